@@ -1,0 +1,52 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+// What each part of the server may import of the others. Data flows one way, so this has no cycle.
+const mayImport = {
+  protocol: [],
+  stats: [],
+  netlist: ['protocol'],
+  study: ['protocol', 'stats', 'netlist'],
+  simulator: ['protocol', 'netlist', 'study'],
+  estimators: ['protocol', 'stats'],
+  insight: ['protocol', 'stats', 'estimators'],
+  runs: ['protocol', 'stats', 'netlist', 'study', 'simulator', 'estimators', 'insight'],
+  cli: ['protocol', 'study', 'runs'],
+  lsp: ['protocol', 'netlist', 'study', 'runs'],
+};
+
+const vscodeApi = { regex: '^vscode(-languageclient.*)?$', message: 'Only extension/ imports vscode.' };
+const lspApi = { regex: '^vscode-languageserver', message: 'Only server/lsp/ knows LSP.' };
+const serverInternals = { regex: '/server/(?!protocol/)', message: 'Clients see only server/protocol/.' };
+
+function boundary(folder, patterns) {
+  return { files: [`${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+function serverBoundary([part, allowed]) {
+  const forbidden = Object.keys(mayImport).filter((other) => other !== part && !allowed.includes(other));
+  const layers = {
+    regex: `^(\\.\\./)+(${[...forbidden, 'extension', 'webview'].join('|')})/`,
+    message: `server/${part}/ may import only: ${allowed.join(', ') || 'nothing of ours'}.`,
+  };
+  return boundary(`server/${part}`, part === 'lsp' ? [vscodeApi, layers] : [vscodeApi, lspApi, layers]);
+}
+
+export default defineConfig(
+  globalIgnores(['dist', 'test-results']),
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    files: ['{server,extension,webview}/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  { files: ['**/*.mjs'], languageOptions: { globals: { process: 'readonly', console: 'readonly' } } },
+  Object.entries(mayImport).map(serverBoundary),
+  boundary('extension', [lspApi, serverInternals]),
+  boundary('webview', [vscodeApi, lspApi, serverInternals]),
+);

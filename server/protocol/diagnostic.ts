@@ -1,0 +1,31 @@
+/** A place in a user's file. Lines and columns count from 1; without columns, the whole line is meant. */
+export interface Place {
+  file: string;
+  line: number;
+  column?: number;
+  /** One past the last character. */
+  endColumn?: number;
+}
+
+export interface Diagnostic extends Place {
+  severity: 'error' | 'warning' | 'info';
+  code: string;
+  /** What is wrong, and what to do about it. */
+  message: string;
+}
+
+export function errorAt(place: Place, code: string, message: string): Diagnostic {
+  return { severity: 'error', code, message, ...place };
+}
+
+export function warningAt(place: Place, code: string, message: string): Diagnostic {
+  return { severity: 'warning', code, message, ...place };
+}
+
+export function isError(diagnostic: Diagnostic): boolean {
+  return diagnostic.severity === 'error';
+}
+
+export function formatDiagnostic({ file, line, severity, message, code }: Diagnostic): string {
+  return `${file}:${line}: ${severity}: ${message} [${code}]`;
+}

@@ -1,0 +1,49 @@
+// How numbers read, the same on the command line, in the editor and in the panel.
+
+const PREFIXES = ['f', 'p', 'n', 'µ', 'm', '', 'k', 'M', 'G', 'T'];
+const LARGE_NUMBERS: [size: number, word: string][] = [
+  [1e12, 'trillion'],
+  [1e9, 'billion'],
+  [1e6, 'million'],
+];
+
+/** 0.25, 0.0123, 1.96e-7. */
+export function formatProbability(probability: number): string {
+  if (probability === 0) return '0';
+  return probability >= 0.01 ? String(round(probability, 3)) : probability.toExponential(2);
+}
+
+/** "1 in 5.1 million". */
+export function formatOdds(probability: number): string {
+  const count = round(1 / probability, 2);
+  if (count >= 1e15) return `1 in ${count.toExponential(1).replace('+', '')}`;
+  const large = LARGE_NUMBERS.find(([size]) => count >= size);
+  return `1 in ${large ? `${round(count / large[0], 2)} ${large[1]}` : formatCount(count)}`;
+}
+
+export function formatSigma(sigma: number): string {
+  return `${sigma.toFixed(2)}σ`;
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+/** 0.097 as "9.7%". */
+export function formatPercent(fraction: number): string {
+  return `${round(100 * fraction, fraction >= 1 ? 3 : 2)}%`;
+}
+
+/** A physical value with its SI prefix: 25.3m, 10k. */
+export function formatQuantity(value: number, digits = 3): string {
+  const rounded = round(value, digits);
+  if (rounded === 0 || !Number.isFinite(rounded)) return String(rounded);
+  const step = Math.floor(Math.log10(Math.abs(rounded)) / 3 + 1e-9);
+  const prefix = PREFIXES[step + PREFIXES.indexOf('')] as string | undefined;
+  if (prefix === undefined) return rounded.toExponential();
+  return `${round(rounded / 1000 ** step, digits)}${prefix}`;
+}
+
+function round(value: number, digits: number): number {
+  return Number(value.toPrecision(digits));
+}
