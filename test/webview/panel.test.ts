@@ -1,0 +1,146 @@
+// The built panel under its real content security policy, with the test in the extension's place.
+import { join } from 'node:path';
+import type { Browser } from 'playwright-core';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { panelPage } from '../../extension/panel-page';
+import type { FromPanel, RunView } from '../../server/protocol/messages';
+import { describeWith, root } from '../support/components';
+import { chromium, curveExtent, launchBrowser, screenshot } from './browser';
+import { estimate, noFailureSeen, tail } from './estimates';
+
+// Every request is answered by the test, so nothing is ever sent there.
+const ORIGIN = 'http://localhost';
+const patiently = { timeout: 60_000 };
+
+describeWith([chromium], 'the panel', () => {
+  let browser: Browser;
+  beforeAll(async () => void (browser = await launchBrowser()));
+  afterAll(() => browser.close());
+
+  async function open(first: Partial<RunView>, width = 560) {
+    const page = await browser.newPage({ viewport: { width, height: 700 } });
+    const sent: FromPanel[] = [];
+    const errors: Error[] = [];
+    page.on('pageerror', (error) => errors.push(error));
+    onTestFinished(async () => {
+      await page.close();
+      expect(errors).toEqual([]);
+    });
+    await page.exposeFunction('toHost', (message: FromPanel) => sent.push(message));
+    await page.addInitScript(
+      'window.acquireVsCodeApi = () => ({ postMessage: (message) => toHost(message) })',
+    );
+    await page.route('**', (route) => {
+      const { pathname } = new URL(route.request().url());
+      if (pathname.startsWith('/dist/')) return route.fulfill({ path: join(root, pathname) });
+      return route.fulfill({ contentType: 'text/html', body: panelPage(`${ORIGIN}/dist`, ORIGIN) });
+    });
+    await page.goto(ORIGIN);
+
+    const show = (changes: Partial<RunView>) => {
+      const view: RunView = {
+        netlist: 'divider.cir',
+        spec: 'ratio',
+        state: 'ended',
+        notices: [],
+        ...changes,
+      };
+      return page.evaluate((data) => void dispatchEvent(new MessageEvent('message', { data })), {
+        type: 'show',
+        view,
+      });
+    };
+    await show(first);
+    return { page, sent, show, text: () => page.locator('main').innerText() };
+  }
+
+  it('shows a result with its verdict, warnings, parameters and both tails', async () => {
+    const { page, text } = await open({
+      estimate: estimate({
+        requirement: { max: 1e-6, verdict: 'fail' },
+        unmeasured: 3,
+        warnings: [{ code: 'stuck-chains', message: 'Some chains hardly moved.' }],
+      }),
+    });
+    const shown = await text();
+    for (const part of ['1.60e-6', '1 in 630,000', '4.66σ', 'Fail:', '3 samples gave no measurement']) {
+      expect(shown).toContain(part);
+    }
+    expect(shown).toMatch(/hardly moved[^]*r1\s+62%\s+\+3.40σ[^]*in 6 levels/);
+    const chart = page.getByRole('img', { name: 'fails below 483m or above 517m' });
+    // One tail alone would span less than half.
+    expect(await curveExtent(chart)).toBeGreaterThan(0.6);
+    await screenshot(page, 'panel-result');
+  });
+
+  it('draws a chart for each spec, and drops those of the run before', async () => {
+    const slow = tail('above', 0.9, { spec: 'slow', expression: 'td' });
+    const { page, show } = await open({ estimate: estimate({ tails: [...estimate().tails, slow] }) });
+    expect(await page.locator('canvas').count()).toBe(2);
+    expect(await curveExtent(page.getByRole('img', { name: 'td' }))).toBeGreaterThan(0.5);
+    await show({ state: 'running' });
+    expect(await page.locator('canvas').count()).toBe(0);
+  });
+
+  it('repaints its charts in a new theme', async () => {
+    const { page } = await open({ estimate: estimate() });
+    await page.evaluate(() => document.documentElement.style.setProperty('--vscode-charts-blue', '#00ff00'));
+    expect(await curveExtent(page.locator('canvas'))).toBeGreaterThan(0.6);
+  });
+
+  it('shows a bound as a limit, and fits a narrow column', async () => {
+    const { page, text } = await open({ estimate: estimate(noFailureSeen) }, 350);
+    expect(await text()).toMatch(/below 1.50e-4\s+no failure seen/);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(350);
+    await screenshot(page, 'panel-bound');
+  });
+
+  it('shows progress, and keeps the focus on Cancel through updates', async () => {
+    const running = (simulations: number): Partial<RunView> => ({
+      state: 'running',
+      progress: { phase: 'Level 3', simulations, maxSimulations: 20000 },
+      estimate: estimate({ status: 'cancelled', requirement: { max: 1e-5, verdict: 'pass' } }),
+      notices: [
+        { code: 'embedded-simulator', message: 'No ngspice was found, so the embedded one is used.' },
+      ],
+    });
+    const { page, sent, show, text } = await open(running(4000));
+    await page.getByRole('button', { name: 'Cancel' }).focus();
+    await show(running(5000));
+    expect(await text()).toMatch(/Level 3\s+5,000 of at most 20,000[^]*embedded one[^]*Provisional/);
+    await screenshot(page, 'panel-running');
+    await page.keyboard.press('Enter');
+    await expect.poll(() => sent, patiently).toEqual([{ type: 'ready' }, { type: 'cancel' }]);
+  });
+
+  it('leads from a failure to its remedy', async () => {
+    const place = { file: '/circuits/divider.cir', line: 6, column: 8 };
+    const diagnostics = [
+      { ...place, severity: 'error' as const, code: 'unknown-target', message: 'No device r9.' },
+    ];
+    const { page, sent, show } = await open({ failure: { kind: 'input', message: '', diagnostics } });
+    await page.getByRole('button', { name: 'divider.cir:6' }).click();
+    await show({ failure: { kind: 'simulator', message: 'ngspice was not found.', diagnostics: [] } });
+    await page.getByRole('button', { name: 'Set ngspice path' }).click();
+    await expect
+      .poll(() => sent.slice(1), patiently)
+      .toEqual([{ type: 'reveal', place }, { type: 'openSimulatorSettings' }]);
+  });
+
+  it("keeps a netlist's words as text", async () => {
+    const markup = '<i>x</i>';
+    const { page, text } = await open({
+      netlist: markup,
+      spec: markup,
+      notices: [{ code: 'any', message: markup }],
+      failure: { kind: 'input', message: markup, diagnostics: [] },
+      estimate: estimate({
+        summary: markup,
+        warnings: [{ code: 'any', message: markup }],
+        guidance: { parameters: [{ name: markup, share: 1, shift: 1, range: [1, 2] }] },
+      }),
+    });
+    expect((await text()).split(markup)).toHaveLength(8);
+    expect(await page.locator('i').count()).toBe(0);
+  });
+});

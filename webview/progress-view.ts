@@ -1,0 +1,26 @@
+import { formatCount } from '../server/protocol/format';
+import type { RunView } from '../server/protocol/messages';
+import { element } from './dom';
+import { spinner } from './toolkit';
+
+export class ProgressView {
+  private readonly phase = element('span', 'phase');
+  private readonly count = element('span', 'count muted');
+  private readonly bar = element('progress', '');
+
+  readonly element = element('section', 'progress', spinner(), this.phase, this.count, this.bar);
+
+  constructor() {
+    this.bar.ariaLabel = 'Simulations used';
+  }
+
+  show({ state, progress }: RunView): void {
+    this.element.hidden = state === 'ended';
+    this.phase.textContent = state === 'cancelling' ? 'Cancelling' : (progress?.phase ?? 'Starting');
+    this.count.textContent = progress
+      ? `${formatCount(progress.simulations)} of at most ${formatCount(progress.maxSimulations)} simulations`
+      : '';
+    this.bar.max = progress?.maxSimulations ?? 1;
+    this.bar.value = progress?.simulations ?? 0;
+  }
+}
