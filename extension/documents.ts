@@ -1,0 +1,43 @@
+import * as vscode from 'vscode';
+import type { Place } from '../server/protocol/diagnostic';
+import { LANGUAGE_ID } from '../server/protocol/messages';
+
+export const NETLIST_FILES = '**/*.{cir,sp,spice,net,ckt,lib,inc}';
+
+/** Files are also chosen by name, since another SPICE extension may give them its own language id. */
+export const NETLIST_SELECTOR = [
+  { scheme: 'file', language: LANGUAGE_ID },
+  { scheme: 'untitled', language: LANGUAGE_ID },
+  { scheme: 'file', pattern: NETLIST_FILES },
+];
+
+/** The netlist being edited, or one in view while the focus is elsewhere, such as in the panel. */
+export function currentNetlist(): vscode.Uri | undefined {
+  const { activeTextEditor, visibleTextEditors } = vscode.window;
+  const editors = [activeTextEditor, ...visibleTextEditors];
+  return editors.find((editor) => editor && isNetlist(editor.document))?.document.uri;
+}
+
+/** By URI, the edited files that the language server does not follow but a netlist may include. */
+export function otherUnsavedTexts(): Record<string, string> {
+  const edited = vscode.workspace.textDocuments.filter(
+    (document) => document.isDirty && document.uri.scheme === 'file' && !isNetlist(document),
+  );
+  return Object.fromEntries(edited.map((document) => [document.uri.toString(), document.getText()]));
+}
+
+export async function reveal(uri: vscode.Uri, { line, column = 1 }: Place): Promise<void> {
+  const position = new vscode.Position(Math.max(line - 1, 0), column - 1);
+  // Left to itself, VS Code would open the file over the panel that was just clicked.
+  const shown = vscode.window.visibleTextEditors.find(
+    ({ document }) => document.uri.toString() === uri.toString(),
+  );
+  await vscode.window.showTextDocument(uri, {
+    viewColumn: shown?.viewColumn ?? vscode.ViewColumn.One,
+    selection: new vscode.Range(position, position),
+  });
+}
+
+function isNetlist(document: vscode.TextDocument): boolean {
+  return vscode.languages.match(NETLIST_SELECTOR, document) > 0;
+}

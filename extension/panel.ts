@@ -1,0 +1,59 @@
+import * as vscode from 'vscode';
+import type { FromPanel, PanelAction, RunView, ToPanel } from '../server/protocol/messages';
+import { panelPage } from './panel-page';
+
+/** The host of the results panel. It keeps the view, since a hidden webview forgets everything. */
+export class Panel implements vscode.Disposable {
+  private host: vscode.WebviewPanel | undefined;
+  private view: RunView | undefined;
+
+  constructor(
+    private readonly extensionUri: vscode.Uri,
+    private readonly onAction: (action: PanelAction) => void,
+  ) {}
+
+  get visible(): boolean {
+    return this.host?.visible ?? false;
+  }
+
+  /** Brings the panel into view and leaves the focus in the netlist. */
+  open(): void {
+    if (!this.host) this.host = this.create();
+    else if (!this.host.visible) {
+      // In the editor's own group, the panel would cover the netlist.
+      const covers = this.host.viewColumn === vscode.window.activeTextEditor?.viewColumn;
+      this.host.reveal(covers ? vscode.ViewColumn.Beside : undefined, true);
+    }
+  }
+
+  show(view: RunView): void {
+    this.view = view;
+    void this.host?.webview.postMessage({ type: 'show', view } satisfies ToPanel);
+  }
+
+  dispose(): void {
+    this.host?.dispose();
+  }
+
+  private create(): vscode.WebviewPanel {
+    const dist = vscode.Uri.joinPath(this.extensionUri, 'dist');
+    const host = vscode.window.createWebviewPanel(
+      'sigmalens.result',
+      'Failure Rate',
+      { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
+      { enableScripts: true, localResourceRoots: [dist] },
+    );
+    const { webview } = host;
+    webview.html = panelPage(webview.asWebviewUri(dist).toString(), webview.cspSource);
+    webview.onDidReceiveMessage((message: FromPanel) => {
+      if (message.type !== 'ready') this.onAction(message);
+      else if (this.view) this.show(this.view);
+    });
+    host.onDidDispose(() => {
+      this.host = undefined;
+      // Nobody would see the result.
+      this.onAction({ type: 'cancel' });
+    });
+    return host;
+  }
+}

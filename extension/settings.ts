@@ -1,0 +1,16 @@
+import * as vscode from 'vscode';
+import type { RunOptions } from '../server/protocol/run';
+
+/** Only what the user has set: a setting's default must not override the netlist's `*@estimate`. */
+export function optionsFromSettings(netlist: vscode.Uri): Partial<RunOptions> {
+  const settings = vscode.workspace.getConfiguration('sigmalens', netlist);
+  const ngspice = settings.get<string>('ngspicePath')?.trim();
+  const jobs = settings.get<number | null>('jobs');
+  const chosen = settings.inspect<RunOptions['simulator']>('simulator');
+  const simulator = chosen?.workspaceFolderValue ?? chosen?.workspaceValue ?? chosen?.globalValue;
+  return { ...(ngspice && { ngspice }), ...(simulator && { simulator }), ...(jobs != null && { jobs }) };
+}
+
+export async function openSimulatorSettings(): Promise<void> {
+  await vscode.commands.executeCommand('workbench.action.openSettings', 'sigmalens.ngspicePath');
+}
