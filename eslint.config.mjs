@@ -12,7 +12,7 @@ const mayImport = {
   estimators: ['protocol', 'stats'],
   insight: ['protocol', 'stats', 'estimators'],
   runs: ['protocol', 'stats', 'netlist', 'study', 'simulator', 'estimators', 'insight'],
-  cli: ['protocol', 'study', 'runs'],
+  cli: ['protocol', 'netlist', 'study', 'runs'],
   lsp: ['protocol', 'netlist', 'study', 'runs'],
 };
 

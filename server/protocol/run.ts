@@ -18,6 +18,10 @@ export interface RunOptions {
   simulator: (typeof SIMULATORS)[number];
   /** The ngspice executable. */
   ngspice?: string;
+  /** Seconds after which a sample counts as unmeasured; by default a multiple of the nominal run's. */
+  timeout?: number;
+  /** Lets `.control` run programs and write files. */
+  allowShell?: boolean;
   /** The run's folder. */
   out?: string;
 }

@@ -1,0 +1,63 @@
+import { evaluate } from '../netlist/value';
+import { isError } from '../protocol/diagnostic';
+import { formatCount, formatProbability, formatQuantity } from '../protocol/format';
+import { loadStudy, type LoadOptions } from '../study/load';
+import type { Study } from '../study/study';
+import { EXIT } from './exit-status';
+import { printDiagnostics, printJson, printLines, table } from './output';
+
+const VARIABLES_LISTED = 40;
+
+export function check(file: string, options: LoadOptions & { json?: boolean }): number {
+  const study = loadStudy(file, undefined, options);
+  if (options.json) printJson(describe(study));
+  else printLines(summarize(study));
+  printDiagnostics(study.diagnostics);
+  return study.diagnostics.some(isError) ? EXIT.input : EXIT.done;
+}
+
+function describe({ variables, specs, diagnostics }: Study): object {
+  return {
+    variables: variables.map(({ name, distribution, nominal, sigma }) => ({
+      name,
+      distribution,
+      nominal,
+      sigma,
+    })),
+    specs: specs.map(({ name, text, expression, limits, max, place }) => ({
+      name,
+      condition: text,
+      expression,
+      limits: limits.map(({ side, bound }) => ({ side, value: evaluate(bound) })),
+      max,
+      ...place,
+    })),
+    diagnostics,
+  };
+}
+
+function summarize({ variables, specs }: Study): string[] {
+  if (variables.length + specs.length === 0) return [];
+  const rows = variables
+    .slice(0, VARIABLES_LISTED)
+    .map(({ name, distribution, nominal, sigma }) => [
+      name,
+      distribution,
+      `nominal ${formatQuantity(nominal, 4)}`,
+      `sigma ${formatQuantity(sigma)}`,
+    ]);
+  const unlisted = variables.length - rows.length;
+  return [
+    `Variables: ${formatCount(variables.length)}`,
+    ...table(rows),
+    ...(unlisted > 0 ? [`  and ${formatCount(unlisted)} more; --json lists all`] : []),
+    `Specs: ${specs.length}`,
+    ...table(
+      specs.map(({ name, text, max }) => [
+        name,
+        `fails if ${text}`,
+        max ? `max ${formatProbability(max)}` : '',
+      ]),
+    ),
+  ];
+}

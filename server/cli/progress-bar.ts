@@ -1,0 +1,39 @@
+import { SingleBar } from 'cli-progress';
+import { formatCount, formatProbability } from '../protocol/format';
+import type { Progress } from '../protocol/run';
+
+/** Progress on standard error: a bar on a terminal, and a line now and then in a log. */
+export class ProgressBar {
+  private readonly bar = new SingleBar({
+    stream: process.stderr,
+    format: '{bar} {count} simulations, {phase}{rate}',
+    barsize: 24,
+    barCompleteChar: '█',
+    barIncompleteChar: '░',
+    clearOnComplete: true,
+    noTTYOutput: true,
+    notTTYSchedule: 10_000,
+  });
+  private isShown = false;
+  private rate = '';
+
+  update({ phase, simulations, maxSimulations, estimate }: Progress): void {
+    if (estimate && estimate.probability < 1) {
+      this.rate = `, so far ${estimate.relativeError === null ? 'below ' : ''}${formatProbability(estimate.probability)}`;
+    }
+    const payload = {
+      phase: phase[0].toLowerCase() + phase.slice(1),
+      rate: this.rate,
+      count: `${formatCount(simulations)} of at most ${formatCount(maxSimulations)}`,
+    };
+    if (this.isShown) this.bar.update(simulations, payload);
+    else this.bar.start(maxSimulations, simulations, payload);
+    this.isShown = true;
+  }
+
+  /** Clears the bar, so that something else can be printed. The next update shows it again. */
+  hide(): void {
+    if (this.isShown) this.bar.stop();
+    this.isShown = false;
+  }
+}

@@ -1,0 +1,60 @@
+import type { ModelCard } from './blocks';
+import type { Scope } from './scope';
+import { placeOf } from './statements';
+import { evaluate } from './value';
+
+/** The least and greatest that a length can be, in metres. */
+export type Span = [low: number, high: number];
+
+export interface Size {
+  w: Span;
+  l: Span;
+}
+
+/** ngspice takes a size this close to a bin's edge as inside it. */
+export const EDGE_TOLERANCE = 1e-9;
+
+/** The bins that hold a size. On an edge there are several, and ngspice's versions differ in their pick. */
+export function binsHolding(bins: ModelCard[], size: Size, scope: Scope): ModelCard[] {
+  const overlaps = ([low, high]: Span, [min, max]: Span): boolean =>
+    high > min - EDGE_TOLERANCE && low < max + EDGE_TOLERANCE;
+  return bins.filter((bin) => {
+    const range = rangeOf(bin, scope);
+    return overlaps(size.w, range.w) && overlaps(size.l, range.l);
+  });
+}
+
+/**
+ * In HSPICE mode ngspice thins a subcircuit's bins by the `w` and `l` of its X line, before any
+ * device is looked at. That test has no tolerance and is made in single precision.
+ */
+export function binsKeptForInstance(bins: ModelCard[], w: number, l: number, scope: Scope): ModelCard[] {
+  const within = (length: number, [min, max]: Span): boolean =>
+    length >= Math.fround(min) && length < Math.fround(max);
+  return bins.filter((bin) => {
+    const range = rangeOf(bin, scope);
+    return within(w, range.w) && within(l, range.l);
+  });
+}
+
+const EDGE = /[ (]([lw]m(?:in|ax)) *= *(\{[^}]*\}|'[^']*'|[^\s),]+)/g;
+const edgeCache = new WeakMap<object, Map<string, { text: string; start: number; end: number }>>();
+
+/** Picks the four edges out of a card without reading its hundreds of other parameters. */
+function rangeOf({ statement }: ModelCard, scope: Scope): Size {
+  let edges = edgeCache.get(statement);
+  if (!edges) {
+    const matches = [...statement.text.matchAll(EDGE)];
+    edges = new Map(
+      matches.map((m) => [m[1], { text: m[2], start: m.index + 1, end: m.index + m[0].length }]),
+    );
+    edgeCache.set(statement, edges);
+  }
+  const edge = (name: string): number => {
+    const token = edges.get(name);
+    return token
+      ? evaluate(scope.resolve({ statement, token }, { site: { name, place: placeOf(statement) } }))
+      : NaN;
+  };
+  return { w: [edge('wmin'), edge('wmax')], l: [edge('lmin'), edge('lmax')] };
+}

@@ -1,0 +1,97 @@
+import type { Place } from '../protocol/diagnostic';
+import type { Scope } from './scope';
+import type { Statement } from './statements';
+import type { Value } from './value';
+
+/** A netlist with its subcircuits expanded, its parameters resolved and its unused models gone. */
+export interface Circuit {
+  top: Scope;
+  instances: Instance[];
+  devices: Device[];
+  directives: Directive[];
+  /** The annotations of active lines, once for each instance that they stand in. */
+  annotations: { statement: Statement; scope: Scope }[];
+  /** `.option scale`: metres per unit of `w` and `l`. */
+  scale: number;
+}
+
+/** A subcircuit instance. */
+export interface Instance {
+  scope: Scope;
+  statement: Statement;
+  /** The devices that stand directly in it. */
+  devices: Device[];
+}
+
+export interface Device {
+  /** As annotations name it: `xc0.mpg1`. */
+  path: string;
+  /** As ngspice names it: `m.xc0.mpg1`. Its first letter is the kind of device. */
+  name: string;
+  nodes: string[];
+  /** All that follows the name, nodes included. */
+  fields: Field[];
+  model?: Model;
+  /** The `m=` of the instances around a behavioural source, which only newer ngspice applies. */
+  multiplier?: Value;
+  scope: Scope;
+  place: Place;
+}
+
+export interface Model {
+  /** Unique in the circuit: `xn1:nch`. */
+  name: string;
+  /** As the netlist names it: `nch`. */
+  family: string;
+  /** One card, or the bins that ngspice might choose for the devices that use it. */
+  cards: Card[];
+  /** Its devices have one fixed size, so only one of the cards is ever used. */
+  singleSize: boolean;
+}
+
+export interface Card {
+  suffix: string;
+  type: string;
+  fields: Field[];
+  place: Place;
+}
+
+/** A dot line that is passed on: an analysis, `.meas`, `.ic`, `.option`. */
+export interface Directive {
+  keyword: string;
+  fields: Field[];
+  place: Place;
+}
+
+/** A part of a line. It is written as `text` where it has one, else from its `value`. */
+export interface Field {
+  key?: string;
+  text?: string;
+  value?: Value;
+  /** No space comes before it. */
+  glued?: boolean;
+  /** It names the device's model. */
+  isModel?: boolean;
+}
+
+/** The last `key=`, which is the one that ngspice keeps. */
+export function fieldNamed(fields: Field[], key: string): Field | undefined {
+  return fields.findLast((field) => field.key === key);
+}
+
+export function modelsOf(circuit: Circuit): Model[] {
+  return [...new Set(circuit.devices.flatMap(({ model }) => model ?? []))];
+}
+
+/** Every value that reaches the simulator. */
+export function valuesOf(circuit: Circuit): Value[] {
+  const lines = [
+    ...circuit.devices,
+    ...modelsOf(circuit).flatMap(({ cards }) => cards),
+    ...circuit.directives,
+  ];
+  return [
+    ...lines.flatMap(({ fields }) => fields.flatMap(({ value }) => value ?? [])),
+    ...circuit.devices.flatMap(({ multiplier }) => multiplier ?? []),
+  ];
+}

@@ -1,0 +1,53 @@
+import type { Field } from './circuit';
+import { parseExpression, type Expression } from './expression';
+import { parseNumber } from './numbers';
+import { NetlistProblem } from './problems';
+import type { Scope, Use } from './scope';
+import { placeOf, type Statement } from './statements';
+import { isBracketed, isPunctuation, type Token } from './tokens';
+import { evaluate, isDeferred } from './value';
+import { RANDOM_FUNCTIONS } from './functions';
+
+const SOURCE_KEYWORDS = new Set(['dc', 'ac', 'off', 'on', 'uic', 'pulse', 'sin', 'pwl', 'exp', 'sffm', 'am']);
+
+/**
+ * Reads a token that may be a value. Numbers keep their spelling and words that we need not
+ * understand pass through, so ngspice reads both as it would in the user's file.
+ */
+export function readField(statement: Statement, token: Token, scope: Scope, use: () => Use): Field {
+  const { key, text, glued } = token;
+  const literal = parseNumber(text);
+  if (literal !== undefined) return { key, text, glued, value: literal };
+  if (!isExpression(statement, token, scope)) return verbatim(statement, token);
+
+  const value = scope.resolve({ statement, token }, use());
+  if (!isDeferred(value) && !Number.isFinite(evaluate(value))) {
+    const message = `"${text.slice(0, 60)}" comes to ${evaluate(value)}${scope.path && ` in ${scope.path}`}. Check for a division by zero or the root of a negative number.`;
+    throw new NetlistProblem(placeOf(statement, token), 'bad-value', message);
+  }
+  return { key, glued, value };
+}
+
+export function verbatim(statement: Statement, { key, text, glued, end }: Token): Field {
+  // A file name keeps its case.
+  return { key, glued, text: text.includes('"') ? statement.written.slice(end - text.length, end) : text };
+}
+
+function isExpression(statement: Statement, token: Token, scope: Scope): boolean {
+  const { key, text } = token;
+  if (isBracketed(text)) return true;
+  if (isPunctuation(token) || text[0] === '"') return false;
+  if (key === undefined) return scope.defines(text) && !SOURCE_KEYWORDS.has(text);
+  if (statement.keyword[0] === 'b') return true;
+  const expression = parseExpression(text);
+  if (expression.kind === 'problem') return false;
+  // On a device, `w=wn` can only mean a parameter. Elsewhere `method=gear` and `cross=last` are words.
+  return statement.keyword[0] !== '.' || usesDefinitions(expression, scope);
+}
+
+function usesDefinitions(expression: Expression, scope: Scope): boolean {
+  if (expression.kind === 'name') return scope.defines(expression.name);
+  if (expression.kind !== 'call') return false;
+  if (RANDOM_FUNCTIONS.has(expression.name) || scope.findFunction(expression.name)) return true;
+  return expression.args.some((argument) => usesDefinitions(argument, scope));
+}

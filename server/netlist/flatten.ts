@@ -1,0 +1,308 @@
+import { assignmentsOf, leadingWords, type Block, type Item } from './blocks';
+import { fieldNamed, type Circuit, type Device, type Field, type Instance } from './circuit';
+import type { Probe } from './expression';
+import { readField, verbatim } from './fields';
+import { LIMITS } from './limits';
+import { attachModels, findFamily, type Family } from './models';
+import { parseNumber } from './numbers';
+import { isDeviceLetter, needsModel, rolesOf } from './pins';
+import { LimitExceeded, NetlistProblem, type Problems } from './problems';
+import { Scope, type ScopeContext } from './scope';
+import type { SpiceInit } from './spiceinit';
+import { placeOf, type Statement } from './statements';
+import { tokensOf, type Token } from './tokens';
+import { evaluate, operate, type Value } from './value';
+
+/** Expands a netlist into one flat circuit, with the names that ngspice would give. */
+export function flatten(
+  file: string,
+  top: Block,
+  init: SpiceInit,
+  problems: Problems,
+  adjust: ScopeContext['adjust'] = (_, value) => value,
+): Circuit {
+  const context = { problems, adjust, hspice: init.behavior.includes('hs'), depth: 0 };
+  return new Flattener(new Scope(top, '', { file, line: 1 }, context), context).run(init);
+}
+
+/** One instance while it is being expanded. */
+interface Level {
+  scope: Scope;
+  instance?: Instance;
+  ports: Map<string, string>;
+  /** The X line's `m=`, where the subcircuit has no parameter of that name. */
+  multiplier?: Value;
+  depth: number;
+}
+
+/** Directives that only ask for output, or that flattening uses up. */
+const DROPPED = new Set([
+  '.end',
+  '.title',
+  '.global',
+  '.print',
+  '.plot',
+  '.width',
+  '.backanno',
+  '.protect',
+  '.unprotect',
+]);
+/** The devices that ngspice gives a subcircuit's `m=`. */
+const MULTIPLIED = 'cdfgijlmnqrxz';
+
+class Flattener {
+  private readonly circuit: Circuit;
+  private readonly families = new Map<Device, Family>();
+  private readonly globals = new Set(['0']);
+  private readonly paths = new Set<string>();
+
+  constructor(
+    top: Scope,
+    private readonly context: ScopeContext,
+  ) {
+    this.circuit = { top, instances: [], devices: [], directives: [], annotations: [], scale: 1 };
+  }
+
+  run(init: SpiceInit): Circuit {
+    const { circuit } = this;
+    for (const { statement } of circuit.top.block.items) {
+      if (statement.keyword === '.global')
+        leadingWords(statement).forEach(({ text }) => this.globals.add(text));
+    }
+    this.expand({ scope: circuit.top, ports: new Map(), depth: 0 });
+
+    const options = circuit.directives
+      .filter(({ keyword }) => keyword.startsWith('.opt'))
+      .flatMap(({ fields }) => fields);
+    const option = (name: string): number | undefined => {
+      const value = fieldNamed(options, name)?.value;
+      return value === undefined ? parseNumber(init.variables.get(name) ?? '') : evaluate(value);
+    };
+    circuit.scale = option('scale') ?? 1;
+    const { hspice } = this.context;
+    const perFinger = (option('wnflag') ?? Number(hspice || init.behavior.includes('spe'))) !== 0;
+    const instances = new Map(circuit.instances.map((instance) => [instance.scope, instance]));
+    attachModels(
+      this.families,
+      instances,
+      { scale: circuit.scale, perFinger, hspice },
+      this.context.problems,
+    );
+    return circuit;
+  }
+
+  private expand(level: Level): void {
+    const { scope } = level;
+    const { problems } = this.context;
+    const items = scope.block.items.filter(({ branch }) => problems.attempt(() => scope.isActive(branch)));
+    const isLone = level.instance !== undefined && items.filter(isDevice).length === 1;
+    for (const { statement } of items) {
+      problems.attempt(() => {
+        if (statement.kind === 'annotation') this.circuit.annotations.push({ statement, scope });
+        else if (statement.keyword[0] === '.') this.addDirective(statement, level);
+        else if (statement.keyword[0] === 'x') this.addInstance(statement, level);
+        else this.addDevice(statement, level, isLone);
+      });
+    }
+  }
+
+  private addInstance(statement: Statement, level: Level): void {
+    const words = leadingWords(statement);
+    const named = words.pop();
+    const place = placeOf(statement);
+    const block = named && findSubcircuit(named.text, level.scope.block);
+    if (!named || !block) {
+      const message = `No subcircuit is named "${named?.text ?? ''}". Include the file that defines it, or correct the name.`;
+      throw new NetlistProblem(placeOf(statement, named), 'unknown-subcircuit', message);
+    }
+    if (words.length !== block.ports.length) {
+      const message = `"${block.name}" has ${block.ports.length} ports (${block.ports.join(' ')}), but ${words.length} nodes are given.`;
+      throw new NetlistProblem(place, 'port-count', message);
+    }
+    for (let outer: Scope | undefined = level.scope; outer; outer = outer.parent) {
+      if (outer.block === block)
+        throw new NetlistProblem(
+          place,
+          'subcircuit-cycle',
+          `"${block.name}" contains itself. Remove this instance.`,
+        );
+    }
+    if (level.depth >= LIMITS.subcircuitDepth) {
+      throw new LimitExceeded(
+        place,
+        'too-large',
+        `Subcircuits nest more than ${LIMITS.subcircuitDepth} deep.`,
+      );
+    }
+
+    const given = assignmentsOf(statement);
+    const scope = new Scope(block, this.claimPath(statement, level), place, this.context, level.scope, given);
+    for (const [name, definition] of given) {
+      if (!scope.isRedrawn(name)) continue;
+      const message = `ngspice ignores this value, because "${name}" calls a random function where "${block.name}" defines it.`;
+      this.context.problems.warn(placeOf(statement, definition.token), 'ignored-value', message);
+    }
+    const m = given.get('m');
+    const own = m && level.scope.resolve(m, { site: { name: `${scope.path}.m`, place } });
+    const multiplier = this.multiply(own, level.multiplier);
+    const instance = { scope, statement, devices: [] };
+    this.circuit.instances.push(instance);
+    if (block.parameters.has('m') && level.multiplier !== undefined) scope.set('m', multiplier!);
+    this.expand({
+      scope,
+      instance,
+      ports: new Map(block.ports.map((port, i) => [port, this.nodeName(words[i].text, level)])),
+      multiplier: block.parameters.has('m') ? undefined : multiplier,
+      depth: level.depth + 1,
+    });
+  }
+
+  private addDevice(statement: Statement, level: Level, isLone: boolean): void {
+    const { scope } = level;
+    const letter = statement.keyword[0];
+    const place = placeOf(statement);
+    if (!isDeviceLetter(letter)) {
+      throw new NetlistProblem(
+        place,
+        'bad-statement',
+        `"${statement.keyword}" is neither a device nor a directive. Start a comment with "*".`,
+      );
+    }
+    const tokens = tokensOf(statement).slice(1);
+    const roles = rolesOf(letter, tokens, (name) => findFamily(name, scope) !== undefined);
+    const path = this.claimPath(statement, level);
+    const device: Device = {
+      path,
+      name: deviceName(statement.keyword, level),
+      nodes: [],
+      fields: [],
+      scope,
+      place,
+    };
+    const rename = (probe: Probe): Probe => this.renameProbe(probe, level);
+    let family: Family | undefined;
+
+    device.fields = tokens.map((token): Field => {
+      const { text, glued, key } = token;
+      const role = roles.get(token);
+      if (role === 'device') return { text: deviceName(text, level), glued };
+      if (role === 'model') {
+        family = findFamily(text, scope);
+        return { text, isModel: true };
+      }
+      if (role === 'node') {
+        // XSPICE wraps its ports in brackets and inverts them with a tilde.
+        const [, before = '', node = text, after = ''] =
+          (letter === 'a' && /^([[~]*)(.*?)(\]*)$/.exec(text)) || [];
+        device.nodes.push(this.nodeName(node, level));
+        return { text: before + device.nodes.at(-1)! + after, glued };
+      }
+      // The one device of a PDK's wrapper goes by the instance's name.
+      const name = key === undefined ? path : `${isLone ? scope.path : path}.${key}`;
+      return readField(statement, token, scope, () => ({
+        site: { name, place: isLone ? scope.place : place },
+        rename,
+      }));
+    });
+
+    if (family) this.families.set(device, family);
+    else if (needsModel(letter)) throw unknownModel(statement, tokens);
+    this.applyMultiplier(device, level.multiplier);
+    this.circuit.devices.push(device);
+    level.instance?.devices.push(device);
+  }
+
+  private applyMultiplier(device: Device, multiplier: Value | undefined): void {
+    if (multiplier === undefined) return;
+    if (device.name[0] === 'b' && fieldNamed(device.fields, 'i')) device.multiplier = multiplier;
+    if (!MULTIPLIED.includes(device.name[0])) return;
+    const value = this.multiply(fieldNamed(device.fields, 'm')?.value, multiplier);
+    device.fields = [...device.fields.filter(({ key }) => key !== 'm'), { key: 'm', value }];
+  }
+
+  /** Only in HSPICE mode do nested multipliers multiply; otherwise the outer replaces the inner. */
+  private multiply(own: Value | undefined, outer: Value | undefined): Value | undefined {
+    return own !== undefined && outer !== undefined && this.context.hspice
+      ? operate('*', own, outer)
+      : (outer ?? own);
+  }
+
+  private addDirective(statement: Statement, level: Level): void {
+    const { keyword } = statement;
+    if (DROPPED.has(keyword)) return;
+    const place = placeOf(statement);
+    const tokens = tokensOf(statement).slice(1);
+    const isMeasure = keyword.startsWith('.meas');
+    const use = { rename: (probe: Probe) => this.renameProbe(probe, level), lenient: isMeasure };
+    let probe: string | undefined;
+
+    const fields = tokens.map((token, i): Field => {
+      const { text, glued } = token;
+      const before = tokens[i - 1]?.text;
+      if (text === '(' && /^(v(db|[mpri])?|i)$/.test(before ?? '')) probe = before;
+      else if (text === ')') probe = undefined;
+      else if (probe && text !== ',')
+        return { glued, text: probe === 'i' ? deviceName(text, level) : this.nodeName(text, level) };
+      // What follows `v(a)=` is a value like any that follows a key.
+      const asValue = before === '=' ? { ...token, key: '' } : token;
+      // Bare words of a directive are names of nodes, sources and measures.
+      const isName = asValue.key === undefined && /^[a-z_]/.test(text) && !/^\.(tran|ac|temp)$/.test(keyword);
+      if (isName) return verbatim(statement, token);
+      const site = { name: `${keyword.slice(1)}:${place.line}`, place };
+      return { ...readField(statement, asValue, level.scope, () => ({ ...use, site })), key: token.key };
+    });
+    this.circuit.directives.push({ keyword, fields, place });
+  }
+
+  private claimPath(statement: Statement, { scope }: Level): string {
+    const path = scope.path ? `${scope.path}.${statement.keyword}` : statement.keyword;
+    if (this.paths.has(path)) {
+      throw new NetlistProblem(
+        placeOf(statement),
+        'duplicate-name',
+        `"${statement.keyword}" is already used. Give each device its own name.`,
+      );
+    }
+    if (this.paths.add(path).size > LIMITS.instances) {
+      const message = `The circuit expands to more than ${LIMITS.instances} devices and instances. Simulate a part of it.`;
+      throw new LimitExceeded(placeOf(statement), 'too-large', message);
+    }
+    return path;
+  }
+
+  private nodeName(node: string, { scope, ports }: Level): string {
+    if (node === 'gnd') return '0';
+    if (this.globals.has(node) || !scope.path) return node;
+    return ports.get(node) ?? `${scope.path}.${node}`;
+  }
+
+  private renameProbe(probe: Probe, level: Level): Probe {
+    const [first, ...rest] = probe.args;
+    const args =
+      probe.of === 'v'
+        ? probe.args.map((node) => this.nodeName(node, level))
+        : [deviceName(first, level), ...rest];
+    return { ...probe, args };
+  }
+}
+
+function isDevice({ statement }: Item): boolean {
+  return statement.kind === 'card' && !'.x'.includes(statement.keyword[0]);
+}
+
+function deviceName(name: string, { scope }: Level): string {
+  return scope.path ? `${name[0]}.${scope.path}.${name}` : name;
+}
+
+function findSubcircuit(name: string, block: Block | undefined): Block | undefined {
+  return block && (block.subcircuits.get(name) ?? findSubcircuit(name, block.outer));
+}
+
+function unknownModel(statement: Statement, tokens: Token[]): NetlistProblem {
+  const word = tokens.findLast(
+    ({ key, text }) =>
+      key === undefined && /^\w/.test(text) && parseNumber(text) === undefined && text !== 'off',
+  );
+  const message = `${statement.keyword} needs a model, but no .model is named "${word?.text ?? ''}". Include the file that defines it, or correct the name.`;
+  return new NetlistProblem(placeOf(statement, word), 'unknown-model', message);
+}

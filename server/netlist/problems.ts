@@ -1,0 +1,48 @@
+import { errorAt, warningAt, type Diagnostic, type Place } from '../protocol/diagnostic';
+
+/** Abandons the statement being read. `Problems.attempt` turns it into a diagnostic. */
+export class NetlistProblem extends Error {
+  constructor(
+    readonly place: Place,
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Abandons the whole netlist, because going on would take unbounded time or memory. */
+export class LimitExceeded extends NetlistProblem {}
+
+/** Collects diagnostics, each once however often its subcircuit is instantiated. */
+export class Problems {
+  private readonly found = new Map<string, Diagnostic>();
+
+  get diagnostics(): Diagnostic[] {
+    return [...this.found.values()];
+  }
+
+  error(place: Place, code: string, message: string): void {
+    this.add(errorAt(place, code, message));
+  }
+
+  warn(place: Place, code: string, message: string): void {
+    this.add(warningAt(place, code, message));
+  }
+
+  add(diagnostic: Diagnostic): void {
+    const key = [diagnostic.file, diagnostic.line, diagnostic.column, diagnostic.code].join(':');
+    if (!this.found.has(key)) this.found.set(key, diagnostic);
+  }
+
+  /** Runs one step, so that a broken line costs one diagnostic and the rest is still read. */
+  attempt<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      if (!(error instanceof NetlistProblem) || error instanceof LimitExceeded) throw error;
+      this.error(error.place, error.code, error.message);
+      return undefined;
+    }
+  }
+}

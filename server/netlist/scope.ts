@@ -1,0 +1,236 @@
+import type { Place } from '../protocol/diagnostic';
+import {
+  expressionOf,
+  placeOfDefinition,
+  type Block,
+  type Branch,
+  type Definition,
+  type Macro,
+} from './blocks';
+import { callsAny, type Expression, type Probe } from './expression';
+import { ARITHMETIC, RANDOM_FUNCTIONS, SIMULATOR_NAMES, type DrawKind } from './functions';
+import { LIMITS } from './limits';
+import { LimitExceeded, NetlistProblem, type Problems } from './problems';
+import { evaluate, drawsOf, operate, sizeOf, type Draw, type Site, type Value } from './value';
+
+/** What all the scopes of one circuit share. */
+export interface ScopeContext {
+  problems: Problems;
+  hspice: boolean;
+  /** The last word on a parameter's value, by `param:NAME` at the top and `PATH.NAME` below. */
+  adjust(parameter: string, value: Value): Value;
+  /** Definitions being written out, one inside the other. */
+  depth: number;
+}
+
+/** How one written value is resolved. */
+export interface Use {
+  site: Site;
+  /** Makes the draw for a random call; by default a new one. */
+  draw?(distribution: DrawKind): Draw;
+  /** Resolves names ahead of the netlist's parameters. */
+  local?(name: string): Value | undefined;
+  /** Unknown names are left for the simulator. */
+  lenient?: boolean;
+  /** Gives a probe its flat names. */
+  rename?(probe: Probe): Probe;
+}
+
+/** The arguments of a `.func`. It is a macro, so a random argument is drawn at each mention. */
+type Arguments = Map<string, () => Value>;
+
+interface Frame {
+  use: Use;
+  definition: Definition;
+  args?: Arguments;
+  work: { terms: number };
+}
+
+/** The parameters of the top level or of one instance, resolved on demand by ngspice's rules. */
+export class Scope {
+  private readonly values = new Map<string, Value>();
+  private readonly resolving = new Set<string>();
+
+  constructor(
+    readonly block: Block,
+    readonly path: string,
+    readonly place: Place,
+    private readonly context: ScopeContext,
+    /** The instance that holds this one. Names are looked up here, not where the block is written. */
+    readonly parent?: Scope,
+    /** The X line's values. They see this scope's other parameters first, as in ngspice. */
+    private readonly given = new Map<string, Definition>(),
+  ) {}
+
+  resolve(definition: Definition, use: Use): Value {
+    const value = this.expand(definition, { use, definition, work: { terms: 0 } });
+    use.site.value ??= value;
+    return value;
+  }
+
+  defines(name: string): boolean {
+    return this.block.parameters.has(name) || (this.parent?.defines(name) ?? false);
+  }
+
+  /** The value of one of this block's own parameters. */
+  parameter(name: string): Value | undefined {
+    const definition = this.block.parameters.get(name);
+    if (!definition) return undefined;
+    const use = { site: { name: this.nameOf(name), place: this.place } };
+    return this.lookUp(name, { use, definition, work: { terms: 0 } });
+  }
+
+  set(name: string, value: Value): void {
+    this.values.set(name, value);
+  }
+
+  /** A parameter that calls a random function is a macro: drawn anew at each use, and deaf to X lines. */
+  isRedrawn(name: string): boolean {
+    const definition = this.block.parameters.get(name);
+    if (!definition || !/gauss|unif|limit/.test(definition.token.text)) return false;
+    return callsAny(expressionOf(definition), RANDOM_FUNCTIONS);
+  }
+
+  isActive(branch: Branch | undefined): boolean {
+    if (!branch) return true;
+    if (!this.isActive(branch.outer)) return false;
+    for (let earlier = branch.earlier; earlier; earlier = earlier.earlier) {
+      if (this.holds(earlier)) return false;
+    }
+    return this.holds(branch);
+  }
+
+  private holds({ condition }: Branch): boolean {
+    if (!condition) return true;
+    const place = placeOfDefinition(condition);
+    const value = this.resolve(condition, { site: { name: '.if', place } });
+    if (drawsOf(value).length > 0) {
+      const message =
+        'This condition depends on a varying value, but all samples must share one circuit. Use "? :" in the values instead.';
+      throw new NetlistProblem(place, 'random-condition', message);
+    }
+    return evaluate(value) !== 0;
+  }
+
+  private nameOf(parameter: string): string {
+    return this.parent ? `${this.path}.${parameter}` : `param:${parameter}`;
+  }
+
+  private expand(definition: Definition, frame: Frame, args?: Arguments): Value {
+    try {
+      if (++this.context.depth > LIMITS.definitionDepth) {
+        const message = `This is defined in terms of itself, or through more than ${LIMITS.definitionDepth} other definitions.`;
+        throw new NetlistProblem(placeOfDefinition(definition), 'circular', message);
+      }
+      return this.fold(expressionOf(definition), { ...frame, definition, args });
+    } finally {
+      this.context.depth--;
+    }
+  }
+
+  private fold(expression: Expression, frame: Frame): Value {
+    if (expression.kind === 'number') return expression.value;
+    if (expression.kind === 'probe') return frame.use.rename?.(expression) ?? expression;
+    const value =
+      expression.kind === 'name'
+        ? this.name(expression.name, frame)
+        : this.call(expression.name, expression.args, frame);
+    if (Math.max(++frame.work.terms, sizeOf(value)) > LIMITS.expressionTerms) {
+      const message = `This expands to more than ${LIMITS.expressionTerms} terms. Simplify its definitions.`;
+      throw new LimitExceeded(placeOfDefinition(frame.definition), 'too-large', message);
+    }
+    return value;
+  }
+
+  private name(name: string, frame: Frame): Value {
+    const value = frame.args?.get(name)?.() ?? frame.use.local?.(name) ?? this.lookUp(name, frame);
+    if (value !== undefined) return value;
+    if (this.defines(name)) {
+      throw new NetlistProblem(
+        placeOfDefinition(frame.definition),
+        'circular',
+        `"${name}" is defined in terms of itself.`,
+      );
+    }
+    if (frame.use.lenient || SIMULATOR_NAMES.has(name)) return { kind: 'deferred', name };
+    const message = `No .param is named "${name}". Define it, or correct the name.`;
+    throw new NetlistProblem(placeOfDefinition(frame.definition), 'unknown-parameter', message);
+  }
+
+  private lookUp(name: string, frame: Frame): Value | undefined {
+    const owner = this.ownerOf(name);
+    if (!owner) return undefined;
+    const known = owner.values.get(name);
+    if (known !== undefined) return known;
+    const declared = owner.block.parameters.get(name)!;
+    if (owner.isRedrawn(name)) return this.context.adjust(owner.nameOf(name), this.expand(declared, frame));
+
+    const place = owner.parent ? owner.place : placeOfDefinition(declared);
+    const use = { site: { name: owner.nameOf(name), place }, rename: frame.use.rename };
+    owner.resolving.add(name);
+    try {
+      const value = this.context.adjust(use.site.name, owner.resolve(owner.given.get(name) ?? declared, use));
+      owner.values.set(name, value);
+      return value;
+    } finally {
+      owner.resolving.delete(name);
+    }
+  }
+
+  /** A parameter's own definition sees past it, which is how `w={w}` hands a value down. */
+  private ownerOf(name: string): Scope | undefined {
+    return this.block.parameters.has(name) && !this.resolving.has(name) ? this : this.parent?.ownerOf(name);
+  }
+
+  private call(name: string, args: Expression[], frame: Frame): Value {
+    const fold = (index: number): Value => this.fold(args[index], frame);
+    const requireArity = (arity: number): void => {
+      if (args.length === arity) return;
+      const message = `${name}() takes ${arity} arguments, got ${args.length}.`;
+      throw new NetlistProblem(placeOfDefinition(frame.definition), 'bad-expression', message);
+    };
+
+    const macro = this.findFunction(name);
+    if (macro) {
+      requireArity(macro.formals.length);
+      return this.expand(macro, frame, new Map(macro.formals.map((formal, i) => [formal, () => fold(i)])));
+    }
+    if (name === 'limit' && args.length === 3)
+      return operate('min', operate('max', fold(0), fold(1)), fold(2));
+    if (name === '?' || name === 'ternary_fcn' || name === 'if') {
+      requireArity(3);
+      const condition = fold(0);
+      return typeof condition === 'number'
+        ? fold(condition !== 0 ? 1 : 2)
+        : operate('?', condition, fold(1), fold(2));
+    }
+    const random = RANDOM_FUNCTIONS.get(name);
+    const arity = random?.arity ?? ARITHMETIC.get(name)?.length;
+    if (arity !== undefined) requireArity(arity);
+    const values = args.map((_, index) => fold(index));
+    if (random) return this.randomCall(name, values, frame);
+    return operate(name === '**' && this.context.hspice ? 'signed**' : name, ...values);
+  }
+
+  findFunction(name: string): Macro | undefined {
+    return this.block.functions.get(name) ?? this.parent?.findFunction(name);
+  }
+
+  private randomCall(
+    name: string,
+    [nominal, variation, sigmas = 1]: Value[],
+    { use, definition }: Frame,
+  ): Value {
+    const { kind, relative } = RANDOM_FUNCTIONS.get(name)!;
+    if (typeof sigmas === 'number' && sigmas <= 0) return nominal;
+    if (kind === 'normal' && typeof variation === 'number' && variation < 0) {
+      const message = `The variation of ${name}() is negative. It varies here, as in ngspice 39, but newer versions keep it at nominal. Make it positive.`;
+      this.context.problems.warn(placeOfDefinition(definition), 'negative-variation', message);
+    }
+    const draw = use.draw?.(kind) ?? { kind: 'draw', distribution: kind, site: use.site };
+    const scale = operate('/', relative ? operate('*', nominal, variation) : variation, sigmas);
+    const value = operate('+', nominal, operate('*', scale, draw));
+    draw.call ??= value;
+    return value;
+  }
+}

@@ -1,0 +1,54 @@
+import { readFileSync, statSync } from 'node:fs';
+import { decode } from './encoding';
+import { LIMITS } from './limits';
+import { splitStatements, type Statement } from './statements';
+
+export interface Source {
+  file: string;
+  text: string;
+  statements: Statement[];
+  /** ngspice would read this same text from the disk. */
+  asOnDisk: boolean;
+}
+
+/** Reads netlist files, unsaved text first, and keeps their statements until they change. */
+export class Sources {
+  private readonly cache = new Map<string, { version: string; source: Source }>();
+
+  constructor(private readonly unsaved: (file: string) => string | undefined = () => undefined) {}
+
+  exists(file: string): boolean {
+    if (this.unsaved(file) !== undefined) return true;
+    try {
+      return statSync(file).isFile();
+    } catch {
+      return false;
+    }
+  }
+
+  /** The file, or why it cannot be read. */
+  read(file: string, hasTitle: boolean): Source | string {
+    const key = `${hasTitle}:${file}`;
+    try {
+      const unsaved = this.unsaved(file);
+      const version = unsaved ?? versionOnDisk(file);
+      const cached = this.cache.get(key);
+      if (cached?.version === version) return cached.source;
+      const { text, plain } =
+        unsaved === undefined ? decode(readFileSync(file)) : { text: unsaved, plain: false };
+      const source = { file, text, statements: splitStatements(file, text, hasTitle), asOnDisk: plain };
+      this.cache.set(key, { version, source });
+      return source;
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      return code === 'ENOENT' ? 'there is no such file' : message;
+    }
+  }
+}
+
+function versionOnDisk(file: string): string {
+  const stats = statSync(file);
+  if (!stats.isFile()) throw new Error('it is not a file');
+  if (stats.size > LIMITS.fileBytes) throw new Error(`it is larger than ${LIMITS.fileBytes / 2 ** 20} MB`);
+  return `${stats.mtimeMs}:${stats.ctimeMs}:${stats.size}`;
+}

@@ -1,0 +1,98 @@
+import type { Place } from '../protocol/diagnostic';
+
+/** One logical line: continuations joined, comments gone. */
+export interface Statement {
+  /** `card` is a line of the circuit, `command` a line inside `.control`, `annotation` a `*@` comment. */
+  kind: 'card' | 'command' | 'annotation';
+  /** The first word, in lower case; an annotation's is without its `*@`. */
+  keyword: string;
+  /** In lower case, with the same offsets as `written`. */
+  text: string;
+  written: string;
+  file: string;
+  line: number;
+  /** The physical lines, as triples of offset in the text, line and column. */
+  pieces: number[];
+}
+
+/** Splits a file into statements. In the file that is simulated, the first line is a title. */
+export function splitStatements(file: string, text: string, hasTitle: boolean): Statement[] {
+  const statements: Statement[] = [];
+  let continued: Statement | undefined;
+  let inControl = false;
+  let joinNext = false;
+
+  splitLines(text).forEach((physical, index) => {
+    const line = index + 1;
+    const indent = physical.search(/\S/);
+    if (indent < 0) return;
+    const begin = (kind: Statement['kind'], written: string, column: number): Statement => {
+      const keyword = /^[^\s(]*/.exec(written)![0].toLowerCase();
+      const statement = { kind, keyword, text: '', written, file, line, pieces: [0, line, column + 1] };
+      statements.push(statement);
+      return statement;
+    };
+
+    if (physical.startsWith('*@', indent)) {
+      begin('annotation', withoutRemark(physical.slice(indent + 2), false), indent + 2);
+      return;
+    }
+    if (hasTitle && index === 0) return;
+    if (physical.startsWith('*#', indent)) {
+      // ngspice runs such a comment as a command.
+      const command = physical.slice(indent + 2).trim();
+      if (command) begin('command', command, physical.indexOf(command, indent + 2));
+      return;
+    }
+    if ('*$#'.includes(physical[indent])) return;
+
+    const joined = physical[indent] === '+' || joinNext;
+    const start = physical[indent] === '+' ? indent + 1 : indent;
+    let content = withoutRemark(physical.slice(start), inControl);
+    joinNext = content.endsWith('\\\\');
+    if (joinNext) content = content.slice(0, -2);
+    if (joined) {
+      continued?.pieces.push(continued.written.length + 1, line, start + 1);
+      if (continued) continued.written += ` ${content}`;
+    } else if (content) {
+      if (/^\.endc\b/i.test(content)) inControl = false;
+      continued = begin(inControl ? 'command' : 'card', content, start);
+      if (continued.keyword === '.control') inControl = true;
+    }
+  });
+
+  for (const statement of statements) statement.text = foldCase(statement.written);
+  return statements;
+}
+
+export function splitLines(text: string): string[] {
+  return text.split(/\r\n|\n|\r/);
+}
+
+/** Where a stretch of a statement's text stands; without one, its first line. */
+export function placeOf({ file, line, pieces }: Statement, span?: { start: number; end: number }): Place {
+  if (!span) return { file, line };
+  let piece = 0;
+  while (piece + 3 < pieces.length && pieces[piece + 3] <= span.start) piece += 3;
+  const column = pieces[piece + 2] + span.start - pieces[piece];
+  const end = Math.min(span.end, (pieces[piece + 3] ?? Infinity) - 1);
+  return { file, line: pieces[piece + 1], column, endColumn: column + end - span.start };
+}
+
+function withoutRemark(text: string, inControl: boolean): string {
+  // Among commands, `$name` is a variable and only `$ ` starts a remark.
+  const remark = text.search(
+    inControl ? /;|(?<=\s)(\$\s|\/\/)/ : /;|(?<=[\s,])(\$(?![A-Za-z_]\w*[/\\]|\{)|\/\/)/,
+  );
+  return (remark < 0 ? text : text.slice(0, remark)).trimEnd();
+}
+
+/** Lower case with one spelling of micro and of space, never changing the length. */
+function foldCase(text: string): string {
+  if (!/[^ -~]/.test(text)) return text.toLowerCase();
+  return text.replace(/[A-Z]|[^ -~]/g, (character) => {
+    if (/\s/.test(character)) return ' ';
+    if (character === 'µ' || character === 'μ') return 'u';
+    return character <= 'Z' ? character.toLowerCase() : character;
+  });
+}

@@ -1,0 +1,149 @@
+import { evaluate, NOMINAL } from '../netlist/value';
+import { errorAt, type Place } from '../protocol/diagnostic';
+import { InputError } from '../protocol/failure';
+import { Observables } from '../study/observables';
+import type { Metrics } from '../study/sample';
+import type { Spec } from '../study/specs';
+import type { Design } from '../study/study';
+import { complaintIn, placeOfComplaint } from './complaints';
+import { withCommands, type Deck, type DeckLine } from './deck';
+import { noReadings, parseReadings } from './readings';
+import { referenceLines } from './reference-deck';
+import type { Script } from './script';
+import { WorkerLost, type Engine } from './worker';
+
+/** What is measured, and where the user asked for it. */
+export type Subject = Pick<Spec, 'expression' | 'place' | 'limits' | 'value'>;
+
+export interface NominalCheck {
+  engine: Engine;
+  design: Design;
+  deck: Deck;
+  script: Script;
+  metrics: Metrics;
+  subjects: Subject[];
+  timeoutSeconds: number;
+  signal?: AbortSignal;
+}
+
+export interface Attempt {
+  readings: Float64Array;
+  /** All that ngspice printed, errors included. */
+  output: string;
+  seconds: number;
+}
+
+/** Simulations that the check takes: ours and the user's own file. */
+export const NOMINAL_SIMULATIONS = 2;
+
+/** Simulates the nominal point of our deck and of the user's own file, and stops the run unless they agree. */
+export async function checkNominal(check: NominalCheck): Promise<Attempt> {
+  const { engine, design, deck, script, metrics, subjects } = check;
+  const reference = referenceLines(design.netlist, engine.readsFiles);
+  const [ours, theirs] = await Promise.all([
+    runAlone(engine, deck.render(NOMINAL), script, check.timeoutSeconds, check.signal),
+    runAlone(engine, textOf(reference), script, check.timeoutSeconds + LIBRARY_SECONDS, check.signal),
+  ]);
+  check.signal?.throwIfAborted();
+  const [ourValues, theirValues] = [ours, theirs].map(({ readings }) => metrics.compute(readings, NOMINAL));
+
+  subjects.forEach((subject, i) => {
+    const [our, their] = [ourValues[i], theirValues[i]];
+    if (Number.isNaN(their) && !(Number.isNaN(our) && onlyMissesCrossing(ours.output))) {
+      // Our deck's lines map back exactly, so its complaint is the one to place if it has one too.
+      throw Number.isNaN(our)
+        ? rejection(check, subject, ours, deck.lines)
+        : rejection(check, subject, theirs, reference);
+    }
+    if (Number.isNaN(their) || Math.abs(our - their) <= tolerance(subject, their)) return;
+    const found = Number.isNaN(our) ? `no value (${complaintIn(ours.output)})` : String(our);
+    const message = `SigmaLens and ngspice read this netlist differently: at nominal, ngspice gets ${subject.expression} = ${their} from your file, and our flat circuit gives ${found}. No rate would be trustworthy. Put parameter expressions in braces, one .param to a line; if that does not help, please report the netlist.`;
+    throw new InputError([errorAt(subject.place, 'nominal-mismatch', message)]);
+  });
+  return ours;
+}
+
+/** Extra time for ngspice to read a whole PDK. */
+const LIBRARY_SECONDS = 600;
+
+export function textOf(lines: DeckLine[]): string {
+  return lines.map(({ parts }) => `${parts[0] as string}\n`).join('');
+}
+
+/** Runs a circuit in an ngspice of its own, whose error output can then be read to the end. */
+export async function runAlone(
+  engine: Engine,
+  circuit: string,
+  script: Script,
+  timeoutSeconds: number,
+  signal?: AbortSignal,
+): Promise<Attempt> {
+  const worker = engine.start();
+  const stop = (): void => worker.kill();
+  signal?.addEventListener('abort', stop);
+  const started = performance.now();
+  try {
+    const printed = await worker.run(
+      withCommands(circuit, [...script.commands, 'remcirc', 'destroy all']),
+      timeoutSeconds,
+    );
+    const seconds = (performance.now() - started) / 1000;
+    return {
+      readings: parseReadings(script, printed),
+      output: `${await worker.close()}\n${printed}`,
+      seconds,
+    };
+  } catch (error) {
+    await worker.close();
+    if (!(error instanceof WorkerLost)) throw error;
+    return {
+      readings: noReadings(script),
+      output: `${error.output}\nError: ${error.message}`,
+      seconds: timeoutSeconds,
+    };
+  } finally {
+    signal?.removeEventListener('abort', stop);
+  }
+}
+
+/** A crossing that never comes is a failing circuit, not a broken netlist. */
+function onlyMissesCrossing(output: string): boolean {
+  const isBroken = /no such vector|@@status (?!0)/.test(output) || !output.includes('@@end');
+  return !isBroken && /out of interval/.test(output);
+}
+
+/** Small beside both the value and its distance from failing, and above the digits that `meas` prints. */
+function tolerance({ limits }: Subject, value: number): number {
+  const distance = Math.min(...limits.map(({ bound }) => Math.abs(evaluate(bound) - value)));
+  const size = Math.abs(value);
+  return (
+    1e-3 * Math.min(distance, size) + 2e-6 * size + (Number.isFinite(distance) ? 1e-6 * distance : 1e-12)
+  );
+}
+
+function rejection(
+  { design, script, engine }: NominalCheck,
+  subject: Subject,
+  { readings, output }: Attempt,
+  lines: DeckLine[],
+): InputError {
+  const missing = script.quantities.find((_, i) => Number.isNaN(readings[i]));
+  const definedAt: Place | undefined = new Observables(design.circuit, design.testbench).names.get(
+    missing ?? '',
+  );
+  const complaint = complaintIn(output);
+  const reason = complaint
+    ? `ngspice says: ${complaint}`
+    : missing
+      ? `"${missing}" must be one real number, not a waveform or a complex value, and its analysis must run.`
+      : 'Its arithmetic does not come to a number.';
+  const needsNative =
+    engine.kind === 'embedded' && design.circuit.devices.some(({ name }) => 'an'.includes(name[0]));
+  const remedy = needsNative
+    ? ' The embedded ngspice has no OSDI or XSPICE models: install a native one.'
+    : '';
+  const message = `The nominal run gives no value for ${subject.expression}. ${reason}${remedy}`;
+  return new InputError([
+    errorAt(placeOfComplaint(output, lines) ?? definedAt ?? subject.place, 'nominal-rejected', message),
+  ]);
+}

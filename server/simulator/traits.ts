@@ -1,0 +1,44 @@
+import { SimulatorError } from '../protocol/failure';
+import { withCommands } from './deck';
+import type { Worker } from './worker';
+
+/** Where versions of ngspice read one netlist differently. They are found by asking, not by version. */
+export interface Traits {
+  /** Of the bins that share an edge it takes the last written, not the first. */
+  picksLastBin: boolean;
+  /** A subcircuit's `m=` reaches its behavioural current sources. */
+  multipliesBehavioural: boolean;
+}
+
+const QUESTIONS = `Traits
+.model edge.1 nmos level=54 lmin=1u lmax=2u wmin=1u wmax=9u vth0=0.25
+.model edge.2 nmos level=54 lmin=2u lmax=3u wmin=1u wmax=9u vth0=2
+m1 on on 0 0 edge w=2u l=2u
+von on 0 1
+.subckt source out
+b1 0 out i=1
+.ends
+x1 load source m=2
+r1 load 0 1
+`;
+
+export async function findTraits(worker: Worker): Promise<Traits> {
+  const commands = [
+    'op',
+    'let threshold = @m1[vth]',
+    'print threshold',
+    'print load',
+    'remcirc',
+    'destroy all',
+  ];
+  const output = await worker.run(withCommands(QUESTIONS, commands), 60);
+  const [threshold, load] = ['threshold', 'load'].map((name) =>
+    Number(new RegExp(`^${name} = (\\S+)`, 'm').exec(output)?.[1]),
+  );
+  if (Number.isNaN(threshold + load)) {
+    throw new SimulatorError(
+      `ngspice starts but cannot simulate a small test circuit. It said:\n${output.trim().slice(-1000)}`,
+    );
+  }
+  return { picksLastBin: threshold > 1, multipliesBehavioural: load > 1.5 };
+}

@@ -1,0 +1,158 @@
+import { resolve } from 'node:path';
+import type { Circuit } from '../netlist/circuit';
+import { flatten } from '../netlist/flatten';
+import { readNetlist } from '../netlist/netlist';
+import { NetlistProblem, Problems } from '../netlist/problems';
+import { Sources } from '../netlist/sources';
+import { didYouMean } from '../netlist/suggest';
+import type { Value } from '../netlist/value';
+import { isError } from '../protocol/diagnostic';
+import { Annotation } from './annotation';
+import { readCorrelations } from './correlation';
+import { Observables } from './observables';
+import { readDefaults } from './options';
+import { readSpecs } from './specs';
+import type { Study } from './study';
+import { ANALYSES, readTestbench, type Testbench } from './testbench';
+import { applyHolds, collectVariables } from './variables';
+import { applyVariation } from './vary';
+
+export interface LoadOptions {
+  allowShell?: boolean;
+}
+
+export const KEYWORDS = ['vary', 'correlate', 'hold', 'fail', 'estimate', 'begin', 'end'];
+
+/** Reads a netlist and its annotations. It never throws: what is wrong is in the diagnostics. */
+export function loadStudy(path: string, sources = new Sources(), options: LoadOptions = {}): Study {
+  const file = resolve(path);
+  const [problems, files] = [new Problems(), new Set<string>()];
+  const study: Study = {
+    file,
+    files: [],
+    annotated: false,
+    diagnostics: [],
+    variables: [],
+    correlations: [],
+    specs: [],
+    defaults: {},
+  };
+  try {
+    fillIn(study, sources, options, problems, files);
+  } catch (error) {
+    if (error instanceof NetlistProblem) problems.error(error.place, error.code, error.message);
+    else if (error instanceof RangeError)
+      problems.error(
+        { file, line: 1 },
+        'too-large',
+        'The netlist nests too deeply to be read. Simplify its definitions.',
+      );
+    else throw error;
+  }
+  return { ...study, files: [...files], diagnostics: problems.diagnostics };
+}
+
+function fillIn(
+  study: Study,
+  sources: Sources,
+  options: LoadOptions,
+  problems: Problems,
+  files: Set<string>,
+): void {
+  const netlist = readNetlist(study.file, sources, problems, files);
+  study.annotated = netlist.root.source.statements.some(({ kind }) => kind === 'annotation');
+  // With a file missing, every name that it defines would be reported as well.
+  const isIncomplete = problems.diagnostics.some(({ code }) => code.startsWith('missing-'));
+  if (isIncomplete) problems = new Problems();
+
+  const testbench = readTestbench(netlist.control, options.allowShell ?? false, problems);
+  const flattenWith = (vary: (name: string, value: Value) => Value): Circuit =>
+    flatten(study.file, netlist.top, netlist.init, problems, (parameter, value) => {
+      const name = parameter.replace(/^param:/, '');
+      const initial = vary(parameter, value);
+      return testbench.liveParameters.has(name) ? { kind: 'deferred', name, initial } : initial;
+    });
+  const { circuit, declared } = applyVariation(
+    flattenWith((_, value) => value),
+    flattenWith,
+    problems,
+  );
+  study.design = { netlist, circuit, testbench };
+
+  const annotations = circuit.annotations.map(({ statement, scope }) => new Annotation(statement, scope));
+  const lines = (wanted: string): Annotation[] => annotations.filter(({ keyword }) => keyword === wanted);
+  for (const annotation of annotations) problems.attempt(() => checkKeyword(annotation));
+  study.specs = readSpecs(lines('fail'), new Observables(circuit, testbench), problems);
+  const inSpecs = study.specs.flatMap(({ value, limits }) => [value, ...limits.map(({ bound }) => bound)]);
+  const all = collectVariables(circuit, declared, inSpecs, problems);
+  study.variables = applyHolds(all, lines('hold'), circuit, problems);
+  study.correlations = readCorrelations(lines('correlate'), study.variables, all, problems);
+  study.defaults = readDefaults(lines('estimate'), problems);
+  refuseNoiseSources(circuit, problems);
+  if (!problems.diagnostics.some(isError)) checkComplete(study, circuit, testbench, lines('hold'), problems);
+}
+
+function checkKeyword(annotation: Annotation): void {
+  const { keyword } = annotation;
+  const span = { start: 0, end: keyword.length };
+  if (keyword === 'begin' || keyword === 'end') {
+    throw annotation.problem(
+      'bad-annotation',
+      `*@${keyword} marks a sample's commands, so it belongs inside .control.`,
+      span,
+    );
+  }
+  if (!KEYWORDS.includes(keyword)) {
+    const hint = didYouMean(keyword, KEYWORDS) || ` The annotations are *@${KEYWORDS.join(', *@')}.`;
+    throw annotation.problem('unknown-keyword', `"*@${keyword}" is not an annotation.${hint}`, span);
+  }
+}
+
+function refuseNoiseSources(circuit: Circuit, problems: Problems): void {
+  for (const { name, nodes, fields, place } of circuit.devices) {
+    const noise =
+      'vi'.includes(name[0]) &&
+      fields.slice(nodes.length).find(({ text }) => text === 'trrandom' || text === 'trnoise');
+    if (noise) {
+      const message = `"${noise.text}" draws numbers that SigmaLens cannot control. Remove it, or vary the source with *@vary.`;
+      problems.error(place, 'uncontrolled-randomness', message);
+    }
+  }
+}
+
+function checkComplete(
+  study: Study,
+  circuit: Circuit,
+  testbench: Testbench,
+  holds: Annotation[],
+  problems: Problems,
+): void {
+  const start = { file: study.file, line: 1 };
+  if (study.specs.length === 0) {
+    problems.error(
+      start,
+      'no-spec',
+      'No spec says when the circuit fails. Add a line such as "*@fail slow: td > 95p".',
+    );
+  }
+  if (study.variables.length === 0) {
+    const message =
+      'Nothing varies. Add a line such as "*@vary r1 normal sigma=1%", or switch on the mismatch of your PDK.';
+    problems.error(
+      holds[0]?.place ?? study.specs[0]?.place ?? start,
+      'no-variable',
+      holds.length > 0 ? 'Every variable is held. Narrow the *@hold lines.' : message,
+    );
+  }
+  const keywords = [
+    ...circuit.directives.map(({ keyword }) => keyword.slice(1)),
+    ...testbench.commands.map(({ keyword }) => keyword),
+  ];
+  if (study.specs.length > 0 && !keywords.some((keyword) => keyword !== 'run' && ANALYSES.has(keyword))) {
+    problems.error(
+      study.specs[0].place,
+      'no-analysis',
+      'The netlist runs no analysis. Add one, such as .op or .tran.',
+    );
+  }
+}

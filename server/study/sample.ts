@@ -1,0 +1,63 @@
+import { printProbe, type Probe } from '../netlist/expression';
+import { evaluate, leavesOf, type Deferred, type Deviations, type Draw, type Value } from '../netlist/value';
+import { correlate } from './correlation';
+import type { Spec } from './specs';
+import type { Study } from './study';
+import { deviationAt } from './variables';
+
+/** Something that the simulator is asked for: a measure, a scalar of `.control`, or a probe. */
+export type Quantity = Deferred | Probe;
+
+export function quantityName(quantity: Quantity): string {
+  return quantity.kind === 'probe' ? printProbe(quantity) : quantity.name;
+}
+
+/** Maps a point in standard normal space to the deviations of the circuit's draws. */
+export function deviationsFor({ variables, correlations }: Study): (point: Float64Array) => Deviations {
+  const indices = new Map<Draw, number>(variables.map(({ draw }, index) => [draw, index]));
+  return (point) => {
+    const normals = correlate(point, correlations);
+    return (draw) => {
+      const index = indices.get(draw);
+      return index === undefined ? 0 : deviationAt(draw, normals[index]);
+    };
+  };
+}
+
+/** Computes expressions from the readings of one sample, which come in the order of `quantities`. */
+export class Metrics {
+  readonly quantities: Quantity[];
+  private readonly indices = new Map<Quantity, number>();
+
+  constructor(private readonly values: Value[]) {
+    const leaves = values.flatMap(leavesOf).filter((leaf) => leaf.kind !== 'draw');
+    this.quantities = [...new Map(leaves.map((leaf) => [quantityName(leaf), leaf])).values()];
+    const names = this.quantities.map(quantityName);
+    for (const leaf of leaves) this.indices.set(leaf, names.indexOf(quantityName(leaf)));
+  }
+
+  /** NaN where a reading is missing, even if `max` or a comparison would hide that. */
+  compute(readings: Float64Array, deviations: Deviations): number[] {
+    return this.values.map((value) => {
+      let isComplete = true;
+      const result = evaluate(value, deviations, (leaf) => {
+        const reading = readings[this.indices.get(leaf)!];
+        isComplete &&= !Number.isNaN(reading);
+        return reading;
+      });
+      return isComplete && Number.isFinite(result) ? result : NaN;
+    });
+  }
+}
+
+/** One margin for each limit of each spec: negative fails, and -Infinity is a missing measurement. */
+export function marginsOf(specs: Spec[], values: number[], deviations: Deviations): Float64Array {
+  const margins = specs.flatMap(({ limits }, index) =>
+    limits.map(({ side, bound, inclusive }) => {
+      const margin = (side === 'below' ? 1 : -1) * (values[index] - evaluate(bound, deviations));
+      if (Number.isNaN(margin)) return -Infinity;
+      return margin === 0 && inclusive ? -Number.MIN_VALUE : margin;
+    }),
+  );
+  return Float64Array.from(margins);
+}

@@ -1,0 +1,32 @@
+import type { Circuit } from '../netlist/circuit';
+import type { Netlist } from '../netlist/netlist';
+import type { Diagnostic } from '../protocol/diagnostic';
+import type { RunOptions } from '../protocol/run';
+import type { Correlation } from './correlation';
+import type { Spec } from './specs';
+import type { Testbench } from './testbench';
+import type { Variable } from './variables';
+
+/** What a netlist asks to have estimated. A broken netlist gives as much of this as could be read. */
+export interface Study {
+  file: string;
+  /** Every file that the netlist depends on. */
+  files: string[];
+  /** The file itself holds an annotation. */
+  annotated: boolean;
+  diagnostics: Diagnostic[];
+  variables: Variable[];
+  correlations: Correlation[];
+  specs: Spec[];
+  /** The options of `*@estimate`. */
+  defaults: Partial<RunOptions>;
+  /** Absent if the netlist could not be read at all. */
+  design?: Design;
+}
+
+/** What there is to simulate. */
+export interface Design {
+  netlist: Netlist;
+  circuit: Circuit;
+  testbench: Testbench;
+}

@@ -1,0 +1,176 @@
+import { fieldNamed, modelsOf, type Circuit, type Device, type Instance } from '../netlist/circuit';
+import type { Scope } from '../netlist/scope';
+import { didYouMean } from '../netlist/suggest';
+import { evaluate, type Value } from '../netlist/value';
+import type { Annotation, Span } from './annotation';
+import { isGlob, pathMatcher } from './glob';
+import { deviceKnob, mainValueKnob, modelKnob, type Change, type Knob } from './knobs';
+
+/** One thing that a `*@vary` pattern names. */
+export interface Target {
+  name: string;
+  nominal: number;
+  /** The device or instance whose `w`, `l`, `m` and `nf` a sigma may use. */
+  size(name: string): Value | undefined;
+  /** Absent for a `.param`, which must be changed while the circuit is flattened. */
+  turn?(change: Change): void;
+}
+
+/** Finds what patterns name in one flat circuit. */
+export class Targets {
+  private readonly devices: Map<string, Device>;
+  private readonly instances: Map<string, Instance>;
+
+  constructor(private readonly circuit: Circuit) {
+    this.devices = new Map(circuit.devices.map((device) => [device.path, device]));
+    this.instances = new Map(circuit.instances.map((instance) => [instance.scope.path, instance]));
+  }
+
+  /** Never empty: a pattern that names nothing is a problem. */
+  find(annotation: Annotation, span: Span): Target[] {
+    const pattern = annotation.qualify(span.text);
+    const fail = (message: string, code = 'unknown-target'): never => {
+      throw annotation.problem(code, message, span);
+    };
+    if (pattern.startsWith('param:')) return this.parameters(pattern.slice('param:'.length), fail);
+    if (pattern.startsWith('model:')) return this.modelParameters(pattern.slice('model:'.length), fail);
+
+    const whole = matching(this.devices, pattern);
+    const mainValues = whole.flatMap((device) => this.target(device.path, device, mainValueKnob(device)));
+    if (mainValues.length > 0) return mainValues;
+    const [path, parameter] = splitLast(pattern);
+    const [devices, instances] = [matching(this.devices, path), matching(this.instances, path)];
+    if (
+      whole.length > 0 ||
+      (devices.length + instances.length === 0 && matching(this.instances, pattern).length > 0)
+    ) {
+      return fail(
+        `"${span.text}" has no main value. Name a parameter, as in "${span.text}.${whole[0]?.name[0] === 'm' ? 'delvto' : 'PARAMETER'}".`,
+      );
+    }
+    if (devices.length + instances.length === 0) {
+      const paths = [...this.devices.keys(), ...this.instances.keys()];
+      const hint =
+        didYouMean(pattern, paths) ||
+        didYouMean(
+          pattern,
+          paths.map((known) => `${known}.${parameter}`),
+        );
+      return fail(
+        `No device or instance matches "${span.text}".${hint || ' "*" stays within one level of the hierarchy, and "**" spans several.'}`,
+      );
+    }
+    return this.instanceParameters(devices, instances, parameter, fail);
+  }
+
+  private instanceParameters(
+    devices: Device[],
+    instances: Instance[],
+    parameter: string,
+    fail: Fail,
+  ): Target[] {
+    const owners = [
+      ...devices.map((device) => ({ path: device.path, device, own: undefined })),
+      // A PDK wraps each transistor in a subcircuit; what the wrapper lacks is the transistor's.
+      ...instances.map(({ scope, devices: inside }) => ({
+        path: scope.path,
+        device: inside.length === 1 ? inside[0] : undefined,
+        own: scope.block.parameters.has(parameter) ? scope : undefined,
+      })),
+    ];
+    const found = owners.map(({ path, device, own }) => {
+      const name = `${path}.${parameter}`;
+      if (own)
+        return [{ name, nominal: evaluate(own.parameter(parameter)!), size: this.sizeOf(device, own) }];
+      return device ? this.target(name, device, deviceKnob(device, parameter)) : [];
+    });
+    // A glob may sweep up other kinds of device, but must not skip one of the kind that it is after.
+    const kinds = new Set(owners.filter((_, i) => found[i].length > 0).map(({ device }) => device?.name[0]));
+    const lacking = owners.find(
+      ({ device }, i) => found[i].length === 0 && (kinds.size === 0 || (device && kinds.has(device.name[0]))),
+    );
+    if (!lacking) return found.flat();
+    const { path, device } = lacking;
+    const known = [...(device?.fields ?? []), ...(device?.model?.cards[0].fields ?? [])].flatMap(
+      ({ key }) => key ?? [],
+    );
+    const hint = didYouMean(parameter, [...known, 'delvto']);
+    const where = device?.model ? `on its line or in model "${device.model.family}"` : 'on its line';
+    return fail(
+      `The nominal value of "${parameter}" in ${path} is unknown.${hint || ` Give it ${where}.`}`,
+      'unknown-nominal',
+    );
+  }
+
+  private parameters(pattern: string, fail: Fail): Target[] {
+    const { top } = this.circuit;
+    const names = [...top.block.parameters.keys()];
+    const matches = names.filter(pathMatcher(pattern));
+    if (matches.length === 0) fail(`No top-level .param matches "${pattern}".${didYouMean(pattern, names)}`);
+    return matches.map((name) => ({
+      name: `param:${name}`,
+      nominal: evaluate(top.parameter(name)!),
+      size: () => undefined,
+    }));
+  }
+
+  private modelParameters(pattern: string, fail: Fail): Target[] {
+    const [family, parameter] = splitLast(pattern);
+    if (!family) fail(`Name a parameter of the model, as in "model:${pattern}.vth0".`);
+    const used = modelsOf(this.circuit);
+    const matches = pathMatcher(family);
+    const models = used.filter((model) => matches(model.family));
+    if (models.length === 0) {
+      fail(
+        `No device uses a model that matches "${family}".${didYouMean(
+          family,
+          used.map((model) => model.family),
+        )}`,
+      );
+    }
+    // Each bin has its own nominal, and so its own sigma where that is a percentage.
+    return models.flatMap((model) =>
+      model.cards.map((card) => {
+        const knob = modelKnob({ ...model, cards: [card] }, parameter);
+        const hint = knob
+          ? ''
+          : didYouMean(
+              parameter,
+              card.fields.flatMap(({ key }) => key ?? []),
+            );
+        if (!knob)
+          fail(
+            `The nominal value of "${parameter}" in model "${model.family}" is unknown.${hint || ' Give it in the model.'}`,
+            'unknown-nominal',
+          );
+        return { name: `model:${model.family}.${parameter}`, size: () => undefined, ...knob };
+      }),
+    );
+  }
+
+  private target(name: string, device: Device, knob: Knob | undefined): Target[] {
+    return knob ? [{ name, size: this.sizeOf(device), ...knob }] : [];
+  }
+
+  private sizeOf(device: Device | undefined, scope?: Scope): Target['size'] {
+    return (name) => {
+      if (!/^(w|l|m|nf)$/.test(name)) return undefined;
+      const value = (device && fieldNamed(device.fields, name)?.value) ?? scope?.parameter(name);
+      if (name === 'm' || name === 'nf') return evaluate(value ?? 1);
+      return value === undefined ? undefined : evaluate(value) * this.circuit.scale;
+    };
+  }
+}
+
+type Fail = (message: string, code?: string) => never;
+
+function matching<T>(byPath: Map<string, T>, pattern: string): T[] {
+  if (!isGlob(pattern)) return byPath.has(pattern) ? [byPath.get(pattern)!] : [];
+  const matches = pathMatcher(pattern);
+  return [...byPath].filter(([path]) => matches(path)).map(([, item]) => item);
+}
+
+function splitLast(pattern: string): [path: string, last: string] {
+  const dot = pattern.lastIndexOf('.');
+  return [pattern.slice(0, Math.max(0, dot)), pattern.slice(dot + 1)];
+}
