@@ -1,0 +1,84 @@
+import { basename } from 'node:path';
+import * as lsp from 'vscode-languageserver';
+import { isError, type Diagnostic } from '../protocol/diagnostic';
+import { LANGUAGE_ID } from '../protocol/messages';
+import { isFragment, isStudied, type OpenNetlist } from './open-netlist';
+import { rangeOf } from './ranges';
+
+const SEVERITIES = {
+  error: lsp.DiagnosticSeverity.Error,
+  warning: lsp.DiagnosticSeverity.Warning,
+  info: lsp.DiagnosticSeverity.Information,
+};
+const INCLUDE_LINE = /^\s*\.(inc|lib)/i;
+
+/** What to show for the open netlists, by the URI of the file in which each problem lies. */
+export function diagnosticsByUri(
+  netlists: OpenNetlist[],
+  uriOf: (file: string) => string,
+): Map<string, lsp.Diagnostic[]> {
+  const byFile = new Map<string, lsp.Diagnostic[]>(netlists.map(({ file }) => [file, []]));
+  const seen = new Set<string>();
+
+  // Two netlists may include one file, and a run repeats what reading has already found.
+  const add = (diagnostic: Diagnostic, causes: Diagnostic[] = []): void => {
+    const key = JSON.stringify([diagnostic.file, diagnostic.line, diagnostic.column, diagnostic.message]);
+    if (seen.has(key)) return;
+    seen.add(key);
+    const list = byFile.get(diagnostic.file) ?? [];
+    list.push(toLsp(diagnostic, causes, uriOf));
+    byFile.set(diagnostic.file, list);
+  };
+
+  for (const netlist of netlists) {
+    const shown = [...readingDiagnostics(netlist, netlists), ...netlist.runDiagnostics];
+    for (const diagnostic of shown) add(diagnostic);
+    const elsewhere = shown.filter((diagnostic) => diagnostic.file !== netlist.file && isError(diagnostic));
+    for (const file of new Set(elsewhere.map((error) => error.file))) {
+      const errors = elsewhere.filter((error) => error.file === file);
+      add(pointerTo(errors[0], netlist), errors);
+    }
+  }
+  return new Map([...byFile].map(([file, diagnostics]) => [uriOf(file), diagnostics]));
+}
+
+function readingDiagnostics(netlist: OpenNetlist, netlists: OpenNetlist[]): Diagnostic[] {
+  const { diagnostics } = netlist.study;
+  if (isStudied(netlist) && !isFragment(netlist, netlists)) return diagnostics;
+  // Assembly and Pascal have `.inc` files too.
+  if (!isStudied(netlist) && netlist.languageId !== LANGUAGE_ID) return [];
+  return diagnostics.filter(({ code }) => code === 'missing-include');
+}
+
+/** An error in a file that may not be open also marks the line that brings the file in. */
+function pointerTo(error: Diagnostic, { file, lines }: OpenNetlist): Diagnostic {
+  const name = basename(error.file);
+  const direct = lines.findIndex((line) => INCLUDE_LINE.test(line) && line.includes(name));
+  return {
+    file,
+    line: Math.max(direct, 0) + 1,
+    severity: 'error',
+    code: 'error-in-include',
+    message: `In ${name}, line ${error.line}: ${error.message}`,
+  };
+}
+
+function toLsp(
+  diagnostic: Diagnostic,
+  causes: Diagnostic[],
+  uriOf: (file: string) => string,
+): lsp.Diagnostic {
+  const { severity, code, message } = diagnostic;
+  const relatedInformation = causes.map((cause) => ({
+    location: { uri: uriOf(cause.file), range: rangeOf(cause) },
+    message: cause.message,
+  }));
+  return {
+    range: rangeOf(diagnostic),
+    severity: SEVERITIES[severity],
+    source: 'SigmaLens',
+    code,
+    message,
+    ...(causes.length > 0 && { relatedInformation }),
+  };
+}

@@ -1,0 +1,35 @@
+import type { Diagnostic } from '../protocol/diagnostic';
+import type { Study } from '../study/study';
+
+/** An open document, read as a top-level netlist. Every editor feature is a function of these. */
+export interface OpenNetlist {
+  file: string;
+  languageId: string;
+  lines: string[];
+  study: Study;
+  /** What the last run objected to, until the text changes. */
+  runDiagnostics: Diagnostic[];
+}
+
+const LIBRARY_NAME = /\.(lib|inc)$/i;
+const TESTBENCH_LINE = /^\s*\.(end|control|op|dc|ac|tran|noise)\b/i;
+
+/** Whether the user means this netlist for SigmaLens. Its specs may all lie in included files. */
+export function isStudied({ study }: OpenNetlist): boolean {
+  return study.annotated || study.specs.length > 0;
+}
+
+/** The other open, annotated netlists that read this file. */
+export function includersOf(file: string, netlists: OpenNetlist[]): OpenNetlist[] {
+  return netlists.filter(
+    (other) => other.file !== file && isStudied(other) && other.study.files.includes(file),
+  );
+}
+
+/** Whether a file is only part of a circuit, so that what it lacks on its own is no fault. */
+export function isFragment({ file, lines, study }: OpenNetlist, netlists: OpenNetlist[]): boolean {
+  if (LIBRARY_NAME.test(file)) return true;
+  // Files that include each other must not both pass for the other's part, or neither would report it.
+  if (includersOf(file, netlists).some((includer) => !study.files.includes(includer.file))) return true;
+  return study.specs.length === 0 && !lines.some((line) => TESTBENCH_LINE.test(line));
+}

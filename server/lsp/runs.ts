@@ -1,0 +1,56 @@
+import type { Failure } from '../protocol/failure';
+import type { ClientNotifications, ServerNotifications } from '../protocol/messages';
+import type { RunEvent } from '../protocol/run';
+import { startRun } from '../runs/spawn';
+import type { Workspace } from './workspace';
+
+const UNTRUSTED: Failure = {
+  kind: 'input',
+  message: 'Nothing is simulated in an untrusted workspace, because a netlist can run commands.',
+  diagnostics: [],
+};
+
+/** The runs that the editor has started. Every one of them passes the trust check here. */
+export class Runs {
+  private allowed = false;
+  private readonly active = new Map<number, { cancel(): void }>();
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly report: (params: ServerNotifications['sigmalens/runEvent']) => void,
+  ) {}
+
+  /** The user trusts the workspace. VS Code restarts its extensions to take that back. */
+  allow(): void {
+    this.allowed = true;
+  }
+
+  start({ runId, target, options, otherUnsaved = {} }: ClientNotifications['sigmalens/startRun']): void {
+    const file = this.workspace.pathOf(target.uri);
+    const report = (event: RunEvent): void => this.report({ runId, netlist: file, event });
+    if (!this.allowed) return report({ type: 'failure', failure: UNTRUSTED });
+
+    const unsaved = this.workspace.texts();
+    for (const [uri, text] of Object.entries(otherUnsaved)) unsaved[this.workspace.pathOf(uri)] = text;
+
+    // An edit replaces this object, so a late failure cannot mark lines that have since moved.
+    const netlist = this.workspace.netlistAt(file);
+    if (netlist) netlist.runDiagnostics = [];
+
+    const spec = target.spec === undefined ? {} : { spec: target.spec };
+    const run = startRun({ file, unsaved, options: { ...options, ...spec } }, (event) => {
+      if (event.type === 'result' || event.type === 'failure') this.active.delete(runId);
+      if (event.type === 'failure' && netlist) netlist.runDiagnostics = event.failure.diagnostics;
+      report(event);
+    });
+    this.active.set(runId, run);
+  }
+
+  cancel(runId: number): void {
+    this.active.get(runId)?.cancel();
+  }
+
+  cancelAll(): void {
+    for (const run of this.active.values()) run.cancel();
+  }
+}

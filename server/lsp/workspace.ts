@@ -1,0 +1,68 @@
+import { basename, join } from 'node:path';
+import type { TextDocuments } from 'vscode-languageserver';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { URI } from 'vscode-uri';
+import { Sources } from '../netlist/sources';
+import { loadStudy } from '../study/load';
+import type { OpenNetlist } from './open-netlist';
+
+/** The open documents as netlists, each read when first asked for and kept until a file of it changes. */
+export class Workspace {
+  private readonly sources = new Sources((file) => this.documentAt(file)?.getText());
+  private readonly loaded = new Map<string, OpenNetlist>();
+
+  constructor(
+    private readonly documents: TextDocuments<TextDocument>,
+    /** Where untitled documents are taken to lie, and so where their includes are looked for. */
+    public untitledFolder: string,
+  ) {}
+
+  netlists(): OpenNetlist[] {
+    return this.documents.all().map((document) => this.load(document));
+  }
+
+  netlistAt(file: string): OpenNetlist | undefined {
+    const document = this.documentAt(file);
+    return document && this.load(document);
+  }
+
+  /** The text of every open document, by path. */
+  texts(): Record<string, string> {
+    return Object.fromEntries(this.documents.all().map((open) => [this.pathOf(open.uri), open.getText()]));
+  }
+
+  invalidate(uri: string): void {
+    const changed = this.pathOf(uri);
+    for (const { file, study } of this.loaded.values()) {
+      // The changed file may be the very one that was missing.
+      const lacksFile = study.diagnostics.some(({ code }) => code === 'missing-include');
+      if (file === changed || study.files.includes(changed) || lacksFile) this.loaded.delete(file);
+    }
+  }
+
+  pathOf(uri: string): string {
+    const { scheme, fsPath } = URI.parse(uri);
+    return scheme === 'file' ? fsPath : join(this.untitledFolder, basename(fsPath));
+  }
+
+  uriOf(file: string): string {
+    return this.documentAt(file)?.uri ?? URI.file(file).toString();
+  }
+
+  private documentAt(file: string): TextDocument | undefined {
+    return this.documents.all().find(({ uri }) => this.pathOf(uri) === file);
+  }
+
+  private load(document: TextDocument): OpenNetlist {
+    const file = this.pathOf(document.uri);
+    const netlist = this.loaded.get(file) ?? {
+      file,
+      languageId: document.languageId,
+      lines: document.getText().split(/\r\n?|\n/),
+      study: loadStudy(file, this.sources),
+      runDiagnostics: [],
+    };
+    this.loaded.set(file, netlist);
+    return netlist;
+  }
+}
