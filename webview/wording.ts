@@ -81,7 +81,7 @@ export function describeUnmeasured(unmeasured: number): string {
 const VERDICTS: Record<Requirement['verdict'], { word: string; relation: string; tone: Tone }> = {
   pass: { word: 'Pass', relation: 'is wholly below', tone: 'good' },
   fail: { word: 'Fail', relation: 'is wholly above', tone: 'bad' },
-  undecided: { word: 'Undecided', relation: 'includes', tone: 'caution' },
+  undecided: { word: 'Undecided', relation: 'is not wholly below', tone: 'caution' },
 };
 
 function count(number: number, noun: string): string {

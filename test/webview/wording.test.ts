@@ -36,7 +36,7 @@ describe('a judgement', () => {
   it.each([
     ['pass', 'Pass: the interval is wholly below the allowed 1.00e-6.', 'good'],
     ['fail', 'Fail: the interval is wholly above the allowed 1.00e-6.', 'bad'],
-    ['undecided', 'Undecided: the interval includes the allowed 1.00e-6.', 'caution'],
+    ['undecided', 'Undecided: the interval is not wholly below the allowed 1.00e-6.', 'caution'],
   ] as const)('states the verdict %s', (verdict, text, tone) => {
     expect(describeVerdict({ max: 1e-6, verdict }, false)).toEqual({ text, tone });
   });
