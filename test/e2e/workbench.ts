@@ -1,0 +1,68 @@
+import type { Browser, FrameLocator, Locator, Page } from 'playwright-core';
+
+/** A VS Code window, driven as a user would drive it. */
+export class Workbench {
+  private constructor(readonly page: Page) {}
+
+  /** Each window has its own browser storage, so it is asked about trust afresh. */
+  static async open(browser: Browser, url: string, { trusted }: { trusted: boolean }): Promise<Workbench> {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    // This limit only catches a hang.
+    page.setDefaultTimeout(120_000);
+    await page.goto(url);
+    await page.getByRole('button', { name: trusted ? /^Yes, I trust/ : /^No, I don't trust/ }).click();
+    return new Workbench(page);
+  }
+
+  get panel(): FrameLocator {
+    return this.page.frameLocator('iframe.webview.ready').frameLocator('#active-frame');
+  }
+
+  get lens(): Locator {
+    return this.page
+      .locator('.codelens-decoration a', { hasText: 'Estimate failure rate' })
+      .filter({ visible: true });
+  }
+
+  notification(text: string): Locator {
+    return this.page.locator('.notification-toast', { hasText: text });
+  }
+
+  async openFile(name: string): Promise<void> {
+    await this.page.getByRole('treeitem', { name }).dblclick();
+    await this.page.locator(`.monaco-editor[data-uri$="/${name}"] .view-line`).first().waitFor();
+  }
+
+  async command(title: string): Promise<void> {
+    await this.page.keyboard.press('F1');
+    await this.pick(title, '>');
+  }
+
+  /** Chooses from the open quick pick. */
+  async pick(label: string, prefix = ''): Promise<void> {
+    const picker = this.page.locator('.quick-input-widget');
+    await picker.locator('input[type=text]').fill(prefix + label);
+    await picker.getByText(label, { exact: true }).first().click();
+  }
+
+  /** Types over the line that holds `old`, and does not save. */
+  async replaceLine(old: string, text: string): Promise<void> {
+    await this.page.locator('.view-line', { hasText: old }).click();
+    await this.page.keyboard.press('End');
+    await this.page.keyboard.press('Shift+Home');
+    await this.page.keyboard.insertText(text);
+  }
+
+  /** Waits for the end of a run of this netlist. */
+  async runEnded(netlist: string): Promise<void> {
+    await this.panel.locator('main[data-state=ended] h1', { hasText: netlist }).waitFor();
+  }
+
+  /** The rate and its error, as the panel gives them. */
+  async shownRate(): Promise<{ probability: number; relativeError: number }> {
+    const text = await this.panel.locator('main').innerText();
+    const [, probability, percent] = /\n([\d.e-]+)\s+1 in [^]*standard error ([\d.]+)%/.exec(text) ?? [];
+    if (!percent) throw new Error(`The panel shows no rate:\n${text}`);
+    return { probability: Number(probability), relativeError: Number(percent) / 100 };
+  }
+}
