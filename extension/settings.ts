@@ -8,7 +8,13 @@ export function optionsFromSettings(netlist: vscode.Uri): Partial<RunOptions> {
   const jobs = settings.get<number | null>('jobs');
   const chosen = settings.inspect<RunOptions['simulator']>('simulator');
   const simulator = chosen?.workspaceFolderValue ?? chosen?.workspaceValue ?? chosen?.globalValue;
-  return { ...(ngspice && { ngspice }), ...(simulator && { simulator }), ...(jobs != null && { jobs }) };
+  const allowShell = settings.get<boolean>('allowShell');
+  return {
+    allowShell,
+    ...(ngspice && { ngspice }),
+    ...(simulator && { simulator }),
+    ...(jobs != null && { jobs }),
+  };
 }
 
 export async function openSimulatorSettings(): Promise<void> {

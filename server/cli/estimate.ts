@@ -11,8 +11,7 @@ export async function estimate(
   { json, ...options }: Partial<RunOptions> & { json?: boolean },
 ): Promise<number> {
   const interruption = new AbortController();
-  // A second interrupt finds no listener, and ends the process at once.
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interruption.abort());
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort());
   const bar = new ProgressBar();
   const result = await runEstimate(
     { file: resolve(file), options },

@@ -6,7 +6,7 @@ import type { Progress } from '../protocol/run';
 export class ProgressBar {
   private readonly bar = new SingleBar({
     stream: process.stderr,
-    format: '{bar} {count} simulations, {phase}{rate}',
+    format: '{bar} {count} simulations. {phase}{rate}',
     barsize: 24,
     barCompleteChar: '█',
     barIncompleteChar: '░',
@@ -22,7 +22,7 @@ export class ProgressBar {
       this.rate = `, so far ${estimate.relativeError === null ? 'below ' : ''}${formatProbability(estimate.probability)}`;
     }
     const payload = {
-      phase: phase[0].toLowerCase() + phase.slice(1),
+      phase,
       rate: this.rate,
       count: `${formatCount(simulations)} of at most ${formatCount(maxSimulations)}`,
     };

@@ -1,5 +1,14 @@
 import type { Method } from '../protocol/run';
 import { monteCarlo } from './mc';
+import { adaptiveSampling } from './papers/ais';
+import { statisticalBlockade } from './papers/blockade';
+import { crossEntropy } from './papers/ce';
+import { eliteScope } from './papers/elitescope';
+import { highDimensional } from './papers/hdis';
+import { mixtureSampling } from './papers/mixis';
+import { minimumNorm } from './papers/mnis';
+import { shiftAndShape } from './papers/ssais';
+import { scaledSigma } from './papers/sss';
 import type { Estimator } from './problem';
 import { subsetSimulation } from './subset';
 
@@ -7,4 +16,13 @@ export const ESTIMATORS: Record<Method, Estimator> = {
   auto: subsetSimulation,
   mc: monteCarlo,
   subset: subsetSimulation,
+  ce: crossEntropy,
+  hdis: highDimensional,
+  ssais: shiftAndShape,
+  elitescope: eliteScope,
+  mnis: minimumNorm,
+  mixis: mixtureSampling,
+  ais: adaptiveSampling,
+  sss: scaledSigma,
+  blockade: statisticalBlockade,
 };

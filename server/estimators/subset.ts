@@ -14,17 +14,19 @@ import { scoreFrom, type Score } from './score';
 
 const LEVEL_FRACTION = 0.1;
 const LEAST_LEVEL = 100;
+/** From this rate up, plain Monte Carlo is cheaper than any chain. */
+const COMMON_RATE = 0.02;
 /** The search for a failure stops at this probability, far below any rate that matters. */
 const DEEPEST = 1e-14;
-/** What one level adds to the relative variance, times its size, on typical problems. */
-const VARIANCE_PER_LEVEL = 85;
+/** What a level adds to the relative variance, times its size, on typical problems. */
+const LEVEL_VARIANCE = { independent: 9, chained: 85 };
 
 export function* subsetSimulation(task: Task): Steps<Finding> {
   const scout = yield task.random.points(
     Math.min(task.remaining, clamp(Math.floor(task.remaining / 16), LEAST_LEVEL, 400)),
     task.dimension,
   );
-  if (scout.filter(fails).length >= (LEVEL_FRACTION / 2) * scout.length || task.remaining === 0) {
+  if (scout.filter(fails).length >= COMMON_RATE * scout.length || task.remaining === 0) {
     return yield* monteCarlo(task, scout);
   }
   const score = scoreFrom(scout);
@@ -34,7 +36,7 @@ export function* subsetSimulation(task: Task): Steps<Finding> {
     descents.push(descent);
     yield* descent.run(start, () => pool(descents));
     const finding = pool(descents);
-    const isWorthAnother = task.remaining >= descent.levels.length * 3 * LEAST_LEVEL;
+    const isWorthAnother = task.remaining >= (descent.levels.length + 1) * 3 * LEAST_LEVEL;
     if (meetsTarget(finding, task) || finding.relativeError === null || !isWorthAnother) return finding;
   }
 }
@@ -149,7 +151,8 @@ class Descent {
     const { task, earlier } = this;
     const levelsLeft = Math.max(1, Math.log(this.predictedRate() / this.reached) / Math.log(LEVEL_FRACTION));
     const precisionNeeded = task.relError ** -2 - (earlier?.relativeError ?? Infinity) ** -2;
-    const wanted = VARIANCE_PER_LEVEL * (this.levels.length + levelsLeft) * precisionNeeded;
+    const chainedLevels = this.levels.length + levelsLeft - 1;
+    const wanted = (LEVEL_VARIANCE.independent + LEVEL_VARIANCE.chained * chainedLevels) * precisionNeeded;
     const affordable =
       task.remaining / ((1 - LEVEL_FRACTION) * (levelsLeft < 1.3 ? levelsLeft : levelsLeft + 0.5));
     return Math.max(LEAST_LEVEL, Math.min(wanted, affordable, samplesThatFit(task.dimension)));
@@ -179,7 +182,7 @@ function nextThreshold(states: State[]): number | undefined {
   if (tenth < 0 || scores.filter((score) => score <= tenth).length <= scores.length / 2) return tenth;
   // Most states sit on a plateau. What lies below it is the next level, once there is enough of it.
   const below = states.filter(({ score }) => score < tenth);
-  const isEnough = new Set(below.map(({ index }) => index)).size >= 30 && !below.every(fails);
+  const isEnough = new Set(below.map(({ index }) => index)).size >= (below.every(fails) ? 100 : 30);
   return isEnough ? below.reduce((highest, { score }) => Math.max(highest, score), -Infinity) : undefined;
 }
 

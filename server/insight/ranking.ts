@@ -8,13 +8,15 @@ export interface Blame {
   shift: number;
 }
 
+const LEAST_FAILURES = 5;
+
 /**
  * Ranks coordinates by how much further from nominal they lie among failures than chance puts them:
  * E[z² | failure] - 1. Unlike the mean shift, that does not cancel between two sides of a spec.
  */
 export function rankByBlame(samples: WeightedSample[]): Blame[] {
   const failing = samples.filter(fails);
-  if (failing.length === 0) return [];
+  if (new Set(failing.map(({ index }) => index)).size < LEAST_FAILURES) return [];
   const total = sum(failing.map(({ weight }) => weight));
   const dimension = failing[0].point.length;
   const [shifts, excesses] = [new Float64Array(dimension), new Float64Array(dimension).fill(-1)];

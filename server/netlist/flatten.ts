@@ -291,7 +291,13 @@ function isDevice({ statement }: Item): boolean {
 }
 
 function deviceName(name: string, { scope }: Level): string {
-  return scope.path ? `${name[0]}.${scope.path}.${name}` : name;
+  let path = name;
+  for (let inner = scope; inner.parent; inner = inner.parent) {
+    // ngspice expands a subcircuit that is defined inside another first, which repeats the letter.
+    const startsName = !inner.parent.parent || inner.block.outer === inner.parent.block;
+    path = `${startsName ? `${name[0]}.` : ''}${inner.path.slice(inner.parent.path.length).replace(/^\./, '')}.${path}`;
+  }
+  return path;
 }
 
 function findSubcircuit(name: string, block: Block | undefined): Block | undefined {

@@ -33,7 +33,7 @@ export interface Use {
   /** Unknown names are left for the simulator. */
   lenient?: boolean;
   /** Gives a probe its flat names. */
-  rename?(probe: Probe): Probe;
+  rename?: (probe: Probe) => Probe;
 }
 
 /** The arguments of a `.func`. It is a macro, so a random argument is drawn at each mention. */

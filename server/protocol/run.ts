@@ -1,7 +1,20 @@
 import type { Estimate, Warning } from './estimate';
 import type { Failure } from './failure';
 
-export const METHODS = ['auto', 'mc', 'subset'] as const;
+export const METHODS = [
+  'auto',
+  'mc',
+  'subset',
+  'ce',
+  'hdis',
+  'ssais',
+  'elitescope',
+  'mnis',
+  'mixis',
+  'ais',
+  'sss',
+  'blockade',
+] as const;
 export const SIMULATORS = ['auto', 'native', 'embedded'] as const;
 
 export type Method = (typeof METHODS)[number];

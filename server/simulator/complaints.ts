@@ -46,3 +46,8 @@ export function placeOfComplaint(output: string, lines: DeckLine[]): Place | und
     );
   return line?.place;
 }
+
+export function lastWords(output: string): string {
+  const lines = output.trim().split(/\r?\n/).slice(-12);
+  return lines.map((line) => line.slice(0, 200)).join('\n');
+}

@@ -1,4 +1,5 @@
-import { evaluate, NOMINAL } from '../netlist/value';
+import { fieldNamed } from '../netlist/circuit';
+import { evaluate, isDeferred, NOMINAL } from '../netlist/value';
 import { errorAt, type Place } from '../protocol/diagnostic';
 import { InputError } from '../protocol/failure';
 import { Observables } from '../study/observables';
@@ -10,13 +11,15 @@ import { withCommands, type Deck, type DeckLine } from './deck';
 import { noReadings, parseReadings } from './readings';
 import { referenceLines } from './reference-deck';
 import type { Script } from './script';
-import { WorkerLost, type Engine } from './worker';
+import { WorkerLost, type Engine, type Worker } from './worker';
 
 /** What is measured, and where the user asked for it. */
 export type Subject = Pick<Spec, 'expression' | 'place' | 'limits' | 'value'>;
 
 export interface NominalCheck {
   engine: Engine;
+  /** One of the engine's workers that is running already. */
+  worker: Worker;
   design: Design;
   deck: Deck;
   script: Script;
@@ -40,10 +43,17 @@ export const NOMINAL_SIMULATIONS = 2;
 export async function checkNominal(check: NominalCheck): Promise<Attempt> {
   const { engine, design, deck, script, metrics, subjects } = check;
   const reference = referenceLines(design.netlist, engine.readsFiles);
-  const [ours, theirs] = await Promise.all([
-    runAlone(engine, deck.render(NOMINAL), script, check.timeoutSeconds, check.signal),
-    runAlone(engine, textOf(reference), script, check.timeoutSeconds + LIBRARY_SECONDS, check.signal),
-  ]);
+  const simulateOurs = (worker: Worker): Promise<Attempt> =>
+    attempt(worker, deck.render(NOMINAL), script, check.timeoutSeconds);
+  const simulateTheirs = (worker: Worker): Promise<Attempt> =>
+    attempt(worker, textOf(reference), script, check.timeoutSeconds + LIBRARY_SECONDS);
+  // The embedded engine is slow to start, and its errors come with its output.
+  const [ours, theirs] =
+    engine.kind === 'embedded'
+      ? [await simulateOurs(check.worker), await simulateTheirs(check.worker)]
+      : await Promise.all(
+          [simulateOurs, simulateTheirs].map((simulate) => runAlone(engine, simulate, check.signal)),
+        );
   check.signal?.throwIfAborted();
   const [ourValues, theirValues] = [ours, theirs].map(({ readings }) => metrics.compute(readings, NOMINAL));
 
@@ -57,7 +67,7 @@ export async function checkNominal(check: NominalCheck): Promise<Attempt> {
     }
     if (Number.isNaN(their) || Math.abs(our - their) <= tolerance(subject, their)) return;
     const found = Number.isNaN(our) ? `no value (${complaintIn(ours.output)})` : String(our);
-    const message = `SigmaLens and ngspice read this netlist differently: at nominal, ngspice gets ${subject.expression} = ${their} from your file, and our flat circuit gives ${found}. No rate would be trustworthy. Put parameter expressions in braces, one .param to a line; if that does not help, please report the netlist.`;
+    const message = `SigmaLens and ngspice read this netlist differently: at nominal, ngspice gets ${subject.expression} = ${their} from your file, and our flat circuit gives ${found}. No rate would be trustworthy. ${likelyCause(check)}`;
     throw new InputError([errorAt(subject.place, 'nominal-mismatch', message)]);
   });
   return ours;
@@ -66,43 +76,55 @@ export async function checkNominal(check: NominalCheck): Promise<Attempt> {
 /** Extra time for ngspice to read a whole PDK. */
 const LIBRARY_SECONDS = 600;
 
+function likelyCause({ design, engine }: NominalCheck): string {
+  const misread = design.circuit.devices.find(({ name, fields }) => {
+    const first = fields.find(({ text }) => text === undefined);
+    return name[0] === 'r' && first?.key !== 'r' && isDeferred(fieldNamed(fields, 'r')?.value ?? 0);
+  });
+  return misread && engine.kind === 'native'
+    ? `ngspice 39 takes the first expression on the line of a voltage-dependent resistor, such as ${misread.path}, for its resistance. Use a newer ngspice, or the embedded one.`
+    : 'Put parameter expressions in braces, one .param to a line; if that does not help, please report the netlist.';
+}
+
 export function textOf(lines: DeckLine[]): string {
   return lines.map(({ parts }) => `${parts[0] as string}\n`).join('');
 }
 
-/** Runs a circuit in an ngspice of its own, whose error output can then be read to the end. */
+/** Uses an ngspice of its own, whose error output can then be read to the end. */
 export async function runAlone(
   engine: Engine,
-  circuit: string,
-  script: Script,
-  timeoutSeconds: number,
+  simulate: (worker: Worker) => Promise<Attempt>,
   signal?: AbortSignal,
 ): Promise<Attempt> {
   const worker = engine.start();
   const stop = (): void => worker.kill();
   signal?.addEventListener('abort', stop);
+  const { output, ...result } = await simulate(worker);
+  const errors = await worker.close();
+  signal?.removeEventListener('abort', stop);
+  return { ...result, output: `${errors}\n${output}` };
+}
+
+export async function attempt(
+  worker: Worker,
+  circuit: string,
+  script: Script,
+  timeoutSeconds: number,
+): Promise<Attempt> {
   const started = performance.now();
   try {
-    const printed = await worker.run(
+    const output = await worker.run(
       withCommands(circuit, [...script.commands, 'remcirc', 'destroy all']),
       timeoutSeconds,
     );
-    const seconds = (performance.now() - started) / 1000;
-    return {
-      readings: parseReadings(script, printed),
-      output: `${await worker.close()}\n${printed}`,
-      seconds,
-    };
+    return { readings: parseReadings(script, output), output, seconds: (performance.now() - started) / 1000 };
   } catch (error) {
-    await worker.close();
     if (!(error instanceof WorkerLost)) throw error;
     return {
       readings: noReadings(script),
       output: `${error.output}\nError: ${error.message}`,
       seconds: timeoutSeconds,
     };
-  } finally {
-    signal?.removeEventListener('abort', stop);
   }
 }
 

@@ -4,6 +4,7 @@ import { SimulatorError } from '../protocol/failure';
 import type { RunOptions } from '../protocol/run';
 import { Metrics } from '../study/sample';
 import type { Design } from '../study/study';
+import { lastWords } from './complaints';
 import { Deck, withCommands } from './deck';
 import { chooseEngine } from './engine';
 import { checkNominal, type Subject } from './nominal';
@@ -48,6 +49,7 @@ export async function openSimulator(
     const script = buildScript(design, metrics.quantities);
     const nominal = await checkNominal({
       engine,
+      worker: pool.first(),
       design,
       deck,
       script,
@@ -82,7 +84,7 @@ export async function openSimulator(
     signal?.throwIfAborted();
     if (error instanceof WorkerLost)
       throw new SimulatorError(
-        `${error.message} before it ran any circuit. It said:\n${error.output.trim().slice(-1000)}`,
+        `${error.message} before it ran any circuit. It said:\n${lastWords(error.output)}`,
       );
     throw error;
   }

@@ -1,4 +1,5 @@
 import { SimulatorError } from '../protocol/failure';
+import { lastWords } from './complaints';
 import { withCommands } from './deck';
 import type { Worker } from './worker';
 
@@ -37,7 +38,7 @@ export async function findTraits(worker: Worker): Promise<Traits> {
   );
   if (Number.isNaN(threshold + load)) {
     throw new SimulatorError(
-      `ngspice starts but cannot simulate a small test circuit. It said:\n${output.trim().slice(-1000)}`,
+      `ngspice starts but cannot simulate a small test circuit. It said:\n${lastWords(output)}`,
     );
   }
   return { picksLastBin: threshold > 1, multipliesBehavioural: load > 1.5 };

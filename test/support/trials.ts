@@ -1,0 +1,55 @@
+import { runEstimator } from '../../server/estimators/loop';
+import { ESTIMATORS } from '../../server/estimators/methods';
+import type { Method } from '../../server/protocol/run';
+import { mean, median } from '../../server/stats/summary';
+
+/** A problem whose failure probability is known. */
+export interface ClosedForm {
+  dimension: number;
+  margins(point: Float64Array): number | number[];
+  probability: number;
+}
+
+export function solve(method: Method, problem: ClosedForm, seed: number, budget = 20_000, relError = 0.1) {
+  const evaluate = (points: Float64Array[]) =>
+    points.map((point) => Float64Array.from([problem.margins(point)].flat()));
+  return runEstimator(
+    ESTIMATORS[method],
+    { dimension: problem.dimension, evaluate },
+    { seed, budget, relError },
+  );
+}
+
+/** How a method does over seeds 1 to `seeds`. */
+export async function trial(
+  method: Method,
+  problem: ClosedForm,
+  seeds: number,
+  budget?: number,
+  relError?: number,
+) {
+  const outcomes = [];
+  for (let seed = 1; seed <= seeds; seed++)
+    outcomes.push({ ...(await solve(method, problem, seed, budget, relError)), samples: [] });
+  return summarize(outcomes, problem.probability);
+}
+
+export function summarize(outcomes, truth: number) {
+  const share = (holds) => outcomes.filter(holds).length / outcomes.length;
+  const covers = ({ interval: [low, high] }) => low <= truth && truth <= high;
+  const ratios = outcomes.map(({ probability }) => probability / truth);
+  return {
+    outcomes,
+    simulations: median(outcomes.map(({ evaluations }) => evaluations)),
+    coverage: share(covers),
+    converged: share(({ status }) => status === 'converged'),
+    bias: mean(ratios) - 1,
+    error: Math.sqrt(mean(ratios.map((ratio) => (ratio - 1) ** 2))),
+    width: median(outcomes.map(({ interval: [low, high] }) => high / low)),
+  };
+}
+
+/** The least coverage that a method whose true coverage is `rate` shows 999 times in 1,000. */
+export function leastCoverage(rate: number, seeds: number) {
+  return rate - 3.1 * Math.sqrt((rate * (1 - rate)) / seeds);
+}
