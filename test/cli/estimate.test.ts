@@ -158,7 +158,7 @@ describe('bad input exits 2', () => {
 it('sigmalens check lists variables and specs', async () => {
   const { exitCode, stdout } = await sigmalens(['check', join(root, 'examples/sram-read.cir'), '--json']);
   const { variables, specs, diagnostics } = JSON.parse(stdout);
-  expect([exitCode, variables.length, diagnostics]).toEqual([0, 6, []]);
+  expect([exitCode, variables.length, diagnostics]).toEqual([0, 54, []]);
   expect(variables[4]).toEqual({
     name: 'mpg1.delvto',
     distribution: 'normal',

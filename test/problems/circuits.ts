@@ -7,7 +7,18 @@ export interface ExampleCircuit {
   error: number;
 }
 
-/** Rates from test/bench/reference.ts. A change to a netlist or to the model card needs a new one. */
+/**
+ * Rates from test/bench/reference.ts, with the options beside each.
+ * A change to a netlist or to the model card needs a new one.
+ */
 export const EXAMPLE_CIRCUITS: ExampleCircuit[] = [
-  { file: 'examples/delay-chain.cir', variables: 108, probability: 1.23e-6, error: 0.045 },
+  { file: 'examples/sram-read.cir', variables: 54, probability: 9.69e-7, error: 0.046 },
+  { file: 'examples/sram-noise-margin.cir', variables: 6, probability: 1.72e-5, error: 0.044 }, // --starts 2
+  { file: 'examples/sram-column.cir', variables: 384, probability: 9.3e-6, error: 0.06 }, // --samples 2000
+  { file: 'examples/sense-amplifier.cir', variables: 63, probability: 3.83e-6, error: 0.045 },
+  { file: 'examples/delay-chain.cir', variables: 108, probability: 1.23e-6, error: 0.045 }, // --samples 3000
+  { file: 'examples/flip-flop.cir', variables: 200, probability: 5.39e-7, error: 0.05 }, // --samples 3500
+  { file: 'examples/charge-pump.cir', variables: 81, probability: 1.68e-5, error: 0.049 }, // --samples 2000
+  { file: 'examples/gate-path.cir', variables: 48, probability: 3.78e-6, error: 0.047 }, // --starts 2
+  { file: 'examples/opamp.cir', variables: 90, probability: 1.53e-5, error: 0.044 },
 ];
