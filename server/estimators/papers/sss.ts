@@ -7,16 +7,15 @@ import { formatCount } from '../../protocol/format';
 import { normalTail, sigmaOf } from '../../stats/normal';
 import { Random } from '../../stats/random';
 import { clamp, quantile, sum, variance } from '../../stats/summary';
-import { norm } from '../../stats/vectors';
 import { fails, meetsTarget, type Finding, type Steps, type Task } from '../problem';
 import { SampleStore } from '../sample-store';
 import { afterSurvey, counted, inCloud, NOT_REACHED, simulate, withBulk, type Survey } from './survey';
 
 /** The rates that the scales aim at, and their shares of the samples. */
 const PLAN = [
-  { rate: 0.004, share: 0.45 },
-  { rate: 0.015, share: 0.15 },
-  { rate: 0.04, share: 0.2 },
+  { rate: 0.007, share: 0.45 },
+  { rate: 0.02, share: 0.15 },
+  { rate: 0.05, share: 0.2 },
   { rate: 0.1, share: 0.1 },
   { rate: 0.22, share: 0.1 },
 ];
