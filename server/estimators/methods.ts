@@ -1,4 +1,5 @@
 import type { Method } from '../protocol/run';
+import { auto } from './auto/auto';
 import { monteCarlo } from './mc';
 import { adaptiveSampling } from './papers/ais';
 import { statisticalBlockade } from './papers/blockade';
@@ -13,7 +14,7 @@ import type { Estimator } from './problem';
 import { subsetSimulation } from './subset';
 
 export const ESTIMATORS: Record<Method, Estimator> = {
-  auto: subsetSimulation,
+  auto,
   mc: monteCarlo,
   subset: subsetSimulation,
   ce: crossEntropy,

@@ -54,6 +54,15 @@ export interface Finding {
   doubts: Warning[];
   summary: string;
   samples: WeightedSample[];
+  /** The ways to fail, the likeliest first, from a method that tells them apart. */
+  regions?: FailureRegion[];
+}
+
+export interface FailureRegion {
+  limit: number;
+  /** Its likeliest failing point. */
+  point: Point;
+  share: number;
 }
 
 export function fails({ margins }: Sample): boolean {

@@ -76,13 +76,13 @@ export async function checkNominal(check: NominalCheck): Promise<Attempt> {
 /** Extra time for ngspice to read a whole PDK. */
 const LIBRARY_SECONDS = 600;
 
-function likelyCause({ design, engine }: NominalCheck): string {
+function likelyCause({ design }: NominalCheck): string {
   const misread = design.circuit.devices.find(({ name, fields }) => {
     const first = fields.find(({ text }) => text === undefined);
     return name[0] === 'r' && first?.key !== 'r' && isDeferred(fieldNamed(fields, 'r')?.value ?? 0);
   });
-  return misread && engine.kind === 'native'
-    ? `ngspice 39 takes the first expression on the line of a voltage-dependent resistor, such as ${misread.path}, for its resistance. Use a newer ngspice, or the embedded one.`
+  return misread
+    ? `ngspice takes the first expression on the line of a voltage-dependent resistor for its resistance, so it misreads ${misread.path}. Put r= first on that line, in ${misread.place.file}:${misread.place.line}.`
     : 'Put parameter expressions in braces, one .param to a line; if that does not help, please report the netlist.';
 }
 

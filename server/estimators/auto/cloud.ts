@@ -1,0 +1,114 @@
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { normalTail } from '../../stats/normal';
+import { clamp, effectiveCount, sum } from '../../stats/summary';
+import { addTo, axis, dot, orthonormal, scaled, unit, type Vector } from '../../stats/vectors';
+import type { Point, WeightedSample } from '../problem';
+import { actingVariables, depthOf, type Region } from './region';
+
+/** Where a region's failures are believed to lie: a mean and spread along each of some orthonormal directions. */
+export interface Cloud {
+  region: Region;
+  directions: Vector[];
+  means: number[];
+  spreads: number[];
+  probability: number;
+}
+
+const MOST_DIRECTIONS = 8;
+
+/** No boundary is taken to be sharper than this, since a few samples cannot show that it is. */
+const LEAST_ROUGHNESS = 0.07;
+
+/** Before any samples, failures are taken to lie just beyond the region's profile. */
+export function cloudAround(region: Region): Cloud {
+  const { centre, normals } = region;
+  const axes = actingVariables(normals)
+    .slice(0, MOST_DIRECTIONS)
+    .map((i) => axis(centre.length, i));
+  const directions = orthonormal([
+    unit(centre),
+    ...orthonormal([unit(centre), ...normals.slice(-3)], 0.3),
+    ...axes,
+  ]).slice(0, MOST_DIRECTIONS);
+  const { mean, spread } = bestAcross(region);
+  return {
+    region,
+    directions,
+    means: directions.map((_, i) => (i === 0 ? mean : 0)),
+    spreads: directions.map((_, i) => (i === 0 ? spread : 1)),
+    probability: normalTail(depthOf(region)),
+  };
+}
+
+/** The moments of the density with the least variance: the normal's, times the root of the chance to fail. */
+function bestAcross({ offset, roughness }: Region): { mean: number; spread: number } {
+  const blur = Math.max(LEAST_ROUGHNESS, roughness);
+  const places = Array.from({ length: 600 }, (_, i) => offset - 8 + 0.02 * i);
+  const densities = places.map((t) => Math.exp(-(t * t) / 2) * Math.sqrt(normalTail((offset - t) / blur)));
+  const average = (f: (t: number) => number): number =>
+    sum(places.map((t, i) => f(t) * densities[i])) / sum(densities);
+  const mean = average((t) => t);
+  return { mean, spread: 1.15 * Math.sqrt(average((t) => (t - mean) ** 2)) };
+}
+
+/** Moves a cloud to the weighted failures that belong to it, as far as their number warrants. */
+export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
+  const total = sum(failures.map(({ weight }) => weight));
+  if (!(total > 0)) return { ...cloud, probability: cloud.probability / 10 };
+  // Raising weights to a power keeps one heavy sample from deciding everything.
+  let power = 1;
+  const tempered = (): number[] => failures.map(({ weight }) => (weight / total) ** power);
+  while (effectiveCount(tempered()) < Math.min(10, failures.length / 3) && power > 0.1) power *= 0.8;
+  const count = effectiveCount(tempered());
+  const whole = sum(tempered());
+  const weights = tempered().map((weight) => weight / whole);
+
+  const centre = new Float64Array(cloud.region.centre.length);
+  failures.forEach(({ point }, i) => addTo(centre, point, weights[i]));
+  const directions = orthonormal([...cloud.directions, ...shiftedAxes(centre, cloud.directions, count)]);
+  const projected = new Matrix(
+    failures.map(({ point }) =>
+      directions.map((direction) => dot(point, direction) - dot(centre, direction)),
+    ),
+  );
+  const covariance = projected.transpose().mmul(projected.clone().mulColumnVector(weights));
+  const trust = count / (count + directions.length);
+  const prior = Matrix.diag(directions.map((_, i) => (cloud.spreads[i] ?? 1) ** 2));
+  const blended = covariance.mul(1.15 * trust).add(prior.mul(1 - trust));
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(blended, {
+    assumeSymmetric: true,
+  });
+
+  const mean = new Float64Array(centre.length);
+  directions.forEach((direction, i) => {
+    const before = cloud.means[i] ?? 0;
+    addTo(mean, direction, before + (count / (count + 2)) * (dot(centre, direction) - before));
+  });
+  const rotated = directions.map((_, column) =>
+    directions.reduce(
+      (vector, direction, row) => addTo(vector, direction, eigenvectorMatrix.get(row, column)),
+      scaled(centre, 0),
+    ),
+  );
+  return {
+    region: cloud.region,
+    directions: rotated,
+    means: rotated.map((direction) => dot(mean, direction)),
+    // A spread near 1 is likelier to be noise in the fit than a feature of the circuit.
+    spreads: realEigenvalues.map((value) => (value > 0.5 && value < 1 ? 1 : clamp(Math.sqrt(value), 0.1, 3))),
+    probability: total,
+  };
+}
+
+/** Variables outside the cloud's directions in which the failures are clearly off nominal. */
+function shiftedAxes(centre: Point, directions: Vector[], count: number): Vector[] {
+  const rest = directions.reduce(
+    (vector, direction) => addTo(vector, direction, -dot(vector, direction)),
+    centre.slice(),
+  );
+  const chance = Math.sqrt((2 * Math.log(centre.length) + 4) / count);
+  const shifted = [...rest.keys()]
+    .filter((i) => Math.abs(rest[i]) > chance)
+    .sort((a, b) => Math.abs(rest[b]) - Math.abs(rest[a]));
+  return shifted.slice(0, 3).map((i) => axis(centre.length, i));
+}

@@ -1,0 +1,147 @@
+// The sampling density. It differs from the true distribution only in the few directions that
+// matter, so weights stay tame among hundreds of variables.
+import gammaln from '@stdlib/math-base-special-gammaln';
+import type { Random } from '../../stats/random';
+import { clamp, sum } from '../../stats/summary';
+import { addTo, axis, dot, orthonormal, unit, type Vector } from '../../stats/vectors';
+import type { Point } from '../problem';
+import type { Cloud } from './cloud';
+import { actingVariables } from './region';
+
+/** A part of the mixture, which reshapes the true distribution along some orthonormal directions. */
+interface Component {
+  share: number;
+  directions: Vector[];
+  /** Turns standard normal coordinates along the directions into this component's. */
+  reshape(normals: number[], random: Random): number[];
+  /** The logarithm of its density over the true one. */
+  logRatio(coordinates: number[]): number;
+}
+
+/** Each cloud is sampled in layers. The close one is efficient; the others bound the weights where it is wrong. */
+const LAYERS = [
+  { share: 0.65, spread: (fitted: number): number => fitted },
+  { share: 0.24, spread: (fitted: number): number => Math.max(1, fitted) },
+  { share: 0.11, spread: (fitted: number): number => 1.6 * Math.max(1, fitted) },
+];
+const SHELL = { leastShare: 0.1, mostShare: 0.6, mostDirections: 10 };
+
+export class Mixture {
+  private readonly components: Component[];
+
+  /** `shellShare` is the part of the failures that lay outside the clouds, if that is known. */
+  constructor(
+    readonly clouds: Cloud[],
+    private readonly dimension: number,
+    shellShare = 0,
+  ) {
+    const total = sum(clouds.map(({ probability }) => probability));
+    // The true distribution caps every weight, but that pays only where failures are common.
+    const plain = normalComponent(clamp(20 * total, 0.01, 0.25), [], [], []);
+    const shell = shellComponent(clouds, clamp(shellShare, SHELL.leastShare, SHELL.mostShare));
+    // Small regions get more than their part, since their size is only a guess.
+    const claims = clouds.map(({ probability }) => (probability / total) ** 0.7);
+    const scale = (1 - plain.share - shell.share) / sum(claims);
+    const layers = clouds.flatMap(({ directions, means, spreads }, c) =>
+      LAYERS.map(({ share, spread }) =>
+        normalComponent(scale * claims[c] * share, directions, means, spreads.map(spread)),
+      ),
+    );
+    this.components = [...layers, plain, shell];
+  }
+
+  /** Each component gets its share of a batch to within one sample. */
+  draw(count: number, random: Random): Point[] {
+    const points = random.points(count, this.dimension);
+    let edge = random.uniform();
+    for (const component of this.components) {
+      const first = Math.floor(edge);
+      edge += count * component.share;
+      for (const point of points.slice(first, Math.floor(edge))) {
+        const normals = component.directions.map((direction) => dot(point, direction));
+        component
+          .reshape(normals, random)
+          .forEach((x, i) => addTo(point, component.directions[i], x - normals[i]));
+      }
+    }
+    return points;
+  }
+
+  /** The true density over the mixture's, and the parts that each cloud and the shell have in the latter. */
+  weigh(point: Point): { weight: number; parts: number[]; inShell: number } {
+    let coordinates: number[] = [];
+    const logRatios = this.components.map((component, i) => {
+      const { directions } = component;
+      if (directions !== this.components[i - 1]?.directions)
+        coordinates = directions.map((direction) => dot(point, direction));
+      return Math.log(component.share) + component.logRatio(coordinates);
+    });
+    const peak = logRatios.reduce((a, b) => Math.max(a, b));
+    const ratios = logRatios.map((logRatio) => Math.exp(logRatio - peak));
+    const inClouds = this.clouds.map(
+      (_, c) => sum(ratios.slice(c * LAYERS.length, (c + 1) * LAYERS.length)) + Number.MIN_VALUE,
+    );
+    const [whole, inAnyCloud] = [sum(ratios), sum(inClouds)];
+    return {
+      weight: Math.exp(-peak) / whole,
+      parts: inClouds.map((part) => part / inAnyCloud),
+      inShell: ratios.at(-1)! / whole,
+    };
+  }
+}
+
+function normalComponent(share: number, directions: Vector[], means: number[], spreads: number[]): Component {
+  const logVolume = sum(spreads.map(Math.log));
+  return {
+    share,
+    directions,
+    reshape: (normals) => normals.map((z, i) => means[i] + spreads[i] * z),
+    logRatio: (coordinates) =>
+      coordinates.reduce(
+        (total, x, i) => total + (x * x - ((x - means[i]) / spreads[i]) ** 2) / 2,
+        -logVolume,
+      ),
+  };
+}
+
+/**
+ * Every direction among the variables that act, just beyond the nearest failure. It covers what lies
+ * between and beside the clouds, as on a curved ridge. Among many variables it would cover nothing.
+ */
+function shellComponent(clouds: Cloud[], share: number): Component {
+  const regions = clouds.map(({ region }) => region);
+  const { length } = regions[0].centre;
+  const acting =
+    length <= SHELL.mostDirections
+      ? [...regions[0].centre.keys()]
+      : actingVariables(regions.flatMap(({ normals }) => normals));
+  const isFew = acting.length <= SHELL.mostDirections;
+  const directions = isFew
+    ? acting.map((i) => axis(length, i))
+    : orthonormal(
+        regions.slice(0, 2 * SHELL.mostDirections).map(({ centre }) => unit(centre)),
+        0.3,
+      );
+  const k = directions.length;
+  if (k < 2 || k > (clouds.length > 1 ? SHELL.mostDirections : 3)) return normalComponent(0, [], [], []);
+
+  // The squared radius is exponential beyond its least, with a longer tail than the true one's.
+  const least =
+    0.98 * Math.min(...regions.map(({ centre, offset }) => (isFew ? dot(centre, centre) : offset ** 2)));
+  const thickness = 3.5 + k / 2;
+  const logNormalizer = (k / 2) * Math.LN2 + gammaln(k / 2) - Math.log(thickness);
+  return {
+    share: k <= 3 ? Math.max(share, 2 * SHELL.leastShare) : share,
+    directions,
+    reshape(normals, random) {
+      const radius = Math.sqrt(least - thickness * Math.log(1 - random.uniform()));
+      return normals.map((z) => (z * radius) / Math.hypot(...normals));
+    },
+    logRatio(coordinates) {
+      const square = Math.hypot(...coordinates) ** 2;
+      return square < least
+        ? -Infinity
+        : logNormalizer - (square - least) / thickness + square / 2 - (k / 2 - 1) * Math.log(square);
+    },
+  };
+}
