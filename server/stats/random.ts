@@ -1,15 +1,17 @@
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 import { mersenne } from 'pure-rand/generator/mersenne';
+import { xoroshiro128plusFromState } from 'pure-rand/generator/xoroshiro128plus';
 import type { RandomGenerator } from 'pure-rand/types/RandomGenerator';
 
 /** A seeded stream of random numbers. */
 export class Random {
   private readonly generator: RandomGenerator;
-  private spareNormal?: number;
+  private spareNormal = NaN;
 
   constructor(seed: number) {
-    // The twister's seeding makes the streams of neighbouring seeds unrelated from the first number.
-    this.generator = mersenne(seed);
+    // The fast generator starts alike for neighbouring seeds, so the twister makes its state.
+    const twister = mersenne(seed);
+    this.generator = xoroshiro128plusFromState(Array.from({ length: 4 }, () => twister.next()));
   }
 
   /** In [0, 1). */
@@ -22,14 +24,20 @@ export class Random {
     return Math.floor(this.uniform() * count);
   }
 
+  /** Marsaglia's polar method, which makes two at a time. */
   normal(): number {
     const spare = this.spareNormal;
-    this.spareNormal = undefined;
-    if (spare !== undefined) return spare;
-    const radius = Math.sqrt(-2 * Math.log(1 - this.uniform()));
-    const angle = 2 * Math.PI * this.uniform();
-    this.spareNormal = radius * Math.sin(angle);
-    return radius * Math.cos(angle);
+    this.spareNormal = NaN;
+    if (!Number.isNaN(spare)) return spare;
+    for (;;) {
+      const x = 2 * this.uniform() - 1;
+      const y = 2 * this.uniform() - 1;
+      const square = x * x + y * y;
+      if (square >= 1 || square === 0) continue;
+      const factor = Math.sqrt((-2 * Math.log(square)) / square);
+      this.spareNormal = y * factor;
+      return x * factor;
+    }
   }
 
   /** A point of independent normals with mean 0. */

@@ -3,7 +3,7 @@
  * a gradient search (FORM) for the likeliest point of each failure region, then plain importance
  * sampling from unit normals centred on those points.
  *
- *   npx tsx --conditions=import test/bench/reference.ts FILE [--samples 2500] [--starts 0] [--seed 1]
+ *   npm run bench -- reference FILE [--samples 2500] [--starts 0] [--seed 1]
  *
  * Each limit of each spec is searched from nominal. A limit that hides several regions, behind
  * `min` or `max`, needs `--starts`: that many pairs of opposite random points to search from instead.

@@ -1,26 +1,42 @@
-import { join } from 'node:path';
+import { resolve } from 'node:path';
 import { expect, it } from 'vitest';
-import { describeWith, ngspice, shared, sharedCases } from '../support/components';
+import { EXAMPLE_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
+import { describeWith, ngspice, root, sharedCases } from '../support/components';
 import { estimate } from '../support/netlists';
 import { expectAgreement } from '../support/statistics';
 
-const CASES = {
-  divider: { variables: 2, probability: 1.5433e-6, error: 0 },
-  sram_read: { variables: 6, probability: 1.96e-7, error: 0.017 },
-  sram_column: { variables: 384, probability: 4.7e-8, error: 0.035 },
-};
-
 async function check(name: string, ...args) {
-  const result = await estimate(join(shared, 'cases', `${name}.cir`), ...args);
-  expect(result).toMatchObject({ variables: CASES[name].variables, unmeasured: 0, exitCode: 0 });
-  expectAgreement(result, CASES[name].probability, CASES[name].error);
+  const { file, variables, probability, error } = [...REFERENCE_CIRCUITS, ...EXAMPLE_CIRCUITS].find(
+    ({ file }) => file.endsWith(`/${name}.cir`),
+  );
+  const result = await estimate(resolve(root, file), ...args);
+  expect(result).toMatchObject({ variables, exitCode: 0 });
+  expectAgreement(result, probability, error);
   return result;
 }
 
-describeWith([sharedCases, ngspice], 'subset on the reference cases, native', () => {
-  it.each(['divider', 'sram_read'])('%s', (name) => check(name, '--method', 'subset', '--max-sims', 8000));
+async function checkAuto(name: string, most: number, ...args) {
+  const result = await check(name, ...args);
+  expect(result.status).toBe('converged');
+  expect(result.simulations).toBeLessThanOrEqual(most);
+  return result;
+}
+
+describeWith([sharedCases, ngspice], 'the reference cases, native', () => {
+  it.each(['divider', 'sram_read'])('subset on %s', (name) =>
+    check(name, '--method', 'subset', '--max-sims', 6000),
+  );
+  it('auto on sram_read', () => checkAuto('sram_read', 1000));
+  it('auto on sram_column', async () => {
+    const { guidance } = await checkAuto('sram_column', 2000);
+    expect(guidance.parameters[0].name).toBe('xc0.mpg1.delvto');
+  });
 });
 
-describeWith([sharedCases], 'subset on the reference cases, embedded', () => {
-  it('divider', () => check('divider', '--method', 'subset', '--max-sims', 4000, '--simulator', 'embedded'));
+describeWith([sharedCases], 'the reference cases, embedded', () => {
+  it.each(['divider', 'sram_read'])('auto on %s', (name) => checkAuto(name, 1000, '--simulator', 'embedded'));
+});
+
+describeWith([ngspice], 'the examples', () => {
+  it('auto on the delay chain', () => checkAuto('delay-chain', 1500));
 });

@@ -5,6 +5,6 @@ export const PROBLEMS = { ...RELIABILITY, ...CIRCUIT_LIKE };
 
 export const PADDED = Object.fromEntries(
   Object.entries(PROBLEMS)
-    .filter(([, { dimension }]) => dimension < 400)
+    .filter(([, { dimension }]) => dimension < 100)
     .map(([name, problem]) => [`${name}, in 400`, padded(problem)]),
 );

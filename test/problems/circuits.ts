@@ -22,3 +22,10 @@ export const EXAMPLE_CIRCUITS: ExampleCircuit[] = [
   { file: 'examples/gate-path.cir', variables: 48, probability: 3.78e-6, error: 0.047 }, // --starts 2
   { file: 'examples/opamp.cir', variables: 90, probability: 1.53e-5, error: 0.044 },
 ];
+
+/** Cases with rates computed without SigmaLens. They stand beside the checkout, where they are available. */
+export const REFERENCE_CIRCUITS: ExampleCircuit[] = [
+  { file: '../shared/cases/divider.cir', variables: 2, probability: 1.5433e-6, error: 0 },
+  { file: '../shared/cases/sram_read.cir', variables: 6, probability: 1.96e-7, error: 0.017 },
+  { file: '../shared/cases/sram_column.cir', variables: 384, probability: 4.7e-8, error: 0.035 },
+];

@@ -43,6 +43,8 @@ export function summarize(outcomes, truth: number) {
     simulations: median(outcomes.map(({ evaluations }) => evaluations)),
     coverage: share(covers),
     converged: share(({ status }) => status === 'converged'),
+    /** Missed the truth and gave no warning. */
+    silentlyWrong: share((outcome) => outcome.status === 'converged' && !covers(outcome)),
     bias: mean(ratios) - 1,
     error: Math.sqrt(mean(ratios.map((ratio) => (ratio - 1) ** 2))),
     width: median(outcomes.map(({ interval: [low, high] }) => high / low)),

@@ -3,7 +3,7 @@ import { normalTail } from '../../stats/normal';
 import { clamp, effectiveCount, sum } from '../../stats/summary';
 import { addTo, axis, dot, orthonormal, scaled, unit, type Vector } from '../../stats/vectors';
 import type { Point, WeightedSample } from '../problem';
-import { actingVariables, depthOf, type Region } from './region';
+import { actingVariables, depthOf, FEW, type Region } from './region';
 
 /** Where a region's failures are believed to lie: a mean and spread along each of some orthonormal directions. */
 export interface Cloud {
@@ -14,7 +14,8 @@ export interface Cloud {
   probability: number;
 }
 
-const MOST_DIRECTIONS = 8;
+/** Of hundreds of variables that all act, this many get a spread of their own. */
+const STRONGEST = 6;
 
 /** No boundary is taken to be sharper than this, since a few samples cannot show that it is. */
 const LEAST_ROUGHNESS = 0.07;
@@ -22,14 +23,13 @@ const LEAST_ROUGHNESS = 0.07;
 /** Before any samples, failures are taken to lie just beyond the region's profile. */
 export function cloudAround(region: Region): Cloud {
   const { centre, normals } = region;
-  const axes = actingVariables(normals)
-    .slice(0, MOST_DIRECTIONS)
-    .map((i) => axis(centre.length, i));
+  const acting = actingVariables(normals);
+  const axes = acting.slice(0, acting.length <= FEW ? FEW : STRONGEST).map((i) => axis(centre.length, i));
   const directions = orthonormal([
     unit(centre),
     ...orthonormal([unit(centre), ...normals.slice(-3)], 0.3),
     ...axes,
-  ]).slice(0, MOST_DIRECTIONS);
+  ]);
   const { mean, spread } = bestAcross(region);
   return {
     region,
@@ -40,15 +40,18 @@ export function cloudAround(region: Region): Cloud {
   };
 }
 
-/** The moments of the density with the least variance: the normal's, times the root of the chance to fail. */
+/**
+ * The moments of the normal density times a power of the chance to fail. The root would give the least
+ * variance, but with weights so uneven that samples understate it.
+ */
 function bestAcross({ offset, roughness }: Region): { mean: number; spread: number } {
   const blur = Math.max(LEAST_ROUGHNESS, roughness);
   const places = Array.from({ length: 600 }, (_, i) => offset - 8 + 0.02 * i);
-  const densities = places.map((t) => Math.exp(-(t * t) / 2) * Math.sqrt(normalTail((offset - t) / blur)));
+  const densities = places.map((t) => Math.exp(-(t * t) / 2) * normalTail((offset - t) / blur) ** 0.35);
   const average = (f: (t: number) => number): number =>
     sum(places.map((t, i) => f(t) * densities[i])) / sum(densities);
   const mean = average((t) => t);
-  return { mean, spread: 1.15 * Math.sqrt(average((t) => (t - mean) ** 2)) };
+  return { mean, spread: 1.1 * Math.sqrt(average((t) => (t - mean) ** 2)) };
 }
 
 /** Moves a cloud to the weighted failures that belong to it, as far as their number warrants. */
@@ -72,8 +75,14 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
     ),
   );
   const covariance = projected.transpose().mmul(projected.clone().mulColumnVector(weights));
-  const trust = count / (count + directions.length);
-  const prior = Matrix.diag(directions.map((_, i) => (cloud.spreads[i] ?? 1) ** 2));
+  const trust = count / (count + directions.length ** 1.3);
+  // Too few samples to fit each spread can still show that all are narrow, as among bounded variables.
+  const open = [...directions.keys()].filter((i) => i > 0 && (cloud.spreads[i] ?? 1) > 0.6);
+  const pooled = sum(open.map((i) => covariance.get(i, i))) / open.length / (1 - 1 / count);
+  const common = pooled < 1 - 3 * Math.sqrt(2 / (count * open.length)) ? 1.1 * pooled : undefined;
+  const prior = Matrix.diag(
+    directions.map((_, i) => (open.includes(i) && common) || (cloud.spreads[i] ?? 1) ** 2),
+  );
   const blended = covariance.mul(1.15 * trust).add(prior.mul(1 - trust));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(blended, {
     assumeSymmetric: true,
@@ -82,7 +91,13 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
   const mean = new Float64Array(centre.length);
   directions.forEach((direction, i) => {
     const before = cloud.means[i] ?? 0;
-    addTo(mean, direction, before + (count / (count + 2)) * (dot(centre, direction) - before));
+    const shift = dot(centre, direction) - before;
+    // A shift that chance could explain is mostly ignored.
+    addTo(
+      mean,
+      direction,
+      before + (shift * shift ** 2) / (shift ** 2 + (cloud.spreads[i] ?? 1) ** 2 / count),
+    );
   });
   const rotated = directions.map((_, column) =>
     directions.reduce(
@@ -95,7 +110,9 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
     directions: rotated,
     means: rotated.map((direction) => dot(mean, direction)),
     // A spread near 1 is likelier to be noise in the fit than a feature of the circuit.
-    spreads: realEigenvalues.map((value) => (value > 0.5 && value < 1 ? 1 : clamp(Math.sqrt(value), 0.1, 3))),
+    spreads: realEigenvalues.map((value) =>
+      !common && value > 0.5 && value < 1 ? 1 : clamp(Math.sqrt(value), 0.1, 3),
+    ),
     probability: total,
   };
 }

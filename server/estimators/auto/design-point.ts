@@ -38,6 +38,7 @@ export function* findRegion(
   let best = start;
   let [touched, along] = [start, start.failing.point];
   let planes: Plane[] = [];
+  let wasCoarse = false;
 
   for (let step = 0; step < MOST_STEPS; step++) {
     const radius = norm(region.centre);
@@ -45,7 +46,7 @@ export function* findRegion(
     const twin = regionAt(region.centre, known);
     if (twin) return twin;
     const isOnNormal =
-      region.normals.length > 0 && dot(region.centre, region.normals.at(-1)!) > 0.99 * radius;
+      !wasCoarse && region.normals.length > 0 && dot(region.centre, region.normals.at(-1)!) > 0.99 * radius;
     const isFar = radius > relevantWithin + 2;
     if (
       isDear
@@ -54,6 +55,7 @@ export function* findRegion(
     )
       break;
 
+    wasCoarse = isFarOut(touched);
     const plane = yield* tangentPlane(task, touched, along, region);
     if (!plane) break;
     region.normals.push(plane.normal);
@@ -63,12 +65,20 @@ export function* findRegion(
     const aim = regionAt(target, known);
     if (aim) return aim;
 
-    const found = yield* crossRay(
+    let found = yield* crossRay(
       task.nominal,
       scaled(target, Math.min(1.003, radius / norm(target))),
       limit,
       Math.min(radius, 2 * HORIZON),
     );
+    if (!('failing' in found) && isFarOut(best)) {
+      // At least the idle variables can go back to nominal.
+      const acting = new Set(actingVariables(region.normals));
+      const trimmed = best.failing.point.map((x, i) => (acting.has(i) ? x : 0));
+      const shorter =
+        norm(trimmed) < 0.8 * radius ? yield* crossRay(task.nominal, trimmed, limit, radius) : found;
+      if ('failing' in shorter) found = shorter;
+    }
     if ('failing' in found) {
       [best, touched, along, planes] = [found, found, found.failing.point, []];
       region.centre = found.failing.point;
@@ -82,6 +92,11 @@ export function* findRegion(
   return regionAt(region.centre, known) ?? flatRegion(limit, region.centre, region.normals);
 }
 
+/** A scout's variables are all far out, and many act a little there that do not near the centre. */
+function isFarOut({ failing }: Crossing): boolean {
+  return norm(failing.point) > HORIZON;
+}
+
 /** `along` points into the failure, and is about as long as the crossing is far. */
 function* tangentPlane(
   task: Task,
@@ -91,8 +106,7 @@ function* tangentPlane(
 ): Steps<Plane | undefined> {
   const known = actingVariables(normals.slice(-2));
   const { passing, failing } = crossing;
-  // A scout's variables are all far out, and many act a little there that do not near the centre.
-  const idle = norm(failing.point) > HORIZON ? 0.12 : undefined;
+  const idle = isFarOut(crossing) ? 0.12 : undefined;
   let slope: Vector;
   if (isSmooth(crossing, task.nominal, limit)) {
     const change = function* (point: Point): Steps<number[]> {

@@ -1,4 +1,4 @@
-import { distance, norm, type Vector } from '../../stats/vectors';
+import { distance, dot, norm, type Vector } from '../../stats/vectors';
 import type { Point } from '../problem';
 
 /** One way to fail. */
@@ -30,6 +30,12 @@ export function depthOf({ offset, roughness }: Region): number {
 
 export function regionAt(point: Point, regions: Region[]): Region | undefined {
   return regions.find(({ centre }) => distance(centre, point) < SAME_REGION);
+}
+
+/** A search that ends short of its goal leaves a centre that lies inside a known region, and says nothing new. */
+export function encloses(known: Region, { centre }: Region): boolean {
+  const radius = norm(known.centre);
+  return norm(centre) > radius && dot(centre, known.centre) / radius > Math.min(radius, known.offset) + 0.5;
 }
 
 /** The strongest first. */

@@ -8,7 +8,7 @@ import { inParallel, sampleAt } from '../steps';
 import { crossRay, HORIZON, narrow } from './boundary';
 import { findRegion } from './design-point';
 import { measureProfile } from './profile';
-import { actingVariables, depthOf, FEW, type Region } from './region';
+import { actingVariables, depthOf, encloses, FEW, type Region } from './region';
 import { slopesAt } from './slope';
 import { findTwins } from './twins';
 
@@ -94,7 +94,7 @@ export class Survey {
 
   private *add(found: Region): Steps<boolean> {
     const { task, regions } = this;
-    if (regions.includes(found)) return false;
+    if (regions.some((known) => known === found || encloses(known, found))) return false;
     let region = found;
     if (task.dimension > 2 && regions.length < MOST_PROFILES && region.offset < HORIZON) {
       yield* measureProfile(task, region);

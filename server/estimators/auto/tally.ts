@@ -4,8 +4,6 @@ import { bound, fails, type Finding, type Sample, type WeightedSample } from '..
 import { SampleStore } from '../sample-store';
 import type { Mixture } from './mixture';
 
-/** Stopping when the error looks small favours runs that understate it, so the interval is wider than 1.96 errors. */
-const ERRORS_IN_INTERVAL = 2.05;
 const LEAST_EFFECTIVE = 30;
 /** No one sample may carry more than this of the estimate. */
 const HEAVIEST_SHARE = 0.09;
@@ -81,7 +79,7 @@ export class Tally {
     if (this.total === 0) return bound(1, summary);
     const probability = Math.min(1, this.total / this.count);
     const { relativeError } = this;
-    const interval = logNormalInterval(probability, this.cautiousError, ERRORS_IN_INTERVAL);
+    const interval = logNormalInterval(probability, this.cautiousError, errorsInInterval(this.cost));
     return {
       probability,
       interval,
@@ -96,4 +94,12 @@ export class Tally {
     const message = `A few samples carry the estimate (${Math.round(this.effectiveCount)} effective), so the interval may be too narrow. Allow more simulations.`;
     return { code: 'few-effective-samples', message };
   }
+}
+
+/**
+ * Stopping when the error looks small favours runs that understate it, and the more so the more uneven
+ * the weights are. So the interval is wider than 1.96 errors, by what the benchmark shows is needed.
+ */
+function errorsInInterval(cost: number): number {
+  return 2 + Math.min(0.6, cost / 40);
 }
