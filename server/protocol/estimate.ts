@@ -1,10 +1,14 @@
+import type { Guidance } from './guidance';
+
 /** The result of a run: the JSON of `sigmalens estimate`, and what the panel shows. */
 export interface Estimate {
   format: 1;
+  kind: 'estimate';
   /** The netlist's absolute path. */
   netlist: string;
   /** The spec that was estimated, or `any` when a failure of any of several counts. */
   spec: string;
+  corner?: string;
   method: string;
   seed: number;
   /** With status `bound`, this is the upper limit that the samples support, never 0. */
@@ -28,7 +32,13 @@ export interface Estimate {
   requirement?: Requirement;
   /** One curve for each limit, so a two-sided spec has two. */
   tails: Tail[];
-  guidance: { parameters: ParameterGuidance[] };
+  /** The estimate as the run went on; it has no entries from before the first failure. */
+  convergence: { simulations: number; probability: number; low: number; high: number }[];
+  /** One for each spec, if the samples cover its bulk. */
+  spreads: Spread[];
+  /** Null with one variable, or before there is a ranking. */
+  scatter: Scatter | null;
+  guidance: Guidance;
   simulator: SimulatorInfo;
 }
 
@@ -55,18 +65,27 @@ export interface Tail {
   expression: string;
   side: 'below' | 'above';
   limit: number;
-  /** From likely to rare. */
-  points: { value: number; probability: number }[];
+  /** From likely to rare, each with its 95% band. Stretches that the samples do not cover are left out. */
+  points: { value: number; probability: number; low: number; high: number }[];
 }
 
-export interface ParameterGuidance {
-  name: string;
-  /** Its part of the blame, from 0 to 1. */
-  share: number;
-  /** Its mean among failures, in sigmas. */
-  shift: number;
-  /** The physical values to keep it within; null where the samples give none. */
-  range: [low: number, high: number] | null;
+/** The bulk of a spec's measurement. */
+export interface Spread {
+  spec: string;
+  expression: string;
+  /** Null if it was not measured at nominal. */
+  nominal: number | null;
+  histogram: { edges: number[]; densities: number[] };
+  /** For a normal quantile plot: values in rising order, each with the normal quantile of its rank. Tails included. */
+  quantiles: { value: number; sigma: number }[];
+}
+
+/** Samples over the two most important parameters, in physical units. At most 2,000, however long the run. */
+export interface Scatter {
+  x: string;
+  y: string;
+  /** `sample` is the number that `replay` takes. */
+  points: { sample: number; x: number; y: number; fails: boolean }[];
 }
 
 export interface SimulatorInfo {

@@ -1,5 +1,6 @@
 import type { Estimate, Warning } from './estimate';
 import type { Failure } from './failure';
+import type { RunResult } from './result';
 
 export const METHODS = [
   'auto',
@@ -23,6 +24,8 @@ export type Method = (typeof METHODS)[number];
 export interface RunOptions {
   /** Without it, a sample fails when any spec does. */
   spec?: string;
+  /** A `*@corner`, or `all` for a table of each spec at each. */
+  corner?: string;
   method: Method;
   seed: number;
   relError: number;
@@ -35,11 +38,23 @@ export interface RunOptions {
   timeout?: number;
   /** Lets `.control` run programs and write files. */
   allowShell?: boolean;
+  /** False leaves out the simulations that guidance makes of its own. */
+  guidance?: boolean;
+  /** The rate that guidance finds limits for; by default `max=`, else a tenth of the estimate. */
+  target?: number;
+  /** The size of array that guidance gives the yield of. */
+  cells?: number;
+  /** For a distribution: the expression, by default the first spec's. */
+  metric?: string;
+  /** For a distribution: the simulations to make, never exceeded. */
+  samples?: number;
   /** The run's folder. */
   out?: string;
 }
 
 export interface RunRequest {
+  /** By default an estimate. */
+  kind?: 'estimate' | 'distribution';
   /** The netlist's absolute path. */
   file: string;
   /** The text of unsaved files by absolute path; it stands in for what is on disk. */
@@ -62,5 +77,6 @@ export type RunEvent =
   | { type: 'progress'; progress: Progress }
   /** Worth telling at once, such as `embedded-simulator`: no native ngspice was found. */
   | { type: 'notice'; notice: Warning }
-  | { type: 'result'; estimate: Estimate }
+  /** There is no folder if the run was cancelled before it began to sample. */
+  | { type: 'result'; result: RunResult; folder?: string }
   | { type: 'failure'; failure: Failure };

@@ -1,0 +1,87 @@
+import type { Place } from './diagnostic';
+
+/** Why a circuit fails and what to change. Values are in physical units; shifts are in sigmas. */
+export interface Guidance {
+  /** Most important first. Empty until a few failures have been seen. */
+  parameters: ParameterGuidance[];
+  devices: DeviceGuidance[];
+  /** The ways to fail, the likeliest first. */
+  regions: RegionGuidance[];
+  /** What keeping to the parameters' ranges achieves; null if none has a range. */
+  ranges: RangeCheck | null;
+  /** For each limit, where it would have to be for the run to meet the target rate. */
+  limits: LimitAdvice[];
+  arrays: ArrayYield[];
+  /** Guidance's own simulations. They are not among the estimate's. */
+  simulations: number;
+}
+
+export interface ParameterGuidance {
+  name: string;
+  /** Its part of the blame, from 0 to 1. */
+  share: number;
+  /** Its mean among the failures of the region in which it matters most. */
+  shift: number;
+  /** The values to keep it within; null for all but the top few. */
+  range: [low: number, high: number] | null;
+  nominal: number;
+  sigma: number;
+  /** Its device's line, or the line that makes it vary. */
+  place: Place;
+}
+
+export interface DeviceGuidance {
+  name: string;
+  share: number;
+  place: Place;
+  /** The rate if all its sigmas were halved, as four times the area does. */
+  halvedSigma: WhatIf<{ probability: number; interval: [low: number, high: number] }>;
+}
+
+/** An answer from reweighted samples, or why they cannot give one. */
+export type WhatIf<Answer> = Answer | { refused: string };
+
+export interface RegionGuidance {
+  spec: string;
+  side: 'below' | 'above';
+  share: number;
+  /** Of its likeliest failing point from nominal, in sigmas. */
+  distance: number;
+  /** The variables that are furthest from nominal there. */
+  point: { name: string; value: number; shift: number }[];
+  /** A simulated failure near that point, for `replay`. */
+  sample: number | null;
+}
+
+export interface RangeCheck {
+  /** The share of all circuits that lie within the ranges. */
+  inside: number;
+  /** The failure rate among those, by reweighting; null if no such failure was seen, and only the interval's upper end is known. */
+  probability: number | null;
+  interval: [low: number, high: number];
+  /** New simulations spread evenly over the ranges, corners included, and how many of them failed. */
+  checked: number;
+  failed: number;
+}
+
+export interface LimitAdvice {
+  spec: string;
+  side: 'below' | 'above';
+  /** The limit as it stands. */
+  limit: number;
+  /** The rate for the whole run; its limits take equal parts of it. */
+  target: number;
+  needed: WhatIf<{ value: number; interval: [low: number, high: number] }>;
+}
+
+/** The chance that none of so many independent cells fails. */
+export interface ArrayYield {
+  cells: number;
+  yield: number;
+  interval: [low: number, high: number];
+}
+
+export function arrayYield(cells: number, probability: number, [low, high]: [number, number]): ArrayYield {
+  const yieldAt = (rate: number): number => Math.exp(cells * Math.log1p(-rate));
+  return { cells, yield: yieldAt(probability), interval: [yieldAt(high), yieldAt(low)] };
+}

@@ -1,0 +1,38 @@
+import type { Distribution } from './distribution';
+import type { Estimate } from './estimate';
+import type { RunOptions } from './run';
+
+export type RunResult = Estimate | Distribution | CornerTable;
+
+/** The JSON of `sigmalens estimate --corner all`. */
+export interface CornerTable {
+  format: 1;
+  kind: 'corners';
+  netlist: string;
+  /** Each spec at each corner, the worst first. `run` is the row's own folder, within the table's. */
+  rows: (Estimate & { corner: string; run: string })[];
+  simulations: number;
+  status: 'done' | 'cancelled';
+}
+
+/** What a run's folder says about it, from the moment that it starts. */
+export interface RunRecord {
+  format: 1;
+  kind: RunResult['kind'];
+  netlist: string;
+  /** ISO 8601. */
+  started: string;
+  options: RunOptions;
+  /** A hash of the text of each file that the netlist depends on, by path. */
+  files: Record<string, string>;
+}
+
+export interface StoredRun {
+  folder: string;
+  record: RunRecord;
+  /** Absent while the run goes on, or if it was killed. */
+  result?: RunResult;
+}
+
+/** A sample by its number, the one with the worst margin, or the failing one nearest to nominal. */
+export type SampleChoice = number | 'worst' | 'likeliest';
