@@ -3,6 +3,8 @@ import type { Place } from '../server/protocol/diagnostic';
 import { LANGUAGE_ID } from '../server/protocol/messages';
 
 export const NETLIST_FILES = '**/*.{cir,sp,spice,net,ckt,lib,inc}';
+/** Runs also come from the command line, and go when their folders are deleted. */
+export const RUN_FILES = '**/{.sigmalens,.sigmalens/*,.sigmalens/*/*.json}';
 
 /** Files are also chosen by name, since another SPICE extension may give them its own language id. */
 export const NETLIST_SELECTOR = [
@@ -21,7 +23,8 @@ export function currentNetlist(): vscode.Uri | undefined {
 /** By URI, the edited files that the language server does not follow but a netlist may include. */
 export function otherUnsavedTexts(): Record<string, string> {
   const edited = vscode.workspace.textDocuments.filter(
-    (document) => document.isDirty && document.uri.scheme === 'file' && !isNetlist(document),
+    (document) =>
+      document.isDirty && !document.isClosed && document.uri.scheme === 'file' && !isNetlist(document),
   );
   return Object.fromEntries(edited.map((document) => [document.uri.toString(), document.getText()]));
 }
@@ -38,6 +41,15 @@ export async function reveal(uri: vscode.Uri, { line, column = 1 }: Place): Prom
   });
 }
 
-function isNetlist(document: vscode.TextDocument): boolean {
+/** Opens a netlist that has no file yet, away from the panel. */
+export async function showNewNetlist(content: string): Promise<void> {
+  const document = await vscode.workspace.openTextDocument({ language: LANGUAGE_ID, content });
+  await vscode.window.showTextDocument(
+    document,
+    vscode.window.visibleTextEditors[0]?.viewColumn ?? vscode.ViewColumn.One,
+  );
+}
+
+export function isNetlist(document: vscode.TextDocument): boolean {
   return vscode.languages.match(NETLIST_SELECTOR, document) > 0;
 }

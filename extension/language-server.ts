@@ -2,24 +2,27 @@ import * as vscode from 'vscode';
 import { LanguageClient, State, TransportKind } from 'vscode-languageclient/node';
 import type {
   ClientNotifications,
+  ClientRequests,
   InitializationOptions,
   ServerNotifications,
 } from '../server/protocol/messages';
-import { NETLIST_FILES, NETLIST_SELECTOR } from './documents';
+import { isNetlist, NETLIST_FILES, NETLIST_SELECTOR, otherUnsavedTexts, RUN_FILES } from './documents';
 
 /** The connection to the language server, with our own messages typed. */
 export class LanguageServer {
   private readonly client: LanguageClient;
 
   constructor(context: vscode.ExtensionContext) {
-    const watcher = vscode.workspace.createFileSystemWatcher(NETLIST_FILES);
+    const watchers = [NETLIST_FILES, RUN_FILES].map((files) =>
+      vscode.workspace.createFileSystemWatcher(files),
+    );
     this.client = new LanguageClient(
       'sigmalens',
       'SigmaLens',
       { module: context.asAbsolutePath('dist/language-server.js'), transport: TransportKind.ipc },
       {
         documentSelector: NETLIST_SELECTOR,
-        synchronize: { fileEvents: watcher },
+        synchronize: { fileEvents: watchers },
         // A function, so that a restarted server learns of trust granted since the first start.
         initializationOptions: (): InitializationOptions => ({
           workspaceTrusted: vscode.workspace.isTrusted,
@@ -27,7 +30,14 @@ export class LanguageServer {
       },
     );
     context.subscriptions.push(
-      watcher,
+      ...watchers,
+      // This also fires when a document is saved or reverted.
+      vscode.workspace.onDidChangeTextDocument(({ document }) => this.shareUnsaved(document)),
+      vscode.workspace.onDidCloseTextDocument((document) => this.shareUnsaved(document)),
+      this.client.onDidChangeState(({ newState }) => {
+        if (newState === State.Running)
+          void this.send('sigmalens/otherUnsaved', { texts: otherUnsavedTexts() });
+      }),
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.send('sigmalens/workspaceTrusted', {})),
     );
   }
@@ -44,6 +54,13 @@ export class LanguageServer {
     return this.client.sendNotification(method, params);
   }
 
+  ask<M extends keyof ClientRequests>(
+    method: M,
+    params: ClientRequests[M]['params'],
+  ): Promise<ClientRequests[M]['result']> {
+    return this.client.sendRequest(method, params);
+  }
+
   on<M extends keyof ServerNotifications>(
     method: M,
     handle: (params: ServerNotifications[M]) => void,
@@ -55,5 +72,10 @@ export class LanguageServer {
     return this.client.onDidChangeState(({ newState }) => {
       if (newState === State.Stopped) handle();
     });
+  }
+
+  private shareUnsaved(changed: vscode.TextDocument): void {
+    if (changed.uri.scheme !== 'file' || isNetlist(changed) || !this.client.isRunning()) return;
+    void this.send('sigmalens/otherUnsaved', { texts: otherUnsavedTexts() });
   }
 }

@@ -1,11 +1,11 @@
 import * as vscode from 'vscode';
-import type { FromPanel, PanelAction, RunView, ToPanel } from '../server/protocol/messages';
+import type { FromPanel, PanelAction, ToPanel } from '../server/protocol/messages';
 import { panelPage } from './panel-page';
 
 /** The host of the results panel. It keeps the view, since a hidden webview forgets everything. */
 export class Panel implements vscode.Disposable {
   private host: vscode.WebviewPanel | undefined;
-  private view: RunView | undefined;
+  private content: ToPanel | undefined;
 
   constructor(
     private readonly extensionUri: vscode.Uri,
@@ -26,9 +26,11 @@ export class Panel implements vscode.Disposable {
     }
   }
 
-  show(view: RunView): void {
-    this.view = view;
-    void this.host?.webview.postMessage({ type: 'show', view } satisfies ToPanel);
+  show(content: ToPanel): void {
+    this.content = content;
+    if (!this.host) return;
+    this.host.title = titleOf(content);
+    void this.host.webview.postMessage(content);
   }
 
   dispose(): void {
@@ -47,7 +49,7 @@ export class Panel implements vscode.Disposable {
     webview.html = panelPage(webview.asWebviewUri(dist).toString(), webview.cspSource);
     webview.onDidReceiveMessage((message: FromPanel) => {
       if (message.type !== 'ready') this.onAction(message);
-      else if (this.view) this.show(this.view);
+      else if (this.content) this.show(this.content);
     });
     host.onDidDispose(() => {
       this.host = undefined;
@@ -56,4 +58,10 @@ export class Panel implements vscode.Disposable {
     });
     return host;
   }
+}
+
+function titleOf(content: ToPanel): string {
+  if (content.type === 'compare') return 'Comparison';
+  const titles = { estimate: 'Failure Rate', distribution: 'Distribution', corners: 'Corners' };
+  return titles[content.view.result?.kind ?? 'estimate'];
 }

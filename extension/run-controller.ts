@@ -1,17 +1,17 @@
-import { posix } from 'node:path';
+import { basename, posix, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import type { Failure } from '../server/protocol/failure';
 import type { PanelAction, RunTarget, RunView } from '../server/protocol/messages';
 import type { RunEvent } from '../server/protocol/run';
-import { otherUnsavedTexts, reveal } from './documents';
+import { reveal } from './documents';
 import type { LanguageServer } from './language-server';
 import { Panel } from './panel';
+import type { PastRuns } from './past-runs';
 import { applyEvent } from './run-view';
 import { openSimulatorSettings, optionsFromSettings } from './settings';
-import { announceFailure, explainUntrustedWorkspace } from './troubles';
+import { announceFailure, explainUntrustedWorkspace, tellingErrors } from './troubles';
 
 interface Run {
-  id: number;
   target: RunTarget;
   /** The server's path for the netlist, known from the first event on. */
   file?: string;
@@ -24,23 +24,27 @@ const SERVER_STOPPED: Failure = {
   diagnostics: [],
 };
 
-/** Owns the run that the panel shows. A run takes every core, so a new one replaces the last. */
+/** Owns the live run and what the panel shows. A run takes every core, so a new one replaces the last. */
 export class RunController implements vscode.Disposable {
-  private run: Run | undefined;
+  private live: (Run & { id: number }) | undefined;
+  /** Looking at a past run, or at a comparison, lets the live one go on. */
+  private shown: Run | undefined;
   private readonly panel: Panel;
   private readonly subscriptions: vscode.Disposable;
 
   constructor(
     private readonly server: LanguageServer,
+    private readonly pastRuns: PastRuns,
     extensionUri: vscode.Uri,
   ) {
-    this.panel = new Panel(extensionUri, (action) => void this.perform(action));
+    this.panel = new Panel(extensionUri, (action) => void tellingErrors(this.perform(action, this.shown)));
     this.subscriptions = vscode.Disposable.from(
       this.panel,
+      pastRuns.onDidChange(() => this.updateStaleness()),
       server.onDidStop(() => this.receive({ type: 'failure', failure: SERVER_STOPPED })),
       server.on('sigmalens/runEvent', ({ runId, netlist, event }) => {
-        if (runId !== this.run?.id) return;
-        this.run.file = netlist;
+        if (runId !== this.live?.id) return;
+        this.live.file = netlist;
         this.receive(event);
       }),
     );
@@ -53,25 +57,50 @@ export class RunController implements vscode.Disposable {
     const uri = vscode.Uri.parse(target.uri);
     const view: RunView = {
       netlist: posix.basename(uri.path),
-      spec: target.spec,
+      spec: target.metric ?? target.spec,
       state: 'running',
       notices: [],
     };
-    const run = { id: (this.run?.id ?? 0) + 1, target, view };
-    this.run = run;
-    this.panel.open();
-    this.show(run, view);
+    const run = { id: (this.live?.id ?? 0) + 1, target, view };
+    this.live = run;
+    this.bringUp(run);
 
-    const options = optionsFromSettings(uri);
     await this.server
-      .send('sigmalens/startRun', { runId: run.id, target, options, otherUnsaved: otherUnsavedTexts() })
+      .send('sigmalens/startRun', { runId: run.id, target, options: optionsFromSettings(uri) })
       .catch(() => this.receive({ type: 'failure', failure: SERVER_STOPPED }));
   }
 
   cancel(): void {
-    if (this.run?.view.state !== 'running') return;
-    this.show(this.run, { ...this.run.view, state: 'cancelling' });
-    void this.server.send('sigmalens/cancelRun', { runId: this.run.id });
+    if (this.live?.view.state !== 'running') return;
+    this.update(this.live, { ...this.live.view, state: 'cancelling' });
+    void this.server.send('sigmalens/cancelRun', { runId: this.live.id });
+  }
+
+  async open(folder: string): Promise<void> {
+    const { record, result, stale } = await this.pastRuns.open(folder);
+    const { live } = this;
+    if (
+      live &&
+      (result ? live.view.folder === folder : live.view.state !== 'ended' && live.file === record.netlist)
+    ) {
+      return this.bringUp(live, { ...live.view, stale });
+    }
+    if (!result) throw new Error('This run has no result: it is going on elsewhere, or it was killed.');
+    // Only the question is taken from the folder. What may be executed is for the settings to say.
+    const { spec, corner, metric } = record.options;
+    const kind = record.kind === 'distribution' ? record.kind : undefined;
+    this.bringUp({
+      target: { uri: vscode.Uri.file(record.netlist).toString(), kind, spec, corner, metric },
+      view: { netlist: basename(record.netlist), state: 'ended', notices: [], result, folder, stale },
+    });
+  }
+
+  async compare(folders: string[]): Promise<void> {
+    const comparison = await this.pastRuns.comparison(folders);
+    if (!comparison) return;
+    this.shown = undefined;
+    this.panel.open();
+    this.panel.show({ type: 'compare', comparison });
   }
 
   dispose(): void {
@@ -79,25 +108,45 @@ export class RunController implements vscode.Disposable {
   }
 
   private receive(event: RunEvent): void {
-    if (!this.run || this.run.view.state === 'ended') return;
-    this.show(this.run, applyEvent(this.run.view, event));
-    if (event.type === 'failure' && !this.panel.visible) {
-      void announceFailure(event.failure).then((remedy) => remedy && this.perform(remedy));
+    const run = this.live;
+    if (!run || run.view.state === 'ended') return;
+    this.update(run, applyEvent(run.view, event));
+    if (event.type === 'failure' && !(this.panel.visible && this.shown === run)) {
+      void announceFailure(event.failure).then((remedy) => remedy && this.perform(remedy, run));
     }
   }
 
-  private show(run: Run, view: RunView): void {
-    run.view = view;
-    this.panel.show(view);
-    void vscode.commands.executeCommand('setContext', 'sigmalens.running', view.state === 'running');
+  private bringUp(run: Run, view = run.view): void {
+    this.shown = run;
+    this.panel.open();
+    this.update(run, view);
   }
 
-  private async perform(action: PanelAction): Promise<void> {
-    if (!this.run) return;
-    const { file, target } = this.run;
+  private update(run: Run, view: RunView): void {
+    run.view = view;
+    if (run === this.shown) this.panel.show({ type: 'show', view });
+    void vscode.commands.executeCommand(
+      'setContext',
+      'sigmalens.running',
+      this.live?.view.state === 'running',
+    );
+  }
+
+  private async updateStaleness(): Promise<void> {
+    const run = this.shown;
+    if (!run?.view.folder) return;
+    // A run whose folder has been deleted stays on show as it is.
+    const kept = await this.pastRuns.open(run.view.folder).catch(() => undefined);
+    if (kept && kept.stale !== (run.view.stale ?? false))
+      this.update(run, { ...run.view, stale: kept.stale });
+  }
+
+  private async perform(action: PanelAction, run: Run | undefined): Promise<void> {
+    if (action.type === 'cancel') return this.cancel();
+    if (!run) return;
+    const { file, target } = run;
+    const { folder } = run.view;
     switch (action.type) {
-      case 'cancel':
-        return this.cancel();
       case 'runAgain':
         return this.start(target);
       case 'openSimulatorSettings':
@@ -109,6 +158,14 @@ export class RunController implements vscode.Disposable {
           place,
         );
       }
+      case 'replay':
+        if (folder) await this.pastRuns.replay(resolve(folder, action.row ?? ''), action.sample);
+        return;
+      case 'export':
+        if (folder) await this.pastRuns.export(folder, action.format);
+        return;
+      case 'compare':
+        if (folder) await this.compare([folder]);
     }
   }
 }

@@ -5,15 +5,15 @@ import type { RunEvent } from '../server/protocol/run';
 export function applyEvent(view: RunView, event: RunEvent): RunView {
   switch (event.type) {
     case 'progress': {
-      const { estimate = view.estimate, ...progress } = event.progress;
-      return { ...view, progress, estimate };
+      const { estimate, ...progress } = event.progress;
+      return { ...view, progress, result: estimate ?? view.result };
     }
     case 'notice':
       return { ...view, notices: [...view.notices, event.notice] };
     case 'result':
-      return { ...view, state: 'ended', progress: undefined, estimate: event.estimate };
+      return { ...view, state: 'ended', progress: undefined, result: event.result, folder: event.folder };
     case 'failure':
       // A number from a run that then broke must not stay on show.
-      return { ...view, state: 'ended', progress: undefined, estimate: undefined, failure: event.failure };
+      return { ...view, state: 'ended', progress: undefined, result: undefined, failure: event.failure };
   }
 }

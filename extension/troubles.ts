@@ -39,3 +39,8 @@ function describe({ kind, message, diagnostics }: Failure): {
     action: { type: 'runAgain' },
   };
 }
+
+/** For work on a run's folder, which may have been deleted or damaged meanwhile. */
+export async function tellingErrors(work: Promise<unknown>): Promise<void> {
+  await work.catch((error: Error) => void vscode.window.showErrorMessage(error.message));
+}

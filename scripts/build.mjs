@@ -28,6 +28,7 @@ await build({
   minify: true,
   entryPoints: [
     { in: 'webview/main.ts', out: 'webview' },
+    { in: 'webview/report-main.ts', out: 'report' },
     { in: 'webview/style.css', out: 'webview' },
   ],
 });

@@ -27,3 +27,9 @@ export function distinctLabels(ticks: number[]): string[] {
   while (digits < 12 && !exactWith(digits)) digits++;
   return ticks.map((tick) => formatQuantity(tick, digits));
 }
+
+/** Evenly spaced powers of ten that enclose some positive rates, and go no higher than 1. */
+export function decadesAround(rates: number[]): number[] {
+  const top = Math.min(0, Math.ceil(Math.log10(Math.max(...rates))));
+  return decadeTicks(Math.min(...rates) / 10 ** top).map((tick) => Number((tick * 10 ** top).toPrecision(1)));
+}

@@ -24,3 +24,55 @@ export function facts(className: string, items: string[]): HTMLElement {
   );
   return element('p', className, ...parts.flatMap((part) => [part, ' ']));
 }
+
+/** A button that reads as a link. Without anything to do, as in a report, it is plain text. */
+export function link(label: string, onClick: (() => void) | undefined, title = ''): HTMLElement {
+  if (!onClick) return element('span', '', label);
+  const made = element('button', 'link', label);
+  made.title = title;
+  made.addEventListener('click', onClick);
+  return made;
+}
+
+export function section(className: string, heading: string, ...children: Child[]): HTMLElement {
+  return element('section', className, element('h2', '', heading), ...children);
+}
+
+/** A table whose first column names the row. In a narrow panel each cell shows its own heading. */
+export function table(headings: string[], rows: Child[][]): HTMLElement {
+  const head = element('tr', '', ...headings.map((heading) => element('th', '', heading)));
+  const body = rows.map((cells) =>
+    element(
+      'tr',
+      '',
+      ...cells.map((content, column) => {
+        const cell = element('td', '', content);
+        cell.dataset.heading = headings[column];
+        return cell;
+      }),
+    ),
+  );
+  return element(
+    'table',
+    headings.length > 3 ? 'wide' : '',
+    element('thead', '', head),
+    element('tbody', '', ...body),
+  );
+}
+
+/** A part of a page that is rebuilt only when its data change, so that focus and selection outlast updates. */
+export class Slot {
+  readonly element: HTMLElement;
+  private shown: string | undefined;
+
+  constructor(className: string) {
+    this.element = element('div', className);
+  }
+
+  show(data: unknown, render: () => Child[]): void {
+    const content = JSON.stringify([data]);
+    if (content === this.shown) return;
+    this.shown = content;
+    fill(this.element, ...render());
+  }
+}

@@ -1,41 +1,71 @@
 import type { Estimate } from '../server/protocol/estimate';
-import { element, facts, fill } from './dom';
-import { parameterTable } from './parameter-table';
-import { TailCharts } from './tail-charts';
+import type { Actions } from './actions';
+import { Gallery } from './charts/gallery';
+import { convergenceFigures, tailFigures } from './charts/rates';
+import { scatterFigures } from './charts/scatter';
+import { spreadFigures } from './charts/spreads';
+import { element, facts, section, Slot, type Child } from './dom';
+import { deviceSection, limitSection, parameterSection, regionSection, replaySection } from './guidance-view';
 import { describeEffort, describeRate, describeStatus, describeUnmeasured, describeVerdict } from './wording';
+import { YieldView } from './yield-view';
 
-/** An estimate, verdict first. It has no controls and knows no host, so a report can show it too. */
+/** An estimate, verdict first. It knows no host, so a report can show it too. */
 export class EstimateView {
-  private readonly rate = element('section', 'rate');
-  private readonly warnings = element('div', 'warnings');
-  private readonly tails = new TailCharts();
-  private readonly details = element('div', 'details');
+  private readonly verdict = new Slot('stack');
+  private readonly rates = new Gallery();
+  private readonly parameters = new Slot('stack');
+  private readonly scatter = new Gallery();
+  private readonly advice = new Slot('stack');
+  private readonly yield = new YieldView();
+  private readonly method = new Slot('stack');
 
   readonly element = element(
     'article',
-    'estimate',
-    this.rate,
-    this.warnings,
-    this.tails.element,
-    this.details,
+    'estimate stack',
+    ...[this.verdict, this.rates, this.parameters, this.scatter, this.advice, this.yield, this.method].map(
+      (part) => part.element,
+    ),
   );
 
-  show(estimate: Estimate | undefined, running: boolean): void {
-    const provisional = running || estimate?.status === 'cancelled';
-    this.element.hidden = !estimate;
+  show(estimate: Estimate, running: boolean, actions: Actions): void {
+    const provisional = running || estimate.status === 'cancelled';
+    const { tails, spreads, guidance, probability, scatter } = estimate;
+    const guided = [guidance, probability, Boolean(actions.reveal), Boolean(actions.replay)];
     this.element.classList.toggle('provisional', provisional);
-    this.tails.show(estimate?.tails ?? [], provisional);
-    fill(this.rate, ...(estimate ? rate(estimate, running, provisional) : []));
-    fill(this.warnings, ...(estimate ? warnings(estimate) : []));
-    fill(this.details, ...(estimate ? details(estimate) : []));
+    this.verdict.show([estimate, running], () => [rate(estimate, running, provisional), warnings(estimate)]);
+    this.rates.show((palette) => [
+      ...tailFigures(tails, palette, provisional),
+      ...convergenceFigures(estimate, palette),
+      ...spreadFigures(spreads, tails, palette),
+    ]);
+    this.parameters.show(guided, () => [parameterSection(estimate, actions)]);
+    this.scatter.show((palette) => scatterFigures(estimate, palette, actions.replay));
+    this.advice.show([guided, scatter], () => [
+      replaySection(estimate, actions),
+      regionSection(estimate, actions),
+      deviceSection(estimate, actions),
+      limitSection(estimate),
+    ]);
+    this.yield.show(estimate);
+    const effort = describeEffort(estimate);
+    this.method.show([estimate.summary, effort], () => [
+      section(
+        'method',
+        'How it was estimated',
+        element('p', '', estimate.summary),
+        facts('effort muted', effort),
+      ),
+    ]);
   }
 }
 
-function rate(estimate: Estimate, running: boolean, provisional: boolean): HTMLElement[] {
+function rate(estimate: Estimate, running: boolean, provisional: boolean): HTMLElement {
   const { headline, equivalents, confidence } = describeRate(estimate);
   const status = describeStatus(estimate, running);
   const verdict = estimate.requirement && describeVerdict(estimate.requirement, provisional);
-  return [
+  return element(
+    'section',
+    'rate',
     element(
       'div',
       'caption',
@@ -45,25 +75,13 @@ function rate(estimate: Estimate, running: boolean, provisional: boolean): HTMLE
     element('p', 'headline', headline),
     facts('equivalents', equivalents),
     element('p', 'confidence muted', confidence),
-    ...(verdict ? [element('p', `callout verdict ${verdict.tone}`, verdict.text)] : []),
-  ];
+    verdict && element('p', `callout verdict ${verdict.tone}`, verdict.text),
+  );
 }
 
-function warnings({ warnings, unmeasured }: Estimate): HTMLElement[] {
+function warnings({ warnings, unmeasured }: Estimate): Child {
   const messages = warnings.map(({ message }) => message);
   const explained = warnings.some(({ code }) => code === 'unmeasured');
   if (unmeasured > 0 && !explained) messages.unshift(describeUnmeasured(unmeasured));
-  return messages.map((message) => element('p', 'callout caution', message));
-}
-
-function details(estimate: Estimate): HTMLElement[] {
-  const { parameters } = estimate.guidance;
-  const method = element(
-    'section',
-    'method',
-    element('h2', '', 'How it was estimated'),
-    element('p', '', estimate.summary),
-    facts('effort muted', describeEffort(estimate)),
-  );
-  return parameters.length > 0 ? [parameterTable(parameters), method] : [method];
+  return element('div', 'warnings', ...messages.map((message) => element('p', 'callout caution', message)));
 }

@@ -1,8 +1,9 @@
 import type { Diagnostic } from '../server/protocol/diagnostic';
 import type { Failure } from '../server/protocol/failure';
 import type { PanelAction } from '../server/protocol/messages';
-import { element } from './dom';
+import { element, link } from './dom';
 import { button } from './toolkit';
+import { fileName } from './wording';
 
 const HEADINGS: Record<Failure['kind'], string> = {
   input: 'This netlist cannot be run yet',
@@ -32,8 +33,6 @@ function problem(
   { file, line, column, message }: Diagnostic,
   act: (action: PanelAction) => void,
 ): HTMLElement {
-  const link = element('button', 'link', `${file.split(/[\\/]/).at(-1)}:${line}`);
-  link.title = file;
-  link.addEventListener('click', () => act({ type: 'reveal', place: { file, line, column } }));
-  return element('p', '', link, ' ', message);
+  const reveal = (): void => act({ type: 'reveal', place: { file, line, column } });
+  return element('p', '', link(`${fileName(file)}:${line}`, reveal, file), ' ', message);
 }

@@ -1,15 +1,30 @@
 // The panel's entry point, and the only file here that talks to VS Code.
 import type { FromPanel, ToPanel } from '../server/protocol/messages';
+import { ComparisonPage } from './comparison-page';
 import { RunPage } from './run-page';
 
 const vscode = acquireVsCodeApi();
 const send = (message: FromPanel): void => vscode.postMessage(message);
-const page = new RunPage(send);
+const pages = { show: new RunPage(send), compare: new ComparisonPage() };
+let content: ToPanel | undefined;
 
-document.body.append(page.element);
+function paint(): void {
+  if (!content) return;
+  const { element } = pages[content.type];
+  if (!element.isConnected) {
+    document.querySelector('main')?.remove();
+    document.body.append(element);
+    scrollTo(0, 0);
+  }
+  if (content.type === 'show') pages.show.show(content.view);
+  else pages.compare.show(content.comparison);
+}
+
 window.addEventListener('message', ({ data }: MessageEvent<ToPanel>) => {
-  if (data.type === 'show') page.show(data.view);
+  if (data.type !== 'show' && data.type !== 'compare') return;
+  content = data;
+  paint();
 });
 // VS Code changes theme by rewriting the root's variables, which a canvas does not follow by itself.
-new MutationObserver(() => page.repaint()).observe(document.documentElement, { attributeFilter: ['style'] });
+new MutationObserver(paint).observe(document.documentElement, { attributeFilter: ['style'] });
 send({ type: 'ready' });

@@ -1,13 +1,16 @@
 import type { Warning } from '../server/protocol/estimate';
 import type { PanelAction, RunView } from '../server/protocol/messages';
-import { element, fill } from './dom';
-import { EstimateView } from './estimate-view';
+import { element, fill, link, Slot } from './dom';
 import { failureView } from './failure-view';
 import { ProgressView } from './progress-view';
+import { ResultView } from './result-view';
 import { button } from './toolkit';
+import { describeSubject } from './wording';
+
+const STALE = 'Stale: the netlist or a file that it includes has changed since this run.';
 
 /**
- * A run from start to finish: its controls around an `EstimateView`. Controls stay in place between
+ * A run from start to finish: its controls around a `ResultView`. Controls stay in place between
  * updates, since replacing one would swallow a click or drop the keyboard's focus.
  */
 export class RunPage {
@@ -15,49 +18,52 @@ export class RunPage {
   private readonly control = button('Cancel', 'secondary', () =>
     this.act({ type: this.view?.state === 'ended' ? 'runAgain' : 'cancel' }),
   );
+  private readonly tools = element(
+    'nav',
+    'controls',
+    link('Compare', () => this.act({ type: 'compare' }), 'Compare with another run'),
+    link('Export HTML', () => this.act({ type: 'export', format: 'html' })),
+    link('Export CSV', () => this.act({ type: 'export', format: 'csv' })),
+  );
   private readonly progress = new ProgressView();
-  private readonly messages = element('div', 'messages');
-  private readonly estimate = new EstimateView();
+  private readonly messages = new Slot('messages');
+  private readonly result = new ResultView();
   private view: RunView | undefined;
-  private shownMessages = '';
 
-  readonly element = element('main', '');
+  readonly element = element(
+    'main',
+    'stack',
+    element('header', '', element('div', '', this.title, this.tools), this.control),
+    this.progress.element,
+    this.messages.element,
+    this.result.element,
+  );
 
-  constructor(private readonly act: (action: PanelAction) => void) {
-    const header = element('header', '', this.title, this.control);
-    fill(this.element, header, this.progress.element, this.messages, this.estimate.element);
-    this.element.hidden = true;
-  }
+  constructor(private readonly act: (action: PanelAction) => void) {}
 
   show(view: RunView): void {
-    const { netlist, state, estimate } = view;
-    const spec = view.spec ?? (estimate?.spec === 'any' ? 'any spec' : estimate?.spec);
+    const { netlist, state, result, folder, notices, failure, stale } = view;
+    const subject = result ? describeSubject(result) : view.spec;
+    // Another run is read from its verdict, and not from where the last was left.
+    if (this.view?.folder && this.view.folder !== folder) scrollTo(0, 0);
     this.view = view;
-    this.element.hidden = false;
     this.element.dataset.state = state;
-    fill(this.title, spec ?? netlist, spec !== undefined && element('span', 'muted', ` in ${netlist}`));
+    fill(this.title, subject ?? netlist, subject !== undefined && element('span', 'muted', ` in ${netlist}`));
 
     const label = state === 'ended' ? 'Run again' : 'Cancel';
     if (this.control.textContent !== label) this.control.textContent = label;
     this.control.toggleAttribute('disabled', state === 'cancelling');
+    this.tools.hidden = !folder;
     this.progress.show(view);
-    this.showMessages(view);
-    this.estimate.show(estimate, state !== 'ended');
-  }
-
-  repaint(): void {
-    if (this.view) this.show(this.view);
-  }
-
-  private showMessages({ notices, failure }: RunView): void {
-    const content = JSON.stringify([notices, failure]);
-    if (content === this.shownMessages) return;
-    this.shownMessages = content;
-    fill(
-      this.messages,
+    this.messages.show([notices, failure, stale], () => [
       failure && failureView(failure, this.act),
+      stale && element('p', 'callout caution stale', STALE),
       ...notices.map((notice) => this.notice(notice)),
-    );
+    ]);
+    this.result.show(result, state !== 'ended', {
+      reveal: (place) => this.act({ type: 'reveal', place }),
+      replay: folder ? (sample, row) => this.act({ type: 'replay', sample, row }) : undefined,
+    });
   }
 
   private notice({ code, message }: Warning): HTMLElement {

@@ -1,4 +1,5 @@
-// An estimate in words. This is where a bound is kept from reading as a rate.
+// Results in words. This is where a bound is kept from reading as a rate.
+import type { Distribution } from '../server/protocol/distribution';
 import type { Estimate, Requirement } from '../server/protocol/estimate';
 import {
   formatCount,
@@ -7,6 +8,8 @@ import {
   formatProbability,
   formatSigma,
 } from '../server/protocol/format';
+import { arrayYield } from '../server/protocol/guidance';
+import type { CornerTable, RunResult } from '../server/protocol/result';
 
 export interface RateWording {
   headline: string;
@@ -69,13 +72,134 @@ export function describeVerdict({ max, verdict }: Requirement, provisional: bool
     : { text: `${word}: the interval ${relation} ${allowed}.`, tone };
 }
 
-export function describeEffort({ simulations, variables, method, seed, simulator }: Estimate): string[] {
+export function describeEffort(result: Estimate | Distribution): string[] {
+  const { simulations, variables, seed, simulator } = result;
+  const extra = result.kind === 'estimate' ? result.guidance.simulations : 0;
   const ngspice = `${simulator.kind} ngspice ${simulator.version.replace(/^ngspice[- ]/, '')}`;
-  return [count(simulations, 'simulation'), count(variables, 'variable'), method, `seed ${seed}`, ngspice];
+  return [
+    count(simulations, 'simulation'),
+    ...(extra > 0 ? [`${formatCount(extra)} more for guidance`] : []),
+    count(variables, 'variable'),
+    ...(result.kind === 'estimate' ? [result.method] : []),
+    `seed ${seed}`,
+    ngspice,
+  ];
 }
 
 export function describeUnmeasured(unmeasured: number): string {
   return `${count(unmeasured, 'sample')} gave no measurement and ${unmeasured === 1 ? 'counts as a failure' : 'count as failures'}.`;
+}
+
+/** The verdict in a word, or the status where there is none. */
+export function describeOutcome(estimate: Estimate): Judgement {
+  if (!estimate.requirement || estimate.status === 'cancelled') return describeStatus(estimate, false);
+  const { word, tone } = VERDICTS[estimate.requirement.verdict];
+  return { text: word, tone };
+}
+
+export function describeCorners({ rows, status }: CornerTable): Judgement | undefined {
+  if (status === 'cancelled')
+    return { text: 'No verdict: the run was cancelled before every corner was done.', tone: 'caution' };
+  const verdicts = rows.flatMap(({ requirement }) => requirement?.verdict ?? []);
+  const worst = (['fail', 'undecided', 'pass'] as const).find((verdict) => verdicts.includes(verdict));
+  if (!worst) return undefined;
+  const { word, relation, tone } = VERDICTS[worst];
+  const cases = `${verdicts.filter((verdict) => verdict === worst).length} of ${count(verdicts.length, 'case')}`;
+  return { text: `${word}: the interval ${relation} the allowed rate in ${cases}.`, tone };
+}
+
+/** Two runs differ only if their intervals do not overlap. */
+export function describeDifference(earlier: Estimate, later: Estimate): Judgement {
+  if (earlier.status === 'cancelled' || later.status === 'cancelled') {
+    return { text: 'No verdict: a cancelled run is only provisional.', tone: 'neutral' };
+  }
+  const better = later.interval[1] < earlier.interval[0];
+  if (!better && later.interval[0] <= earlier.interval[1]) {
+    return { text: 'No clear difference: the two intervals overlap.', tone: 'neutral' };
+  }
+  const bounded = earlier.relativeError === null || later.relativeError === null;
+  const change = bounded
+    ? better
+      ? 'lower'
+      : 'higher'
+    : describeChange(later.probability / earlier.probability);
+  return {
+    text: `The later run's rate is ${change}, and the intervals do not overlap.`,
+    tone: better ? 'good' : 'bad',
+  };
+}
+
+export function describeRanges({ guidance: { ranges }, probability }: Estimate): string[] {
+  if (!ranges) return [];
+  const within =
+    ranges.probability === null
+      ? `below ${formatProbability(ranges.interval[1])}`
+      : `${formatProbability(ranges.probability)} (${describeInterval(ranges.interval)})`;
+  const check = `Of ${count(ranges.checked, 'new simulation')} spread evenly over the ranges, ${formatCount(ranges.failed)} failed.`;
+  return [
+    `Within these ranges the rate is ${within}, against ${formatProbability(probability)} without them. They hold ${nearlyAll(ranges.inside)} of all circuits.`,
+    ...(ranges.checked > 0 ? [check] : []),
+  ];
+}
+
+export function describeYield(cells: number, { probability, interval, relativeError }: Estimate): string {
+  const array = arrayYield(cells, probability, interval);
+  const whole = `of arrays of ${count(cells, 'cell')} have no failing cell`;
+  if (relativeError === null) return `At least ${nearlyAll(array.interval[0])} ${whole}.`;
+  return `${nearlyAll(array.yield)} ${whole} (${array.interval.map(nearlyAll).join(' to ')}).`;
+}
+
+/** A count such as 4096, 1e6 or 64k. Its suffixes are powers of 1024, as in the sizes of memories. */
+export function readCells(text: string): number | undefined {
+  const [, digits, suffix = ''] = /^([\d.e+]+)([kmg])?$/.exec(text.toLowerCase().replace(/[\s,]/g, '')) ?? [];
+  const cells = Number(digits) * 1024 ** ['', 'k', 'm', 'g'].indexOf(suffix);
+  return Number.isSafeInteger(cells) && cells > 0 ? cells : undefined;
+}
+
+export function describeSubject(result: RunResult): string {
+  if (result.kind === 'corners') return 'All corners';
+  const subject =
+    result.kind === 'distribution' ? result.metric : result.spec === 'any' ? 'any spec' : result.spec;
+  return result.corner ? `${subject} at ${result.corner}` : subject;
+}
+
+export function describeChange(ratio: number): string {
+  const factor = Number(Math.max(ratio, 1 / ratio).toPrecision(2));
+  if (factor === 1) return 'about the same';
+  return `${Number.isFinite(factor) ? `${formatCount(factor)}×` : 'far'} ${ratio < 1 ? 'lower' : 'higher'}`;
+}
+
+export function describeInterval(interval: [number, number]): string {
+  return interval.map(formatProbability).join(' to ');
+}
+
+export function describeShare(share: number): string {
+  return share < 0.001 ? '<0.1%' : formatPercent(share);
+}
+
+export function describeShift(shift: number): string {
+  return `${shift < 0 ? '−' : '+'}${formatSigma(Math.abs(shift))}`;
+}
+
+export function describeTime(iso: string): string {
+  return new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+}
+
+export function fileName(path: string): string {
+  return path.replace(/.*[\\/]/, '');
+}
+
+/** The digits that a value needs for a tenth of its spread to show. */
+export function digitsToTell(value: number, spread: number): number {
+  const digits = Math.ceil(Math.log10(Math.abs(value / spread))) + 2;
+  return Number.isFinite(digits) ? Math.min(Math.max(digits, 3), 10) : 4;
+}
+
+/** A percentage with enough digits to show what it lacks of 100. */
+function nearlyAll(share: number): string {
+  if (share < 0.001) return '<0.1%';
+  if (share > 1 - 1e-8) return '>99.999999%';
+  return `${(100 * share).toFixed(Math.max(1, Math.ceil(-Math.log10(1 - share)) - 1))}%`;
 }
 
 const VERDICTS: Record<Requirement['verdict'], { word: string; relation: string; tone: Tone }> = {

@@ -1,28 +1,70 @@
 import { basename } from 'node:path';
-import type { CodeLens } from 'vscode-languageserver';
-import { ESTIMATE_COMMAND, type RunTarget } from '../protocol/messages';
+import type { CodeLens, Command } from 'vscode-languageserver';
+import type { Place } from '../protocol/diagnostic';
+import {
+  CORNERS_COMMAND,
+  DISTRIBUTION_COMMAND,
+  ESTIMATE_COMMAND,
+  OPEN_RUN_COMMAND,
+  type RunSummary,
+  type RunTarget,
+} from '../protocol/messages';
+import type { History } from './history';
 import { includersOf, isFragment, type OpenNetlist } from './open-netlist';
 import { rangeOf } from './ranges';
 
-const TITLE = 'Estimate failure rate';
-
-/** A lens over each spec in a file. In an included file it runs the open netlists that include it. */
+/** The lenses over the specs and corners of a file. In an included file they run the open netlists that include it. */
 export function lensesFor(
   file: string,
   netlists: OpenNetlist[],
   uriOf: (file: string) => string,
+  history: Pick<History, 'last'>,
 ): CodeLens[] {
   const runnable = [
     ...netlists.filter((netlist) => netlist.file === file),
     ...includersOf(file, netlists),
   ].filter((netlist) => !isFragment(netlist, netlists));
-  return runnable.flatMap((netlist) => {
-    const title = netlist.file === file ? TITLE : `${TITLE} in ${basename(netlist.file)}`;
-    return netlist.study.specs
+
+  return runnable.flatMap(({ file: netlist, study }) => {
+    const where = netlist === file ? '' : ` in ${basename(netlist)}`;
+    const start = (title: string, command: string, target: Omit<RunTarget, 'uri'> = {}): Command => ({
+      title: title + where,
+      command,
+      arguments: [{ uri: uriOf(netlist), ...target }],
+    });
+    const lastEstimate = (spec: string): RunSummary | undefined =>
+      history.last(
+        netlist,
+        ({ result }) =>
+          result?.kind === 'estimate' && result.spec === spec && result.corner === study.defaults.corner,
+      );
+
+    const overSpecs = study.specs
       .filter(({ place }) => place.file === file)
-      .map(({ name, place }) => {
-        const target: RunTarget = { uri: uriOf(netlist.file), spec: name };
-        return { range: rangeOf(place), command: { title, command: ESTIMATE_COMMAND, arguments: [target] } };
-      });
+      .flatMap(({ name, expression, place }) =>
+        lensesAt(place, [
+          start('Estimate failure rate', ESTIMATE_COMMAND, { spec: name }),
+          start('Show distribution', DISTRIBUTION_COMMAND, { metric: expression }),
+          ...lastResult(lastEstimate(name)),
+        ]),
+      );
+    const corner = study.corners.find(({ place }) => place.file === file);
+    if (!corner) return overSpecs;
+    const lastTable = history.last(netlist, ({ result }) => result?.kind === 'corners');
+    return [
+      ...overSpecs,
+      ...lensesAt(corner.place, [start('All corners', CORNERS_COMMAND), ...lastResult(lastTable)]),
+    ];
   });
+}
+
+function lensesAt(place: Place, commands: Command[]): CodeLens[] {
+  return commands.map((command) => ({ range: rangeOf(place), command }));
+}
+
+function lastResult(run: RunSummary | undefined): Command[] {
+  if (!run) return [];
+  // The mark comes first, because a narrow editor cuts off the end.
+  const title = `${run.stale ? 'Stale' : 'Last'}: ${run.outcome}`;
+  return [{ title, command: OPEN_RUN_COMMAND, arguments: [run.folder] }];
 }

@@ -1,20 +1,46 @@
 // The language server's entry point: it wires LSP to the workspace and the runs, and decides nothing.
 import { tmpdir } from 'node:os';
+import { dirname } from 'node:path';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { createConnection, TextDocuments, TextDocumentSyncKind } from 'vscode-languageserver/node';
+import {
+  CodeLensRefreshRequest,
+  createConnection,
+  LSPErrorCodes,
+  ResponseError,
+  TextDocuments,
+  TextDocumentSyncKind,
+} from 'vscode-languageserver/node';
 import { URI } from 'vscode-uri';
-import type { ClientNotifications, InitializationOptions, ServerNotifications } from '../protocol/messages';
+import type {
+  ClientNotifications,
+  ClientRequests,
+  InitializationOptions,
+  ServerNotifications,
+} from '../protocol/messages';
+import { writeCsv } from '../runs/csv';
+import { replaySample } from '../runs/replay';
+import { writeReport } from '../runs/report';
 import { diagnosticsByUri } from './diagnostics';
+import { DiskWatcher } from './disk-watcher';
+import { History } from './history';
 import { lensesFor } from './lenses';
 import { DiagnosticPublisher } from './publisher';
 import { Runs } from './runs';
 import { Workspace } from './workspace';
 
+/** Telling whether runs are stale reads every file of theirs, so it waits for a pause in typing. */
+const REFRESH_DELAY_MS = 250;
+
 const connection = createConnection();
 const documents = new TextDocuments(TextDocument);
 const workspace = new Workspace(documents, tmpdir());
 const uriOf = (file: string): string => workspace.uriOf(file);
+const history = new History(workspace.sources);
+const disk = new DiskWatcher((file) => changedOnDisk(uriOf(file)));
+let refreshesLenses = false;
+let refreshTimer: NodeJS.Timeout | undefined;
 const runs = new Runs(workspace, (params) => {
+  if (params.event.type === 'result' || params.event.type === 'failure') runsChanged();
   notify('sigmalens/runEvent', params);
   if (params.event.type === 'failure') publisher.schedule();
 });
@@ -23,26 +49,44 @@ const publisher = new DiagnosticPublisher(
   (uri, diagnostics) => void connection.sendDiagnostics({ uri, diagnostics }),
 );
 
-connection.onInitialize(({ initializationOptions, workspaceFolders }) => {
+connection.onInitialize(({ initializationOptions, workspaceFolders, capabilities }) => {
+  refreshesLenses = capabilities.workspace?.codeLens?.refreshSupport === true;
   const options = initializationOptions as Partial<InitializationOptions> | undefined;
   if (options?.workspaceTrusted === true) runs.allow();
   if (workspaceFolders?.length) workspace.untitledFolder = URI.parse(workspaceFolders[0].uri).fsPath;
   return { capabilities: { textDocumentSync: TextDocumentSyncKind.Incremental, codeLensProvider: {} } };
 });
-connection.onShutdown(() => runs.cancelAll());
+connection.onShutdown(() => {
+  runs.cancelAll();
+  disk.watch([]);
+  clearTimeout(refreshTimer);
+});
 
 documents.onDidChangeContent(({ document }) => changed(document.uri));
 documents.onDidClose(({ document }) => changed(document.uri));
 connection.onDidChangeWatchedFiles(({ changes }) => {
-  // An open document stands in for its file, so saving it changes nothing.
-  for (const { uri } of changes) if (!documents.get(uri)) changed(uri);
+  for (const { uri } of changes) {
+    if (uri.includes('/.sigmalens')) runsChanged();
+    else changedOnDisk(uri);
+  }
 });
 
 connection.onCodeLens(({ textDocument }) =>
-  lensesFor(workspace.pathOf(textDocument.uri), workspace.netlists(), uriOf),
+  lensesFor(workspace.pathOf(textDocument.uri), workspace.netlists(), uriOf, history),
 );
 
+answer('sigmalens/listRuns', ({ directories }) =>
+  history.list([...directories, ...workspace.netlists().map(({ file }) => dirname(file))]),
+);
+answer('sigmalens/openRun', ({ folder }) => history.open(folder));
+answer('sigmalens/replay', ({ folder, sample }) => replaySample(folder, sample));
+answer('sigmalens/export', ({ folder, format, file }) =>
+  (format === 'html' ? writeReport : writeCsv)(folder, file),
+);
+
+on('sigmalens/otherUnsaved', ({ texts }) => workspace.setOtherUnsaved(texts).forEach(changed));
 on('sigmalens/workspaceTrusted', () => runs.allow());
+on('sigmalens/refreshRuns', runsChanged);
 on('sigmalens/cancelRun', ({ runId }) => runs.cancel(runId));
 on('sigmalens/startRun', (params) => {
   runs.start(params);
@@ -55,6 +99,40 @@ connection.listen();
 function changed(uri: string): void {
   workspace.invalidate(uri);
   publisher.schedule();
+  scheduleRefresh();
+}
+
+/** An open document stands in for its file, so saving it changes nothing. */
+function changedOnDisk(uri: string): void {
+  if (!documents.get(uri)) changed(uri);
+}
+
+function runsChanged(): void {
+  history.forget();
+  scheduleRefresh();
+}
+
+function scheduleRefresh(): void {
+  clearTimeout(refreshTimer);
+  refreshTimer = setTimeout(() => {
+    disk.watch(workspace.netlists().flatMap(({ study }) => study.files));
+    notify('sigmalens/runsChanged', {});
+    if (refreshesLenses) connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
+  }, REFRESH_DELAY_MS);
+}
+
+function answer<M extends keyof ClientRequests>(
+  method: M,
+  handle: (params: ClientRequests[M]['params']) => ClientRequests[M]['result'],
+): void {
+  connection.onRequest(method, (params: ClientRequests[M]['params']): unknown => {
+    try {
+      return handle(params);
+    } catch (error) {
+      // Thrown as it is, the message would reach the user wrapped in the protocol's words.
+      throw new ResponseError(LSPErrorCodes.RequestFailed, (error as Error).message);
+    }
+  });
 }
 
 function on<M extends keyof ClientNotifications>(

@@ -25,20 +25,24 @@ export class Runs {
     this.allowed = true;
   }
 
-  start({ runId, target, options, otherUnsaved = {} }: ClientNotifications['sigmalens/startRun']): void {
+  start({ runId, target, options }: ClientNotifications['sigmalens/startRun']): void {
     const file = this.workspace.pathOf(target.uri);
     const report = (event: RunEvent): void => this.report({ runId, netlist: file, event });
     if (!this.allowed) return report({ type: 'failure', failure: UNTRUSTED });
-
-    const unsaved = this.workspace.texts();
-    for (const [uri, text] of Object.entries(otherUnsaved)) unsaved[this.workspace.pathOf(uri)] = text;
 
     // An edit replaces this object, so a late failure cannot mark lines that have since moved.
     const netlist = this.workspace.netlistAt(file);
     if (netlist) netlist.runDiagnostics = [];
 
-    const spec = target.spec === undefined ? {} : { spec: target.spec };
-    const run = startRun({ file, unsaved, options: { ...options, ...spec } }, (event) => {
+    const { kind, spec, corner, metric } = target;
+    // An option that is present but undefined would hide the netlist's own.
+    const chosen = {
+      ...options,
+      ...(spec && { spec }),
+      ...(corner && { corner }),
+      ...(metric && { metric }),
+    };
+    const run = startRun({ kind, file, unsaved: this.workspace.texts(), options: chosen }, (event) => {
       if (event.type === 'result' || event.type === 'failure') this.active.delete(runId);
       if (event.type === 'failure' && netlist) netlist.runDiagnostics = event.failure.diagnostics;
       report(event);

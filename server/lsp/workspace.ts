@@ -8,7 +8,8 @@ import type { OpenNetlist } from './open-netlist';
 
 /** The open documents as netlists, each read when first asked for and kept until a file of it changes. */
 export class Workspace {
-  private readonly sources = new Sources((file) => this.documentAt(file)?.getText());
+  readonly sources = new Sources((file) => this.documentAt(file)?.getText() ?? this.otherUnsaved.get(file));
+  private otherUnsaved = new Map<string, string>();
   private readonly loaded = new Map<string, OpenNetlist>();
 
   constructor(
@@ -28,7 +29,18 @@ export class Workspace {
 
   /** The text of every open document, by path. */
   texts(): Record<string, string> {
-    return Object.fromEntries(this.documents.all().map((open) => [this.pathOf(open.uri), open.getText()]));
+    const open = this.documents.all().map((open) => [this.pathOf(open.uri), open.getText()] as const);
+    return Object.fromEntries([...this.otherUnsaved, ...open]);
+  }
+
+  /** Takes the edited documents that LSP does not follow, and returns the URIs of those that differ. */
+  setOtherUnsaved(texts: Record<string, string>): string[] {
+    const before = this.otherUnsaved;
+    const after = new Map(Object.entries(texts).map(([uri, text]) => [this.pathOf(uri), text]));
+    this.otherUnsaved = after;
+    return [...new Set([...before.keys(), ...after.keys()])]
+      .filter((file) => before.get(file) !== after.get(file))
+      .map((file) => this.uriOf(file));
   }
 
   invalidate(uri: string): void {

@@ -1,19 +1,53 @@
 // What the language server, the extension and the panel say to each other.
 import type { Place } from './diagnostic';
-import type { Estimate, Warning } from './estimate';
+import type { Requirement, Warning } from './estimate';
 import type { Failure } from './failure';
-import type { Progress, RunEvent, RunOptions } from './run';
+import type { RunRecord, RunResult, SampleChoice, StoredRun } from './result';
+import type { Progress, RunEvent, RunOptions, RunRequest } from './run';
 
 export const LANGUAGE_ID = 'spice';
 
-/** The command behind a lens. Its one argument is a `RunTarget`. */
+// The commands behind the lenses that start a run. The one argument of each is a `RunTarget`.
 export const ESTIMATE_COMMAND = 'sigmalens.estimate';
+export const DISTRIBUTION_COMMAND = 'sigmalens.distribution';
+export const CORNERS_COMMAND = 'sigmalens.corners';
+/** Its one argument is a run's folder. */
+export const OPEN_RUN_COMMAND = 'sigmalens.openRun';
 
 export interface RunTarget {
   /** The netlist's document. */
   uri: string;
   /** Without it, a sample fails when any spec does. */
   spec?: string;
+  kind?: RunRequest['kind'];
+  corner?: string;
+  metric?: string;
+}
+
+/** A past run, as much as a list needs of it. */
+export interface RunSummary extends Pick<RunRecord, 'kind' | 'netlist' | 'started'> {
+  folder: string;
+  /** What was asked: a spec or a metric, and the corner. */
+  subject: string;
+  /** What was found, in a few words. Absent while the run goes on, or if it was killed. */
+  outcome?: string;
+  verdict?: Requirement['verdict'];
+  /** The netlist or a file that it includes has changed since. */
+  stale: boolean;
+}
+
+export type ExportFormat = 'html' | 'csv';
+
+/** Custom LSP requests from the extension, by method. */
+export interface ClientRequests {
+  /** The runs of the netlists in these directories and beside the open documents, newest first. */
+  'sigmalens/listRuns': { params: { directories: string[] }; result: RunSummary[] };
+  'sigmalens/openRun': { params: { folder: string }; result: StoredRun & { stale: boolean } };
+  'sigmalens/replay': {
+    params: { folder: string; sample: SampleChoice };
+    result: { sample: number; netlist: string };
+  };
+  'sigmalens/export': { params: { folder: string; format: ExportFormat; file: string }; result: void };
 }
 
 export interface InitializationOptions {
@@ -28,9 +62,11 @@ export interface ClientNotifications {
     runId: number;
     target: RunTarget;
     options: Partial<RunOptions>;
-    /** By URI, the text of edited documents that LSP does not synchronize: an include can have any name. */
-    otherUnsaved?: Record<string, string>;
   };
+  /** By URI, the text of all edited documents that LSP does not synchronize: an include can have any name. */
+  'sigmalens/otherUnsaved': { texts: Record<string, string> };
+  /** The runs' folders are to be read again. */
+  'sigmalens/refreshRuns': Record<string, never>;
   'sigmalens/cancelRun': { runId: number };
   'sigmalens/workspaceTrusted': Record<string, never>;
 }
@@ -43,6 +79,8 @@ export interface ServerNotifications {
     netlist: string;
     event: RunEvent;
   };
+  /** A run has come or gone, or may have gone stale. */
+  'sigmalens/runsChanged': Record<string, never>;
 }
 
 /** All that the panel shows of a run. */
@@ -54,17 +92,35 @@ export interface RunView {
   progress?: Omit<Progress, 'estimate'>;
   notices: Warning[];
   /** Provisional until the run has ended. */
-  estimate?: Estimate;
+  result?: RunResult;
   failure?: Failure;
+  /** Where the run is kept. Replay and export need it. */
+  folder?: string;
+  stale?: boolean;
 }
+
+export interface ComparedRun {
+  record: RunRecord;
+  result: RunResult;
+}
+
+/** Two runs of one kind, the earlier first. */
+export type Comparison = [earlier: ComparedRun, later: ComparedRun];
 
 /** What the user can ask for in the panel. */
 export type PanelAction =
   | { type: 'cancel' }
   | { type: 'runAgain' }
   | { type: 'reveal'; place: Place }
+  /** `row` is the folder of a row of a corner table. */
+  | { type: 'replay'; sample: SampleChoice; row?: string }
+  | { type: 'export'; format: ExportFormat }
+  | { type: 'compare' }
   | { type: 'openSimulatorSettings' };
 
 /** A hidden panel loses its page, so each new page says `ready` and is sent the whole view. */
 export type FromPanel = PanelAction | { type: 'ready' };
-export type ToPanel = { type: 'show'; view: RunView };
+export type ToPanel = { type: 'show'; view: RunView } | { type: 'compare'; comparison: Comparison };
+
+/** What an exported report carries. */
+export type ReportData = ComparedRun;

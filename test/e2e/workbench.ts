@@ -19,9 +19,36 @@ export class Workbench {
   }
 
   get lens(): Locator {
-    return this.page
-      .locator('.codelens-decoration a', { hasText: 'Estimate failure rate' })
-      .filter({ visible: true });
+    return this.lensSaying('Estimate failure rate');
+  }
+
+  lensSaying(hasText: string | RegExp): Locator {
+    return this.page.locator('.codelens-decoration a', { hasText }).filter({ visible: true });
+  }
+
+  chart(name: string): Locator {
+    return this.panel.getByRole('img', { name });
+  }
+
+  /** The row of a past run in the sidebar. */
+  pastRun(name: RegExp): Locator {
+    return this.page.getByRole('treeitem', { name });
+  }
+
+  /** Waits for a replay to open, and closes it. Returns its first lines. */
+  async takeReplay(): Promise<string> {
+    const lines = this.page.locator('.monaco-editor[data-uri^="untitled:"] .view-lines');
+    await lines.getByText('rtop').first().waitFor();
+    const text = await lines.innerText();
+    await this.command('View: Revert and Close Editor');
+    await lines.waitFor({ state: 'detached' });
+    return text.replaceAll('\u00a0', ' ');
+  }
+
+  async setTheme(theme: string): Promise<void> {
+    await this.command('Preferences: Color Theme');
+    await this.page.getByPlaceholder(/Select Color Theme/).waitFor();
+    await this.pick(theme);
   }
 
   notification(text: string): Locator {

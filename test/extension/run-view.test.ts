@@ -12,13 +12,17 @@ const after = (...events: RunEvent[]) => events.reduce(applyEvent, started);
 
 it('keeps the last estimate through progress that has none', () => {
   const view = after(withEstimate, { type: 'progress', progress: { ...progress, simulations: 200 } });
-  expect(view).toMatchObject({ state: 'running', estimate: partial, progress: { simulations: 200 } });
+  expect(view).toMatchObject({ state: 'running', result: partial, progress: { simulations: 200 } });
 });
 
 it('keeps a notice beside the result', () => {
   const notice = { code: 'embedded-simulator', message: 'Using the embedded ngspice.' };
-  const view = after({ type: 'notice', notice }, withEstimate, { type: 'result', estimate: estimate() });
-  expect(view).toEqual({ ...started, state: 'ended', notices: [notice], estimate: estimate() });
+  const view = after({ type: 'notice', notice }, withEstimate, {
+    type: 'result',
+    result: estimate(),
+    folder: '/run',
+  });
+  expect(view).toEqual({ ...started, state: 'ended', notices: [notice], result: estimate(), folder: '/run' });
 });
 
 it('withdraws the estimate of a run that fails', () => {

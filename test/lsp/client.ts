@@ -13,7 +13,13 @@ import {
   type PublishDiagnosticsParams,
 } from 'vscode-languageserver/node';
 import { URI } from 'vscode-uri';
-import type { ClientNotifications, ServerNotifications } from '../../server/protocol/messages';
+import type { Estimate } from '../../server/protocol/estimate';
+import type {
+  ClientNotifications,
+  ClientRequests,
+  RunTarget,
+  ServerNotifications,
+} from '../../server/protocol/messages';
 import type { RunEvent } from '../../server/protocol/run';
 import { root } from '../support/components';
 
@@ -59,10 +65,12 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
       runs[runId].push(event);
     },
   );
+  let refreshes = 0;
+  connection.onRequest('workspace/codeLens/refresh', () => void refreshes++);
   connection.listen();
   await connection.sendRequest('initialize', {
     processId: process.pid,
-    capabilities: {},
+    capabilities: { workspace: { codeLens: { refreshSupport: true } } },
     workspaceFolders: [{ uri: uri(''), name: 'test' }],
     initializationOptions: { workspaceTrusted },
   });
@@ -71,8 +79,13 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
   const send = (method: string, params: object) => void connection.sendNotification(method, params);
   let version = 1;
   return {
+    folder,
     uri,
     send,
+    ask: <M extends keyof ClientRequests>(method: M, params: ClientRequests[M]['params']) =>
+      connection.sendRequest<ClientRequests[M]['result']>(method, params),
+    /** How often the server has asked for lenses to be fetched again. */
+    refreshes: () => refreshes,
     write(name: string, text: string) {
       write(name, text);
       send('workspace/didChangeWatchedFiles', { changes: [{ uri: uri(name), type: 2 }] });
@@ -93,19 +106,19 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
       published
         .get(uri(name))
         ?.flatMap(({ severity, range }) => (severity === 1 ? [range.start.line + 1] : [])),
-    run(name: string, { spec, ...rest }: Partial<StartRun> & { spec?: string } = {}) {
+    run(name: string, { options = {}, ...target }: Partial<RunTarget & Pick<StartRun, 'options'>> = {}) {
       const events: RunEvent[] = [];
       const runId = runs.push(events) - 1;
       send('sigmalens/startRun', {
         runId,
-        target: { uri: uri(name), spec },
-        options: {},
-        ...rest,
+        target: { uri: uri(name), ...target },
+        options,
       } satisfies StartRun);
       return {
         events,
         cancel: () => send('sigmalens/cancelRun', { runId }),
-        result: async () => (await ending(events, 'result')).estimate,
+        result: async () => (await ending(events, 'result')).result as Estimate,
+        folder: async () => (await ending(events, 'result')).folder!,
         failure: async () => (await ending(events, 'failure')).failure,
       };
     },

@@ -77,6 +77,18 @@ describe('lenses', () => {
     command: { title, command: 'sigmalens.estimate', arguments: [{ uri, spec }] },
   });
 
+  const distribution = { command: { command: 'sigmalens.distribution', arguments: [{ metric: 'v(out)' }] } };
+
+  it('offer all corners once, over the first', async () => {
+    const client = await connect({
+      'a.cir': divider(SPEC, '*@corner hot: temp=125', '*@corner cold: temp=-40'),
+    });
+    client.open('a.cir');
+    expect((await client.lenses('a.cir')).slice(2)).toMatchObject([
+      { range: { start: { line: 7 } }, command: { title: 'All corners', command: 'sigmalens.corners' } },
+    ]);
+  });
+
   it('stand over each spec of the text as typed, whatever its language id', async () => {
     const client = await connect({ 'a.cir': divider() });
     client.open('a.cir', divider(), 'spice-netlist');
@@ -84,7 +96,9 @@ describe('lenses', () => {
     client.edit('a.cir', divider(SPEC, '', '*@fail low: v(out) < 0.24'));
     expect(await client.lenses('a.cir')).toMatchObject([
       lens(7, 'Estimate failure rate', client.uri('a.cir'), 'high'),
+      distribution,
       lens(9, 'Estimate failure rate', client.uri('a.cir'), 'low'),
+      distribution,
     ]);
   });
 
@@ -96,6 +110,7 @@ describe('lenses', () => {
     expect(await client.lenses('a.cir')).toEqual([]);
     expect(await client.lenses('specs.sp')).toMatchObject([
       lens(2, 'Estimate failure rate in a.cir', client.uri('a.cir'), 'high'),
+      distribution,
     ]);
   });
 });

@@ -22,8 +22,8 @@ describeWith([ngspice], 'runs over LSP', () => {
     });
     client.open('a.cir');
     client.open('base.inc', '.param base=0.25\n');
-    const run = client.run('a.cir', { otherUnsaved: { [client.uri('margin.txt')]: '.param margin=0.01\n' } });
-    expectRate(await run.result(), chanceAbove(0.26));
+    client.send('sigmalens/otherUnsaved', { texts: { [client.uri('margin.txt')]: '.param margin=0.01\n' } });
+    expectRate(await client.run('a.cir').result(), chanceAbove(0.26));
   });
 
   it("find an untitled document's includes in the workspace", async () => {
@@ -39,7 +39,7 @@ describeWith([ngspice], 'runs over LSP', () => {
     await eventually(() =>
       expect(run.events.some((e) => e.type === 'progress' && e.progress.estimate)).toBe(true),
     );
-    expect(await client.lenses('a.cir')).toHaveLength(1);
+    expect(await client.lenses('a.cir')).toHaveLength(2);
     run.cancel();
     expect((await run.result()).status).toBe('cancelled');
   });

@@ -30,3 +30,17 @@ export function curveExtent(chart: Locator): Promise<number> {
     return columns.size / width;
   });
 }
+
+/** Clicks a failing sample of a scatter plot, found by its colour. */
+export async function clickFailure(chart: Locator): Promise<void> {
+  const position = await chart.evaluate((canvas: HTMLCanvasElement) => {
+    const { data, width } = canvas.getContext('2d')!.getImageData(0, 0, canvas.width, canvas.height);
+    for (let at = 0; at < data.length; at += 4) {
+      const isRed = data[at] > data[at + 1] + 80 && data[at] > data[at + 2] + 80 && data[at + 3] > 128;
+      if (isRed)
+        return { x: ((at / 4) % width) / devicePixelRatio, y: Math.floor(at / 4 / width) / devicePixelRatio };
+    }
+    throw new Error('The chart shows no failure.');
+  });
+  await chart.click({ position });
+}

@@ -5,8 +5,8 @@ import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { panelPage } from '../../extension/panel-page';
 import type { FromPanel, RunView } from '../../server/protocol/messages';
 import { describeWith, root } from '../support/components';
-import { chromium, curveExtent, launchBrowser, screenshot } from './browser';
-import { estimate, noFailureSeen, tail } from './estimates';
+import { chromium, clickFailure, curveExtent, launchBrowser, screenshot } from './browser';
+import { estimate, guidance, guidedEstimate, noFailureSeen, placeAt, tail } from './estimates';
 
 // Every request is answered by the test, so nothing is ever sent there.
 const ORIGIN = 'http://localhost';
@@ -56,7 +56,7 @@ describeWith([chromium], 'the panel', () => {
 
   it('shows a result with its verdict, warnings, parameters and both tails', async () => {
     const { page, text } = await open({
-      estimate: estimate({
+      result: estimate({
         requirement: { max: 1e-6, verdict: 'fail' },
         unmeasured: 3,
         warnings: [{ code: 'stuck-chains', message: 'Some chains hardly moved.' }],
@@ -73,9 +73,68 @@ describeWith([chromium], 'the panel', () => {
     await screenshot(page, 'panel-result');
   });
 
+  it('gives each piece of guidance with its error, or why there is none, in a narrow column', async () => {
+    const { page, text } = await open({ result: guidedEstimate(), folder: '/run' }, 350);
+    const shown = await text();
+    for (const part of [
+      '9.8k to 10.2k',
+      'the rate is 2.00e-8 (1.00e-8 to 4.00e-8), against 1.60e-6 without them',
+      'Of 200 new simulations spread evenly over the ranges, 1 failed',
+      'r1 = 10.34k (+3.40σ)',
+      '1.60e-8, 100× lower',
+      'Too few samples lie there.',
+      'below 481.2m',
+      '200 more for guidance',
+    ]) {
+      expect(shown).toContain(part);
+    }
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(350);
+  });
+
+  it('leads to lines and replays, by mouse and by keyboard', async () => {
+    const { page, sent } = await open({ result: guidedEstimate(), folder: '/run' });
+    await page.locator('.parameters').getByRole('button', { name: 'r2' }).press('Enter');
+    await clickFailure(page.getByRole('img', { name: 'Passes and failures' }));
+    await expect.poll(() => sent.length, patiently).toBe(3);
+    await page.getByLabel('Sample to replay').press('ArrowDown');
+    await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+    await expect
+      .poll(() => sent.slice(1), patiently)
+      .toEqual([
+        { type: 'reveal', place: placeAt(4) },
+        { type: 'replay', sample: 7 },
+        { type: 'replay', sample: 'worst' },
+      ]);
+  });
+
+  it('redraws no chart, and keeps focus and typing, when only the progress has changed', async () => {
+    const running = (simulations: number): Partial<RunView> => ({
+      state: 'running',
+      progress: { phase: 'Sampling', simulations, maxSimulations: 100_000 },
+      result: guidedEstimate(),
+    });
+    const { page, show, text } = await open(running(1000));
+    await page.getByLabel('Cells').fill('1M');
+    const parameter = page.locator('.parameters').getByRole('button', { name: 'r1' });
+    await parameter.focus();
+    // A chart that is wiped stays blank unless it is drawn again.
+    const chart = page.getByRole('img', { name: 'Tail curve' });
+    await page.evaluate(
+      () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
+    );
+    await chart.evaluate((canvas: HTMLCanvasElement) => canvas.getContext('2d')!.clearRect(0, 0, 1e4, 1e4));
+    await show(running(2000));
+    expect(await curveExtent(chart)).toBe(0);
+    expect(await parameter.evaluate((button) => button === document.activeElement)).toBe(true);
+    expect(await text()).toMatch(/2,000 of at most[^]*18.7% of arrays of 1,048,576 cells/);
+    await show({ result: guidedEstimate() });
+    expect(await curveExtent(chart)).toBeGreaterThan(0.6);
+  });
+
   it('draws a chart for each spec, and drops those of the run before', async () => {
     const slow = tail('above', 0.9, { spec: 'slow', expression: 'td' });
-    const { page, show } = await open({ estimate: estimate({ tails: [...estimate().tails, slow] }) });
+    const { page, show } = await open({ result: estimate({ tails: [...estimate().tails, slow] }) });
     expect(await page.locator('canvas').count()).toBe(2);
     expect(await curveExtent(page.getByRole('img', { name: 'td' }))).toBeGreaterThan(0.5);
     await show({ state: 'running' });
@@ -83,13 +142,13 @@ describeWith([chromium], 'the panel', () => {
   });
 
   it('repaints its charts in a new theme', async () => {
-    const { page } = await open({ estimate: estimate() });
+    const { page } = await open({ result: estimate() });
     await page.evaluate(() => document.documentElement.style.setProperty('--vscode-charts-blue', '#00ff00'));
     expect(await curveExtent(page.locator('canvas'))).toBeGreaterThan(0.6);
   });
 
   it('shows a bound as a limit, and fits a narrow column', async () => {
-    const { page, text } = await open({ estimate: estimate(noFailureSeen) }, 350);
+    const { page, text } = await open({ result: estimate(noFailureSeen) }, 350);
     expect(await text()).toMatch(/below 1.50e-4\s+no failure seen/);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(350);
     await screenshot(page, 'panel-bound');
@@ -99,7 +158,7 @@ describeWith([chromium], 'the panel', () => {
     const running = (simulations: number): Partial<RunView> => ({
       state: 'running',
       progress: { phase: 'Level 3', simulations, maxSimulations: 20000 },
-      estimate: estimate({ status: 'cancelled', requirement: { max: 1e-5, verdict: 'pass' } }),
+      result: estimate({ status: 'cancelled', requirement: { max: 1e-5, verdict: 'pass' } }),
       notices: [
         { code: 'embedded-simulator', message: 'No ngspice was found, so the embedded one is used.' },
       ],
@@ -134,10 +193,11 @@ describeWith([chromium], 'the panel', () => {
       spec: markup,
       notices: [{ code: 'any', message: markup }],
       failure: { kind: 'input', message: markup, diagnostics: [] },
-      estimate: estimate({
+      result: estimate({
+        spec: markup,
         summary: markup,
         warnings: [{ code: 'any', message: markup }],
-        guidance: { parameters: [{ name: markup, share: 1, shift: 1, range: [1, 2] }] },
+        guidance: guidance({ parameters: [{ ...guidance().parameters[0], name: markup }] }),
       }),
     });
     expect((await text()).split(markup)).toHaveLength(8);

@@ -1,5 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { describeRate, describeStatus, describeVerdict } from '../../webview/wording';
+import {
+  describeDifference,
+  describeRate,
+  describeStatus,
+  describeVerdict,
+  describeYield,
+  readCells,
+} from '../../webview/wording';
 import { estimate, noFailureSeen } from './estimates';
 
 describe('a rate in words', () => {
@@ -44,5 +51,39 @@ describe('a judgement', () => {
   it('passes nothing on a provisional estimate', () => {
     const { text, tone } = describeVerdict({ max: 1e-6, verdict: 'pass' }, true);
     expect([text.split(':')[0], tone]).toEqual(['No verdict yet', 'neutral']);
+  });
+});
+
+describe('two runs', () => {
+  const around = (probability: number) =>
+    estimate({ probability, interval: [0.8 * probability, 1.2 * probability] });
+
+  it.each([
+    [around(1e-6), around(1.3e-6), 'No clear difference'],
+    [around(1e-6), around(1e-8), 'is 100× lower'],
+    [around(1e-6), around(3e-6), 'is 3× higher'],
+    [around(1e-6), estimate(noFailureSeen), 'No clear difference'],
+    [around(1e-2), estimate(noFailureSeen), 'is lower,'],
+    [around(1e-2), estimate({ status: 'cancelled' }), 'No verdict'],
+  ])('differ only beyond their errors (%#)', (earlier, later, words) => {
+    expect(describeDifference(earlier, later).text).toContain(words);
+  });
+});
+
+describe('an array', () => {
+  it.each([
+    ['4,096', 4096],
+    ['64k', 65536],
+    ['1e6', 1e6],
+    ['0', undefined],
+    ['2.5', undefined],
+    ['many', undefined],
+  ])('of %s has %s cells', (text, cells) => {
+    expect(readCells(text)).toBe(cells);
+  });
+
+  it('has a yield that is never rounded to 100%, and only a least one under a bound', () => {
+    expect(describeYield(10, estimate())).toMatch(/^99.9984% /);
+    expect(describeYield(1000, estimate(noFailureSeen))).toMatch(/^At least 86.1% /);
   });
 });

@@ -1,0 +1,48 @@
+import type { Estimate } from '../protocol/estimate';
+import { formatProbability, formatQuantity, formatSigma } from '../protocol/format';
+import type { RunSummary } from '../protocol/messages';
+import type { CornerTable, RunResult, StoredRun } from '../protocol/result';
+
+/** A run in the few words that a lens or a list has room for. */
+export function summarize(run: StoredRun, stale: boolean): RunSummary {
+  const { folder, record, result } = run;
+  const { kind, netlist, started } = record;
+  return { folder, kind, netlist, started, stale, subject: subjectOf(run), ...(result && findings(result)) };
+}
+
+function subjectOf({ record: { kind, options }, result }: StoredRun): string {
+  if (kind === 'corners') return 'all corners';
+  const spec = result?.kind === 'estimate' ? result.spec : (options.spec ?? 'any');
+  const metric = result?.kind === 'distribution' ? result.metric : (options.metric ?? 'distribution');
+  const subject = kind === 'distribution' ? metric : spec === 'any' ? 'any spec' : spec;
+  return options.corner ? `${subject} at ${options.corner}` : subject;
+}
+
+function findings(result: RunResult): Pick<RunSummary, 'outcome' | 'verdict'> {
+  if (result.kind === 'distribution') {
+    const moments = `mean ${formatQuantity(result.mean)}, sigma ${formatQuantity(result.sigma)}`;
+    return { outcome: result.status === 'cancelled' ? `${moments}, cancelled` : moments };
+  }
+  if (result.kind === 'corners' && result.rows.length === 0) return { outcome: 'cancelled' };
+  const verdict = result.status === 'cancelled' ? undefined : verdictOf(result);
+  const rate =
+    result.kind === 'corners'
+      ? `worst ${rateOf(result.rows[0])} at ${result.rows[0].corner}`
+      : rateOf(result);
+  const caveat = result.status === 'cancelled' ? 'cancelled' : result.status === 'budget' && 'not converged';
+  return { outcome: [rate, caveat, verdict].filter(Boolean).join(', '), verdict };
+}
+
+function rateOf({ probability, relativeError, sigma, status }: Estimate): string {
+  if (status === 'bound' || relativeError === null) {
+    return probability < 1 ? `below ${formatProbability(probability)}` : 'no estimate';
+  }
+  return formatProbability(probability) + (sigma === null ? '' : ` (${formatSigma(sigma)})`);
+}
+
+function verdictOf(result: Estimate | CornerTable): RunSummary['verdict'] {
+  const verdicts = (result.kind === 'corners' ? result.rows : [result]).map(
+    (row) => row.requirement?.verdict,
+  );
+  return (['fail', 'undecided', 'pass'] as const).find((verdict) => verdicts.includes(verdict));
+}

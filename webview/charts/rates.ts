@@ -1,0 +1,103 @@
+// Charts of probabilities, on a logarithmic axis.
+import type { Estimate, Tail } from '../../server/protocol/estimate';
+import { formatCount, formatOdds, formatProbability, formatQuantity } from '../../server/protocol/format';
+import { decadesAround, decadeTicks, valueRange } from '../axes';
+import {
+  band,
+  curve,
+  labelledLine,
+  limitMarks,
+  linearAxis,
+  rateAxis,
+  type Dataset,
+  type Figure,
+  type Palette,
+} from './style';
+
+/** One chart for each spec, with both tails of a two-sided one, and those of an earlier run behind them. */
+export function tailFigures(
+  tails: Tail[],
+  palette: Palette,
+  provisional: boolean,
+  earlier: Tail[] = [],
+): Figure[] {
+  const specs = [...new Set(tails.filter((tail) => seen(tail).length > 0).map(({ spec }) => spec))];
+  return specs.map((spec) => {
+    const own = tails.filter((tail) => tail.spec === spec);
+    const { expression, side } = own[0];
+    const before = earlier.filter((tail) => tail.expression === expression);
+    const points = [...own, ...before].flatMap(seen);
+    const decades = decadeTicks(Math.min(...points.map(({ probability }) => probability)));
+    const drawn = (tail: Tail, colour: string, dashed: boolean): Dataset[] => [
+      curve(
+        seen(tail).map(({ value, probability }) => ({ x: value, y: probability })),
+        colour,
+        dashed,
+      ),
+      ...band(
+        seen(tail).map(({ value, low, high }) => ({ x: value, low, high })),
+        colour,
+        decades[0],
+      ),
+    ];
+    const limits = own.map(({ side, limit }) => `${side} ${formatQuantity(limit, 6)}`).join(' or ');
+    return {
+      heading: specs.length > 1 ? `Tail curve of ${spec}` : 'Tail curve',
+      label: `Tail curve of ${expression}, which fails ${limits}`,
+      caption:
+        before.length > 0
+          ? 'The later run is solid and the earlier one dashed, each with its 95% band.'
+          : 'The rate that each limit would give, with its 95% band.',
+      wide: true,
+      datasets: [
+        ...own.flatMap((tail) => drawn(tail, palette.curve, provisional)),
+        ...before.flatMap((tail) => drawn(tail, palette.text, true)),
+      ],
+      x: linearAxis(
+        expression,
+        palette,
+        valueRange([...points.map(({ value }) => value), ...own.map(({ limit }) => limit)]),
+      ),
+      y: rateAxis(`Chance of lying ${own.length > 1 ? 'beyond' : side}`, palette, decades),
+      marks: own.flatMap((tail) => limitMarks(tail, palette)),
+      describe: ({ x, y }) =>
+        `${formatProbability(Number(y))} (${formatOdds(Number(y))}) beyond ${formatQuantity(Number(x), 4)}`,
+    };
+  });
+}
+
+export function convergenceFigures({ convergence, requirement }: Estimate, palette: Palette): Figure[] {
+  const steps = convergence.filter(({ probability }) => probability > 0);
+  if (steps.length < 2) return [];
+  const last = steps[steps.length - 1];
+  const rates = [...steps.map(({ probability }) => probability), last.low, last.high, requirement?.max ?? 0];
+  const decades = decadesAround(rates.filter((rate) => rate > 0));
+  return [
+    {
+      heading: 'Convergence',
+      label: `Convergence of the estimate over ${formatCount(last.simulations)} simulations`,
+      caption: 'The estimate and its 95% interval as the run went on.',
+      datasets: [
+        curve(
+          steps.map(({ simulations, probability }) => ({ x: simulations, y: probability })),
+          palette.curve,
+        ),
+        ...band(
+          steps.map(({ simulations, low, high }) => ({ x: simulations, low, high })),
+          palette.curve,
+          decades[0],
+        ),
+      ],
+      x: linearAxis('Simulations', palette, { min: 0, max: last.simulations }, formatCount),
+      y: rateAxis('Failure rate', palette, decades),
+      marks: requirement
+        ? [labelledLine('y', requirement.max, `max ${formatProbability(requirement.max)}`, palette)]
+        : [],
+      describe: ({ x, y }) => `${formatProbability(Number(y))} after ${formatCount(Number(x))} simulations`,
+    },
+  ];
+}
+
+function seen({ points }: Tail): Tail['points'] {
+  return points.filter(({ probability }) => probability > 0);
+}

@@ -1,0 +1,165 @@
+// Why a circuit fails and what to change, as tables.
+import type { Place } from '../server/protocol/diagnostic';
+import type { Estimate } from '../server/protocol/estimate';
+import { formatCount, formatProbability, formatQuantity, formatSigma } from '../server/protocol/format';
+import type { WhatIf } from '../server/protocol/guidance';
+import type { Actions } from './actions';
+import { element, facts, link, section, table, type Child } from './dom';
+import {
+  describeChange,
+  describeInterval,
+  describeRanges,
+  describeShare,
+  describeShift,
+  digitsToTell,
+} from './wording';
+
+const SHOWN = 8;
+
+export function parameterSection(estimate: Estimate, actions: Actions): Child {
+  const { parameters } = estimate.guidance;
+  if (parameters.length === 0) return false;
+  const top = parameters.filter(({ range }, rank) => rank < SHOWN || range !== null);
+  const withRanges = top.some(({ range }) => range !== null);
+  const rows = top.map(({ name, place, share, shift, range, nominal, sigma }) => {
+    const digits = digitsToTell(nominal, sigma);
+    const within =
+      range &&
+      detailed(
+        range.map((end) => formatQuantity(end, digits)).join(' to '),
+        `nominal ${formatQuantity(nominal, digits)}`,
+      );
+    return [
+      named(name, place, actions),
+      shareBar(share),
+      describeShift(shift),
+      ...(withRanges ? [within ?? undefined] : []),
+    ];
+  });
+  return section(
+    'parameters',
+    'What drives the failures',
+    table(['Parameter', 'Share', 'Mean in failures', ...(withRanges ? ['Keep within'] : [])], rows),
+    more(parameters.length - top.length),
+    element(
+      'div',
+      'callout notice ranges',
+      ...describeRanges(estimate).map((sentence) => element('p', '', sentence)),
+    ),
+  );
+}
+
+export function deviceSection({ guidance: { devices }, probability }: Estimate, actions: Actions): Child {
+  if (devices.length === 0) return false;
+  const rows = devices
+    .slice(0, SHOWN)
+    .map(({ name, place, share, halvedSigma }) => [
+      named(name, place, actions),
+      shareBar(share),
+      answered(halvedSigma, (halved) =>
+        detailed(
+          `${formatProbability(halved.probability)}, ${describeChange(halved.probability / probability)}`,
+          describeInterval(halved.interval),
+        ),
+      ),
+    ]);
+  return section(
+    'devices',
+    'What if a device were larger',
+    table(['Device', 'Share', 'Rate with half its sigma'], rows),
+    more(devices.length - SHOWN),
+    element(
+      'p',
+      'note',
+      'Four times the area halves sigma. These rates reweight the samples, with 95% intervals, and leave out any change in nominal behaviour.',
+    ),
+  );
+}
+
+export function limitSection({ guidance: { limits } }: Estimate): Child {
+  if (limits.length === 0) return false;
+  const rows = limits.map(({ spec, side, limit, needed }) => [
+    spec,
+    `${side} ${formatQuantity(limit, 6)}`,
+    answered(needed, ({ value, interval }) => {
+      const format = (end: number): string =>
+        formatQuantity(end, digitsToTell(value, interval[1] - interval[0]));
+      return detailed(`${side} ${format(value)}`, interval.map(format).join(' to '));
+    }),
+  ]);
+  return section(
+    'limits',
+    `The limit for a rate of ${formatProbability(limits[0].target)}`,
+    table(['Spec', 'Fails now', 'Would have to fail'], rows),
+  );
+}
+
+export function regionSection({ guidance: { regions, parameters } }: Estimate, { replay }: Actions): Child {
+  if (regions.length === 0) return false;
+  const cards = regions.slice(0, SHOWN).map(({ spec, side, share, distance, point, sample }) => {
+    const values = point.map(({ name, value, shift }) => {
+      const sigma = parameters.find((parameter) => parameter.name === name)?.sigma ?? 0;
+      return `${name} = ${formatQuantity(value, digitsToTell(value, sigma))} (${describeShift(shift)})`;
+    });
+    return element(
+      'div',
+      'region',
+      element(
+        'p',
+        '',
+        element('strong', '', `${spec} too ${side === 'below' ? 'low' : 'high'}`),
+        `: ${describeShare(share)} of failures, likeliest at ${formatSigma(distance)} from nominal`,
+      ),
+      facts('name muted', values),
+      replay && sample !== null && link(`Replay sample ${sample}`, () => replay(sample)),
+    );
+  });
+  return section(
+    'regions',
+    regions.length > 1 ? `The ${regions.length} ways it fails` : 'How it fails',
+    ...cards,
+    more(regions.length - SHOWN),
+  );
+}
+
+/** Every replay that a click on the chart gives, for the keyboard too. */
+export function replaySection({ scatter, relativeError }: Estimate, { replay }: Actions): Child {
+  if (!replay) return false;
+  const choice = element('select', '');
+  choice.ariaLabel = 'Sample to replay';
+  if (relativeError !== null) choice.add(new Option('The likeliest failure', 'likeliest'));
+  choice.add(new Option('The worst sample', 'worst'));
+  for (const { sample, x, y } of scatter?.points.filter(({ fails }) => fails) ?? []) {
+    choice.add(
+      new Option(`Sample ${sample}: ${formatQuantity(x, 4)}, ${formatQuantity(y, 4)}`, String(sample)),
+    );
+  }
+  const open = link('Open as a netlist', () => {
+    const { value } = choice;
+    replay(value === 'likeliest' || value === 'worst' ? value : Number(value));
+  });
+  return section('replay', 'Replay', element('div', 'controls', choice, open));
+}
+
+function named(name: string, place: Place, { reveal }: Actions): HTMLElement {
+  return element('span', 'name', link(name, reveal && (() => reveal(place)), `Go to line ${place.line}`));
+}
+
+function shareBar(share: number): HTMLElement {
+  const bar = element('progress', '');
+  bar.value = share;
+  bar.ariaHidden = 'true';
+  return element('div', 'share', element('span', '', describeShare(share)), bar);
+}
+
+function answered<Answer extends object>(whatIf: WhatIf<Answer>, show: (answer: Answer) => Child): Child {
+  return 'refused' in whatIf ? element('span', 'muted', whatIf.refused) : show(whatIf);
+}
+
+function detailed(main: string, detail: string): HTMLElement {
+  return element('div', '', element('p', '', main), element('p', 'detail', detail));
+}
+
+function more(count: number): Child {
+  return count > 0 && element('p', 'note', `and ${formatCount(count)} more`);
+}
