@@ -15,8 +15,6 @@ export const { values: options } = parseArgs({
 export const seedsOr = (fallback: number) => Number(options.seeds ?? fallback);
 export const isWanted = (name: string) => new RegExp(options.match ?? '', 'i').test(name);
 
-const PAGE = 'docs/benchmarks.md';
-
 /** Prints Markdown rows as they come. With --write, they replace the table of that name in the docs. */
 export class Table {
   private readonly lines: string[] = [];
@@ -24,6 +22,7 @@ export class Table {
   constructor(
     private readonly name: string,
     header: string[],
+    private readonly page = 'docs/benchmarks.md',
   ) {
     console.log();
     this.row(...header);
@@ -39,8 +38,8 @@ export class Table {
     if (!options.write) return;
     const section = new RegExp(`(<!-- ${this.name} -->)[^]*?(<!-- end -->)`);
     writeFileSync(
-      PAGE,
-      readFileSync(PAGE, 'utf8').replace(
+      this.page,
+      readFileSync(this.page, 'utf8').replace(
         section,
         (_, start, end) => `${start}\n\n${this.lines.join('\n')}\n\n${end}`,
       ),

@@ -1,0 +1,86 @@
+import { describeValues } from '../insight/distribution/describe';
+import { evaluate } from '../netlist/value';
+import type { Distribution } from '../protocol/distribution';
+import type { Warning } from '../protocol/estimate';
+import { InputError } from '../protocol/failure';
+import { formatCount } from '../protocol/format';
+import { NOMINAL_SIMULATIONS } from '../simulator/nominal';
+import { histogram } from '../stats/histogram';
+import { latinHypercube } from '../stats/latin-hypercube';
+import { Random } from '../stats/random';
+import type { Plan } from './prepare';
+import { withSession, type Finished, type RunHooks } from './session';
+
+const DEFAULT_SAMPLES = 200;
+/** A sigma needs two samples. */
+const LEAST_SIMULATIONS = NOMINAL_SIMULATIONS + 2;
+
+export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Finished<Distribution>> {
+  const { study, options } = plan;
+  const budget = Math.min(options.samples ?? DEFAULT_SAMPLES, options.maxSims);
+  if (budget < LEAST_SIMULATIONS) {
+    throw new InputError(
+      `A distribution needs at least ${LEAST_SIMULATIONS} simulations, ${NOMINAL_SIMULATIONS} of them for the nominal check, got ${budget}. Raise --samples or --max-sims.`,
+    );
+  }
+  return withSession(plan, hooks, async (session): Promise<Distribution> => {
+    session.maxSimulations = budget;
+    session.phase = 'Sampling';
+    const count = budget - NOMINAL_SIMULATIONS;
+    const points = latinHypercube(count, study.variables.length, new Random(options.seed));
+    const values = (await session.simulate(points)).flatMap((sample) => (sample ? [sample[0]] : []));
+    const measured = values.filter(Number.isFinite);
+    const { warnings, ...description } = describeValues(measured);
+    const [{ expression }] = plan.subjects;
+    return {
+      format: 1,
+      kind: 'distribution',
+      netlist: study.file,
+      corner: options.corner,
+      metric: expression,
+      seed: options.seed,
+      variables: study.variables.length,
+      nominal: Number.isFinite(session.nominal[0]) ? session.nominal[0] : null,
+      ...description,
+      histogram: measured.length > 0 ? histogram(measured) : { edges: [], densities: [] },
+      limits: limitsOn(expression, plan),
+      simulations: session.facts.simulations,
+      unmeasured: values.length - measured.length,
+      status: values.length < count ? 'cancelled' : 'done',
+      warnings: [
+        ...samplingWarnings(count, values.length, measured.length),
+        ...warnings,
+        ...session.facts.warnings,
+      ],
+      simulator: session.facts.simulator,
+    };
+  });
+}
+
+function limitsOn(expression: string, { study }: Plan): Distribution['limits'] {
+  const plain = (text: string): string => text.replace(/\s/g, '').toLowerCase();
+  return study.specs
+    .filter((spec) => plain(spec.expression) === plain(expression))
+    .flatMap(({ name, limits }) =>
+      limits.map(({ side, bound }) => ({ spec: name, side, limit: evaluate(bound) })),
+    );
+}
+
+function samplingWarnings(planned: number, simulated: number, measured: number): Warning[] {
+  const warnings: Warning[] = [];
+  if (measured < simulated) {
+    const rest =
+      measured > 0 ? ' The figures describe only the others; the missing ones may be the extremes.' : '';
+    warnings.push({
+      code: 'unmeasured',
+      message: `${formatCount(simulated - measured)} of ${formatCount(simulated)} samples gave no measurement.${rest}`,
+    });
+  }
+  if (simulated < planned) {
+    warnings.push({
+      code: 'incomplete-design',
+      message: `Cancelled after ${formatCount(simulated)} of ${formatCount(planned)} samples. A part of a Latin hypercube is little better than as many random samples.`,
+    });
+  }
+  return warnings;
+}
