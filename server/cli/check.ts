@@ -16,7 +16,7 @@ export function check(file: string, options: LoadOptions & { json?: boolean }): 
   return study.diagnostics.some(isError) ? EXIT.input : EXIT.done;
 }
 
-function describe({ variables, specs, diagnostics }: Study): object {
+function describe({ variables, specs, corners, diagnostics }: Study): object {
   return {
     variables: variables.map(({ name, distribution, nominal, sigma }) => ({
       name,
@@ -32,11 +32,12 @@ function describe({ variables, specs, diagnostics }: Study): object {
       max,
       ...place,
     })),
+    corners: corners.map(({ name }) => name),
     diagnostics,
   };
 }
 
-function summarize({ variables, specs }: Study): string[] {
+function summarize({ variables, specs, corners }: Study): string[] {
   if (variables.length + specs.length === 0) return [];
   const rows = variables
     .slice(0, VARIABLES_LISTED)
@@ -59,5 +60,6 @@ function summarize({ variables, specs }: Study): string[] {
         max ? `max ${formatProbability(max)}` : '',
       ]),
     ),
+    ...(corners.length > 0 ? [`Corners: ${corners.map(({ name }) => name).join(', ')}`] : []),
   ];
 }

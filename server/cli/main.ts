@@ -2,12 +2,14 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { toFailure } from '../protocol/failure';
-import { METHODS, SIMULATORS } from '../protocol/run';
+import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
 import { DEFAULT_OPTIONS, flagOf, OPTION_READERS, type OptionName } from '../study/options';
 import { check } from './check';
-import { estimate } from './estimate';
 import { EXIT } from './exit-status';
 import { printFailure, printJson } from './output';
+import { readSampleChoice, replay } from './replay';
+import { report } from './report';
+import { runAndPrint } from './run';
 
 /** An option that `*@estimate` can set too. Its default is left out, so that the netlist's can apply. */
 function runOption(name: OptionName, argument: string, description: string): Option {
@@ -16,9 +18,13 @@ function runOption(name: OptionName, argument: string, description: string): Opt
     `--${flagOf(name)} <${argument}>`,
     fallback === undefined ? description : `${description} (default: ${fallback})`,
   );
+  return parsedBy(option, OPTION_READERS[name]);
+}
+
+function parsedBy(option: Option, read: (text: string) => unknown): Option {
   return option.argParser((text) => {
     try {
-      return OPTION_READERS[name](text);
+      return read(text);
     } catch (error) {
       throw new InvalidArgumentError(`It ${(error as Error).message}`);
     }
@@ -47,24 +53,75 @@ netlistCommand('check', "list a netlist's variables, specs and problems, without
   exitingWith(check),
 );
 
-netlistCommand('estimate', 'estimate the failure rate')
-  .addOption(runOption('spec', 'name', 'the spec to estimate (default: any spec fails)'))
-  .addOption(runOption('method', 'name', METHODS.join(', ')))
-  .addOption(runOption('seed', 'n', 'the same seed gives the same result'))
-  .addOption(runOption('relError', 'fraction', 'the standard error to reach, over the estimate'))
-  .addOption(runOption('maxSims', 'n', 'simulations never to exceed'))
-  .addOption(runOption('jobs', 'n', 'simulators to run at once'))
-  .addOption(runOption('simulator', 'kind', SIMULATORS.join(', ')))
-  .addOption(
+function runCommand(kind: 'estimate' | 'distribution', description: string, own: Option[]): void {
+  const command = netlistCommand(kind, description);
+  const common = [
+    runOption(
+      'spec',
+      'name',
+      kind === 'estimate'
+        ? 'the spec to estimate (default: any spec fails)'
+        : 'the spec whose measurement to take',
+    ),
+    runOption(
+      'corner',
+      'name',
+      `a *@corner${kind === 'estimate' ? ', or "all" for a table of each spec at each' : ''}`,
+    ),
+    runOption('method', 'name', METHODS.join(', ')).hideHelp(kind !== 'estimate'),
+    runOption('relError', 'fraction', 'the standard error to reach, over the estimate').hideHelp(
+      kind !== 'estimate',
+    ),
+    runOption('seed', 'n', 'the same seed gives the same result'),
+    runOption('maxSims', 'n', 'simulations never to exceed'),
+    runOption('jobs', 'n', 'simulators to run at once'),
+    runOption('simulator', 'kind', SIMULATORS.join(', ')),
     runOption(
       'timeout',
       'seconds',
       'after which a sample counts as unmeasured (default: from the nominal run)',
     ),
+    new Option('--ngspice <path>', 'the ngspice executable'),
+    new Option('--out <folder>', "the run's folder (default: under .sigmalens/ beside the netlist)"),
+  ];
+  for (const option of [...common, ...own]) command.addOption(option);
+  command.action(
+    exitingWith((file: string, options: Partial<RunOptions>) => runAndPrint(kind, file, options)),
+  );
+}
+
+runCommand('estimate', 'estimate the failure rate', [
+  runOption('target', 'rate', 'the rate to find limits for (default: max=, else a tenth of the estimate)'),
+  runOption('cells', 'n', 'the size of array to give the yield of'),
+  new Option('--no-guidance', 'make no simulations for guidance'),
+]);
+
+runCommand('distribution', 'describe how a measurement is distributed', [
+  new Option('--metric <expression>', "what to measure (default: the first spec's expression)"),
+  runOption('samples', 'n', 'simulations to make (default: 200)'),
+]);
+
+function storedRunCommand(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument('<run>', "a run's folder")
+    .option('--json', 'print one JSON document');
+}
+
+storedRunCommand('replay', 'print one sample as a stand-alone netlist')
+  .addOption(
+    parsedBy(
+      new Option('--sample <which>', 'worst, likeliest or a number (default: likeliest)'),
+      readSampleChoice,
+    ),
   )
-  .option('--ngspice <path>', 'the ngspice executable')
-  .option('--out <folder>', "the run's folder (default: under .sigmalens/ beside the netlist)")
-  .action(exitingWith(estimate));
+  .action(exitingWith(replay));
+
+storedRunCommand('report', 'export a run')
+  .option('--html <file>', 'one self-contained page')
+  .option('--csv <file>', 'its samples')
+  .action(exitingWith(report));
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', () => process.exit());

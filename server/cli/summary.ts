@@ -1,8 +1,8 @@
 import type { Estimate, Requirement } from '../protocol/estimate';
 import { formatCount, formatOdds, formatPercent, formatProbability, formatSigma } from '../protocol/format';
+import type { CornerTable } from '../protocol/result';
+import { summarizeGuidance } from './guidance-summary';
 import { shortPath, table } from './output';
-
-const PARAMETERS_LISTED = 6;
 
 const VERDICTS: Record<Requirement['verdict'], string> = {
   pass: 'PASS: the whole interval is below',
@@ -38,21 +38,36 @@ export function summarizeEstimate(estimate: Estimate): string[] {
     ],
     ['Method', `${estimate.method}, seed ${estimate.seed}. ${estimate.summary}`],
   );
-  const blamed = estimate.guidance.parameters
-    .filter(({ share }) => share >= 0.005)
-    .slice(0, PARAMETERS_LISTED);
-  const blame = blamed.map(({ name, share, shift }) => [
-    name,
-    formatPercent(share),
-    `mean ${shift < 0 ? '' : '+'}${formatSigma(shift)} among failures`,
-  ]);
   return [
-    `${shortPath(estimate.netlist)}: ${estimate.spec === 'any' ? 'any spec' : estimate.spec}, ${formatCount(estimate.variables)} variables`,
+    `${shortPath(estimate.netlist)}: ${estimate.spec === 'any' ? 'any spec' : estimate.spec}${estimate.corner ? ` at ${estimate.corner}` : ''}, ${formatCount(estimate.variables)} variables`,
     '',
     ...table(rows),
-    ...(blame.length > 0 ? ['', '  Most to blame', ...table(blame, '    ')] : []),
+    ...summarizeGuidance(estimate),
     ...(estimate.warnings.length > 0
       ? ['', ...estimate.warnings.map(({ message }) => `warning: ${message}`)]
       : []),
+  ];
+}
+
+export function summarizeCorners({ netlist, rows, simulations }: CornerTable): string[] {
+  const cells = rows.map(
+    ({ corner, spec, probability, interval, relativeError, sigma, status, requirement }) => [
+      corner,
+      spec,
+      `${relativeError === null ? 'below ' : ''}${formatProbability(probability)}`,
+      interval.map(formatProbability).join(' to '),
+      sigma === null ? '' : formatSigma(sigma),
+      status,
+      requirement?.verdict.toUpperCase() ?? '',
+    ],
+  );
+  const warnings = rows.flatMap(({ corner, spec, warnings: own }) =>
+    own.map(({ message }) => `warning: ${spec} at ${corner}: ${message}`),
+  );
+  return [
+    `${shortPath(netlist)}: each spec at each corner, worst first, in ${formatCount(simulations)} simulations`,
+    '',
+    ...table([['Corner', 'Spec', 'Rate', '95% interval', 'Sigma', 'Status', 'Verdict'], ...cells]),
+    ...(warnings.length > 0 ? ['', ...warnings] : []),
   ];
 }

@@ -1,26 +1,63 @@
 import type { WeightedSample } from '../estimators/problem';
+import { logNormalInterval } from '../stats/intervals';
+import type { Evidence } from './evidence';
+
+export interface TailPoint {
+  margin: number;
+  probability: number;
+  low: number;
+  high: number;
+}
 
 const POINTS_PER_DECADE = 8;
-/** The curve ends where fewer samples than this lie beyond it. */
-const LEAST_SAMPLES = 5;
+/** The curve has a point only where this many effective samples lie beyond it. */
+const LEAST_EFFECTIVE = 7;
 
 /** How likely one limit's margin is to fall to each value or below, from likely to rare. */
 export function tailCurve(
-  samples: WeightedSample[],
+  evidence: Pick<Evidence, 'samples' | 'probability' | 'relativeError'>,
   limit: number,
-): { margin: number; probability: number }[] {
-  const sorted = samples.toSorted((a, b) => a.margins[limit] - b.margins[limit] || 0);
-  const points: { margin: number; probability: number }[] = [];
-  let probability = 0;
+  perDecade = POINTS_PER_DECADE,
+): TailPoint[] {
+  const sorted = evidence.samples.toSorted((a, b) => a.margins[limit] - b.margins[limit] || 0);
+  const points: TailPoint[] = [];
+  let [probability, squares] = [0, 0];
   sorted.forEach(({ margins, weight }, i) => {
     probability += weight;
+    squares += weight ** 2;
     const margin = margins[limit];
     const next = sorted[i + 1]?.margins[limit] ?? Infinity;
-    const isSpaced = probability >= (points.at(-1)?.probability ?? 0) * 10 ** (1 / POINTS_PER_DECADE);
+    const isSpaced = probability >= (points.at(-1)?.probability ?? 0) * 10 ** (1 / perDecade);
     const isAtLimit = margin < 0 && next >= 0;
-    if (Number.isFinite(margin) && next > margin && (isAtLimit || (isSpaced && i + 1 >= LEAST_SAMPLES))) {
-      points.push({ margin, probability: Math.min(1, probability) });
-    }
+    const effective = probability ** 2 / squares;
+    if (
+      !Number.isFinite(margin) ||
+      next === margin ||
+      !(isAtLimit || isSpaced) ||
+      effective < LEAST_EFFECTIVE - 1e-9 ||
+      probability > 1.5
+    )
+      return;
+    const capped = Math.min(1, probability);
+    // The estimator's own error builds up on the way down the tail.
+    const built =
+      evidence.probability < 1
+        ? evidence.relativeError * Math.sqrt(Math.log(capped) / Math.log(evidence.probability))
+        : 0;
+    const [low, high] = logNormalInterval(capped, Math.max(built, Math.sqrt((1 - capped) / effective)));
+    points.push({ margin, probability: capped, low, high });
   });
   return points.reverse();
+}
+
+/** Plain samples give the top of a curve whose estimator sampled only near the failure. */
+export function withBulk(curve: TailPoint[], bulk: WeightedSample[], limit: number): TailPoint[] {
+  const top = tailCurve({ samples: bulk, probability: 1, relativeError: 0 }, limit);
+  const last = top.at(-1);
+  return [
+    ...top,
+    ...curve.filter(
+      ({ margin, probability }) => !last || (margin < last.margin && probability < last.probability),
+    ),
+  ];
 }

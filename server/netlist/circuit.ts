@@ -13,6 +13,7 @@ export interface Circuit {
   annotations: { statement: Statement; scope: Scope }[];
   /** `.option scale`: metres per unit of `w` and `l`. */
   scale: number;
+  binsPerFinger: boolean;
 }
 
 /** A subcircuit instance. */

@@ -60,7 +60,15 @@ class Flattener {
     top: Scope,
     private readonly context: ScopeContext,
   ) {
-    this.circuit = { top, instances: [], devices: [], directives: [], annotations: [], scale: 1 };
+    this.circuit = {
+      top,
+      instances: [],
+      devices: [],
+      directives: [],
+      annotations: [],
+      scale: 1,
+      binsPerFinger: false,
+    };
   }
 
   run(init: SpiceInit): Circuit {
@@ -81,6 +89,7 @@ class Flattener {
     circuit.scale = option('scale') ?? 1;
     const { hspice } = this.context;
     const perFinger = (option('wnflag') ?? Number(hspice || init.behavior.includes('spe'))) !== 0;
+    circuit.binsPerFinger = perFinger;
     const instances = new Map(circuit.instances.map((instance) => [instance.scope, instance]));
     attachModels(
       this.families,

@@ -23,6 +23,7 @@ export interface IncludeContext {
   problems: Problems;
   /** Gains every file that is read. */
   files: Set<string>;
+  sections?: Map<Statement, string>;
 }
 
 export function resolveIncludes(source: Source, context: IncludeContext): Inclusion {
@@ -44,7 +45,11 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
     open.push(keyOf(from.file, section));
     for (const statement of statements) {
       const target = includeTarget(statement);
-      const child = target && context.problems.attempt(() => follow(statement, target));
+      const child =
+        target &&
+        context.problems.attempt(() =>
+          follow(statement, { ...target, section: context.sections?.get(statement) ?? target.section }),
+        );
       if (!target || !child) continue;
       children.set(statement, child);
       inclusion.plainPaths &&= resolve(dirname(from.file), target.path) === child.source.file;
@@ -87,7 +92,7 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
     const sections = sectionsOf(included);
     const statements = sections.get(target.section);
     if (!statements) {
-      const names = [...sections.keys()].filter(Boolean).slice(0, 30).join(', ') || 'none';
+      const names = sectionNames(included).slice(0, 30).join(', ') || 'none';
       const message = `"${target.path}" has no section "${target.section}". Its sections: ${names}.`;
       throw new NetlistProblem(place, 'missing-section', message);
     }
@@ -133,6 +138,10 @@ export function includeTarget(statement: Statement): IncludeTarget | undefined {
 /** The name on a `.lib NAME` line that opens a section. */
 function sectionName({ keyword, text }: Statement): string | undefined {
   return keyword === '.lib' ? /^\.lib +([^\s/\\."']+)$/.exec(text)?.[1] : undefined;
+}
+
+export function sectionNames(source: Source): string[] {
+  return [...sectionsOf(source).keys()].filter((name) => name !== undefined);
 }
 
 const sectionCache = new WeakMap<Source, Map<string | undefined, Statement[]>>();

@@ -15,8 +15,22 @@ export interface Netlist {
   init: SpiceInit;
 }
 
+/** Changes to a netlist as it is read. */
+export interface Overrides {
+  /** Other sections for some of its `.lib` lines. */
+  sections: Map<Statement, string>;
+  /** Added at its end, where a `.param` or `.temp` has the last word. */
+  statements: Statement[];
+}
+
 /** `files` gains every file that the netlist depends on, found or not. */
-export function readNetlist(file: string, sources: Sources, problems: Problems, files: Set<string>): Netlist {
+export function readNetlist(
+  file: string,
+  sources: Sources,
+  problems: Problems,
+  files: Set<string>,
+  overrides?: Overrides,
+): Netlist {
   files.add(file);
   const source = sources.read(file, true);
   if (typeof source === 'string') {
@@ -24,6 +38,13 @@ export function readNetlist(file: string, sources: Sources, problems: Problems, 
   }
   const init = readSpiceInit(file, sources);
   if (init.file) files.add(init.file);
-  const root = resolveIncludes(source, { sources, sourcePath: init.sourcePath, problems, files });
+  const root = resolveIncludes(source, {
+    sources,
+    sourcePath: init.sourcePath,
+    problems,
+    files,
+    sections: overrides?.sections,
+  });
+  root.statements = [...root.statements, ...(overrides?.statements ?? [])];
   return { file, root, init, ...buildBlocks(expandIncludes(root), problems) };
 }

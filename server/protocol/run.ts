@@ -18,6 +18,8 @@ export const METHODS = [
 ] as const;
 export const SIMULATORS = ['auto', 'native', 'embedded'] as const;
 
+export const ALL_CORNERS = 'all';
+
 export type Method = (typeof METHODS)[number];
 
 /** The options of `sigmalens estimate`. */

@@ -2,36 +2,75 @@ import { Sources } from '../netlist/sources';
 import { didYouMean } from '../netlist/suggest';
 import { isError } from '../protocol/diagnostic';
 import { InputError } from '../protocol/failure';
-import type { RunOptions, RunRequest } from '../protocol/run';
-import { loadStudy } from '../study/load';
+import { ALL_CORNERS, type RunOptions, type RunRequest } from '../protocol/run';
+import { loadStudy, type LoadOptions } from '../study/load';
 import { DEFAULT_OPTIONS } from '../study/options';
-import type { Spec } from '../study/specs';
+import type { Spec, Subject } from '../study/specs';
 import type { Design, Study } from '../study/study';
+import { fingerprint } from './store';
 
 /** A request with its netlist read and its options settled. */
 export interface Plan {
+  kind: 'estimate' | 'distribution';
   study: Study;
   design: Design;
   options: RunOptions;
   /** A sample fails when any of these does. */
   specs: Spec[];
+  /** What is measured: the specs, or a distribution's one metric. */
+  subjects: Subject[];
+  /** The hash of each file, as it was read. */
+  files: Record<string, string>;
 }
 
-export function prepare(request: RunRequest): Plan {
+export function prepare(request: RunRequest, sources = sourcesOf(request)): Plan {
+  const { kind = 'estimate' } = request;
+  const given = Object.fromEntries(
+    Object.entries(request.options).filter(([, value]) => value !== undefined),
+  );
+  const load = (corner?: string): Study & { design: Design } => {
+    const { allowShell, metric } = request.options;
+    const loading: LoadOptions = { allowShell, corner, metric: kind === 'distribution' ? metric : undefined };
+    const study = loadStudy(request.file, sources, loading);
+    if (!study.design || study.diagnostics.some(isError)) throw new InputError(study.diagnostics);
+    return { ...study, design: study.design };
+  };
+  let study = load();
+  const options: RunOptions = { ...DEFAULT_OPTIONS, ...study.defaults, ...given };
+  if (kind === 'distribution' && options.corner === ALL_CORNERS) {
+    if (request.options.corner) throw new InputError('A distribution is of one corner at a time. Name one.');
+    options.corner = undefined;
+  }
+  if (options.corner === ALL_CORNERS && study.corners.length === 0)
+    throw new InputError('The netlist has no corners. Add a line such as "*@corner hot: temp=125".');
+  if (options.corner !== undefined && options.corner !== ALL_CORNERS)
+    study = load(named(study.corners, options.corner, 'corner').name);
+
+  const isAny =
+    options.spec === undefined || (options.spec === 'any' && !study.specs.some(({ name }) => name === 'any'));
+  const specs = isAny ? study.specs : [named(study.specs, options.spec!, 'spec')];
+  const subjects = kind === 'distribution' ? [study.metric ?? specs[0]] : specs;
+  return {
+    kind,
+    study,
+    design: study.design,
+    options,
+    specs,
+    subjects,
+    files: fingerprint(study.file, study.files, sources),
+  };
+}
+
+export function sourcesOf(request: RunRequest): Sources {
   const unsaved = new Map(Object.entries(request.unsaved ?? {}));
-  const study = loadStudy(request.file, new Sources((file) => unsaved.get(file)), request.options);
-  if (!study.design || study.diagnostics.some(isError)) throw new InputError(study.diagnostics);
-  const given = Object.entries(request.options).filter(([, value]) => value !== undefined);
-  const options: RunOptions = { ...DEFAULT_OPTIONS, ...study.defaults, ...Object.fromEntries(given) };
-  return { study, design: study.design, options, specs: chooseSpecs(study, options.spec) };
+  return new Sources((file) => unsaved.get(file));
 }
 
-function chooseSpecs({ specs }: Study, name: string | undefined): Spec[] {
-  const chosen = specs.filter((spec) => spec.name === name);
-  if (chosen.length > 0) return chosen;
-  if (name === undefined || name === 'any') return specs;
-  const names = specs.map((spec) => spec.name);
+function named<T extends { name: string }>(items: T[], name: string, kind: string): T {
+  const item = items.find((candidate) => candidate.name === name);
+  if (item) return item;
+  const names = items.map((candidate) => candidate.name);
   throw new InputError(
-    `No spec is named "${name}".${didYouMean(name, names)} The netlist has: ${names.join(', ')}.`,
+    `No ${kind} is named "${name}".${didYouMean(name, names)} The netlist has: ${names.join(', ') || 'none'}.`,
   );
 }

@@ -1,7 +1,7 @@
 // The child process of one run: see `startRun`.
 import { toFailure } from '../protocol/failure';
 import type { RunEvent, RunRequest } from '../protocol/run';
-import { runEstimate } from './estimate';
+import { run } from './run';
 import type { RunCommand } from './spawn';
 
 const cancellation = new AbortController();
@@ -10,14 +10,14 @@ function send(event: RunEvent, then = (): void => undefined): void {
   process.send!(event, undefined, undefined, then);
 }
 
-async function run(request: RunRequest): Promise<RunEvent> {
+async function lastEventOf(request: RunRequest): Promise<RunEvent> {
   try {
-    const estimate = await runEstimate(request, {
+    const finished = await run(request, {
       signal: cancellation.signal,
       onProgress: (progress) => send({ type: 'progress', progress }),
       onNotice: (notice) => send({ type: 'notice', notice }),
     });
-    return { type: 'result', estimate };
+    return { type: 'result', ...finished };
   } catch (error) {
     return { type: 'failure', failure: toFailure(error) };
   }
@@ -25,6 +25,6 @@ async function run(request: RunRequest): Promise<RunEvent> {
 
 process.on('message', (command: RunCommand) => {
   if (command.type === 'cancel') cancellation.abort();
-  else void run(command.request).then((last) => send(last, () => process.exit()));
+  else void lastEventOf(command.request).then((last) => send(last, () => process.exit()));
 });
 for (const ending of ['disconnect', 'SIGTERM']) process.on(ending, () => cancellation.abort());

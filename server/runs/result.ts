@@ -1,44 +1,30 @@
 import type { Outcome } from '../estimators/loop';
-import { rankByBlame } from '../insight/ranking';
-import { tailCurve } from '../insight/tail-curve';
-import { evaluate } from '../netlist/value';
-import type { Estimate, Requirement, SimulatorInfo, Tail, Warning } from '../protocol/estimate';
+import type { Estimate, Requirement, Warning } from '../protocol/estimate';
 import { formatCount } from '../protocol/format';
 import { sigmaOf } from '../stats/normal';
 import { sum } from '../stats/summary';
-import { correlate } from '../study/correlation';
 import type { Spec } from '../study/specs';
-import type { Plan } from './prepare';
-
-/** What a run knows beside its estimator's outcome. */
-export interface RunFacts {
-  simulations: number;
-  unmeasured: number;
-  simulator: SimulatorInfo;
-  warnings: Warning[];
-}
+import { describeScatter, describeSpreads, describeTails } from './charts';
+import { describeGuidance } from './guidance';
+import type { Insight } from './insight';
+import type { RunFacts } from './session';
 
 export function describeOutcome(
-  { study, options, specs }: Plan,
-  outcome: Outcome,
+  insight: Insight,
   facts: RunFacts,
+  convergence: Estimate['convergence'],
 ): Estimate {
+  const { outcome } = insight;
+  const { study, options, specs } = insight.plan;
   const { probability, interval, relativeError, status, summary } = outcome;
-  const normals = outcome.samples.map((sample) => ({
-    ...sample,
-    point: correlate(sample.point, study.correlations),
-  }));
-  const parameters = rankByBlame(normals).map(({ index, share, shift }) => ({
-    name: study.variables[index].name,
-    share,
-    shift,
-    range: null,
-  }));
+  const tails = describeTails(insight);
   const requirement = requirementOf(specs, outcome);
   return {
     format: 1,
+    kind: 'estimate',
     netlist: study.file,
     spec: specs.length === 1 ? specs[0].name : 'any',
+    corner: options.corner,
     method: options.method,
     seed: options.seed,
     probability,
@@ -57,9 +43,12 @@ export function describeOutcome(
     ],
     summary,
     requirement,
-    tails: tailsOf(specs, outcome),
-    guidance: { parameters },
     simulator: facts.simulator,
+    guidance: describeGuidance(insight),
+    tails,
+    convergence,
+    spreads: describeSpreads(insight, tails),
+    scatter: describeScatter(insight),
   };
 }
 
@@ -82,16 +71,4 @@ function unmeasuredWarning({ unmeasured }: RunFacts): Warning[] {
   if (unmeasured === 0) return [];
   const message = `${formatCount(unmeasured)} of the simulations gave no measurement, and count as failures. If that is not what it means in this circuit, lengthen the analysis or ease its convergence.`;
   return [{ code: 'unmeasured', message }];
-}
-
-function tailsOf(specs: Spec[], { samples }: Outcome): Tail[] {
-  const limits = specs.flatMap((spec) => spec.limits.map((limit) => ({ spec, ...limit })));
-  return limits.map(({ spec, side, bound }, index) => {
-    const limit = evaluate(bound);
-    const points = tailCurve(samples, index).map(({ margin, probability }) => ({
-      value: side === 'below' ? limit + margin : limit - margin,
-      probability,
-    }));
-    return { spec: spec.name, expression: spec.expression, side, limit, points };
-  });
 }

@@ -22,25 +22,31 @@ export class Deck {
     });
     const models = modelsOf(circuit).flatMap((model) =>
       cardsInUse(model, traits).map(({ suffix, type, fields, place }) =>
-        lineOf(`.model ${model.name}${suffix} ${type}`, fields, place),
+        lineOf(`.model ${model.name}${model.singleSize ? '' : suffix} ${type}`, fields, place),
       ),
     );
     const directives = circuit.directives.map(({ keyword, fields, place }) => lineOf(keyword, fields, place));
     const parameters = liveParameters(circuit).map(({ name, initial }) =>
       lineOf('.param', [{ key: name, value: initial }]),
     );
+    // With this, the deck bins as it should without the user's .spiceinit.
+    if (circuit.binsPerFinger) directives.push({ parts: ['.option wnflag=1'] });
     this.lines = [{ parts: ['SigmaLens sample'] }, ...parameters, ...devices, ...models, ...directives];
   }
 
   /** The netlist of one sample, without its `.end`. */
   render(deviations: Deviations): string {
-    let text = '';
-    for (const { parts } of this.lines) {
-      for (const part of parts) text += typeof part === 'string' ? part : printValue(part, deviations);
-      text += '\n';
-    }
-    return text;
+    return renderLines(this.lines, deviations);
   }
+}
+
+export function renderLines(lines: DeckLine[], deviations: Deviations): string {
+  let text = '';
+  for (const { parts } of lines) {
+    for (const part of parts) text += typeof part === 'string' ? part : printValue(part, deviations);
+    text += '\n';
+  }
+  return text;
 }
 
 export function withCommands(circuit: string, commands: string[]): string {

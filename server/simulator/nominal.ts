@@ -4,7 +4,7 @@ import { errorAt, type Place } from '../protocol/diagnostic';
 import { InputError } from '../protocol/failure';
 import { Observables } from '../study/observables';
 import type { Metrics } from '../study/sample';
-import type { Spec } from '../study/specs';
+import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
 import { complaintIn, placeOfComplaint } from './complaints';
 import { withCommands, type Deck, type DeckLine } from './deck';
@@ -12,9 +12,6 @@ import { noReadings, parseReadings } from './readings';
 import { referenceLines } from './reference-deck';
 import type { Script } from './script';
 import { WorkerLost, type Engine, type Worker } from './worker';
-
-/** What is measured, and where the user asked for it. */
-export type Subject = Pick<Spec, 'expression' | 'place' | 'limits' | 'value'>;
 
 export interface NominalCheck {
   engine: Engine;

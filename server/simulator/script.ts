@@ -17,6 +17,8 @@ export interface Script {
   /** What the output after marker `i` means. */
   events: ScriptEvent[];
   quantities: string[];
+  /** The same commands for a person to run, with plain prints in place of markers. */
+  plain: string[];
 }
 
 export type ScriptEvent =
@@ -41,6 +43,7 @@ const SCRATCH = 'sigmalens_value';
 export function buildScript({ circuit, testbench }: Design, quantities: Quantity[]): Script {
   const script: Script = {
     commands: ['set numdgt=15'],
+    plain: ['set numdgt=12'],
     events: [],
     quantities: quantities.map(quantityName),
   };
@@ -65,7 +68,9 @@ export function buildScript({ circuit, testbench }: Design, quantities: Quantity
       inputs: flow.inputsOfMeasure(name),
     }));
     mark({ kind: 'analysis', measures: assignments }, command, `echo ${STATUS} $sim_status`);
+    script.plain.push(command);
     if (kinds.join() !== 'op') return;
+    script.plain.push(...probes.map((probe) => `print ${vectorOf(probe)}`));
     for (const probe of probes)
       mark({ kind: 'assignment', name: quantityName(probe), inputs: [] }, `print ${vectorOf(probe)}`);
   };
@@ -74,6 +79,10 @@ export function buildScript({ circuit, testbench }: Design, quantities: Quantity
     const { keyword, written } = command;
     const name = nameDefinedBy(command);
     if (ANALYSES.has(keyword)) return analyse(written, keyword);
+    script.plain.push(
+      written,
+      ...(keyword === 'let' && script.quantities.includes(name ?? '') ? [`print ${name}`] : []),
+    );
     if (OPENERS.has(keyword) && flow.conditionAt(index))
       mark({ kind: 'condition', ...flow.conditionAt(index)! });
     if (name && flow.needs(name)) {
@@ -109,6 +118,7 @@ export function buildScript({ circuit, testbench }: Design, quantities: Quantity
 /** Quotes keep names such as `/out` and `q<3>` from being read as operators. */
 function vectorOf({ of, args }: Probe): string {
   if (of === '@') return `@${args[0]}[${args[1]}]`.replace(/^.*[^\w.@[\]].*$/, '"$&"');
+  if (/^[a-z][\w.]*$/.test(args[0])) return `${of}(${args[0]})`;
   return of === 'v' ? `v("${args[0]}")` : `"${args[0]}#branch"`;
 }
 

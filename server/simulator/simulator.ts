@@ -3,20 +3,23 @@ import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import { SimulatorError } from '../protocol/failure';
 import type { RunOptions } from '../protocol/run';
 import { Metrics } from '../study/sample';
+import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
 import { lastWords } from './complaints';
 import { Deck, withCommands } from './deck';
 import { chooseEngine } from './engine';
-import { checkNominal, type Subject } from './nominal';
+import { checkNominal } from './nominal';
 import { Pool } from './pool';
 import { noReadings, parseReadings } from './readings';
-import { buildScript } from './script';
+import { buildScript, type Script } from './script';
 import { findTraits } from './traits';
 import { WorkerLost } from './worker';
 
 /** A circuit that is ready to sample, its nominal point checked. */
 export interface Simulator {
   info: SimulatorInfo;
+  deck: Deck;
+  script: Script;
   /** Each subject's value at nominal; NaN where it was not measured. */
   nominal: number[];
   /** Simulates the samples, and hands over each one's values as it finishes. */
@@ -62,6 +65,8 @@ export async function openSimulator(
     const commands = [...script.commands, 'remcirc', 'destroy all'];
     return {
       info: { kind: engine.kind, version: engine.version },
+      deck,
+      script,
       nominal: metrics.compute(nominal.readings, NOMINAL),
       simulate: (samples, receive) =>
         pool.runAll(

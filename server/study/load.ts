@@ -8,10 +8,11 @@ import { didYouMean } from '../netlist/suggest';
 import type { Value } from '../netlist/value';
 import { isError } from '../protocol/diagnostic';
 import { Annotation } from './annotation';
+import { readCorners } from './corners';
 import { readCorrelations } from './correlation';
 import { Observables } from './observables';
 import { readDefaults } from './options';
-import { readSpecs } from './specs';
+import { readMetric, readSpecs } from './specs';
 import type { Study } from './study';
 import { ANALYSES, readTestbench, type Testbench } from './testbench';
 import { applyHolds, collectVariables } from './variables';
@@ -19,9 +20,13 @@ import { applyVariation } from './vary';
 
 export interface LoadOptions {
   allowShell?: boolean;
+  /** The `*@corner` to apply. */
+  corner?: string;
+  /** An expression to measure, which stands in for a spec. */
+  metric?: string;
 }
 
-export const KEYWORDS = ['vary', 'correlate', 'hold', 'fail', 'estimate', 'begin', 'end'];
+export const KEYWORDS = ['vary', 'correlate', 'hold', 'fail', 'corner', 'estimate', 'begin', 'end'];
 
 /** Reads a netlist and its annotations. It never throws: what is wrong is in the diagnostics. */
 export function loadStudy(path: string, sources = new Sources(), options: LoadOptions = {}): Study {
@@ -35,6 +40,7 @@ export function loadStudy(path: string, sources = new Sources(), options: LoadOp
     variables: [],
     correlations: [],
     specs: [],
+    corners: [],
     defaults: {},
   };
   try {
@@ -59,7 +65,18 @@ function fillIn(
   problems: Problems,
   files: Set<string>,
 ): void {
-  const netlist = readNetlist(study.file, sources, problems, files);
+  // A corner's values are in terms of the netlist without it.
+  const corners =
+    options.corner === undefined
+      ? undefined
+      : loadStudy(study.file, sources, { ...options, corner: undefined }).corners;
+  const netlist = readNetlist(
+    study.file,
+    sources,
+    problems,
+    files,
+    corners?.find(({ name }) => name === options.corner),
+  );
   study.annotated = netlist.root.source.statements.some(({ kind }) => kind === 'annotation');
   // With a file missing, every name that it defines would be reported as well.
   const isIncomplete = problems.diagnostics.some(({ code }) => code.startsWith('missing-'));
@@ -82,7 +99,12 @@ function fillIn(
   const annotations = circuit.annotations.map(({ statement, scope }) => new Annotation(statement, scope));
   const lines = (wanted: string): Annotation[] => annotations.filter(({ keyword }) => keyword === wanted);
   for (const annotation of annotations) problems.attempt(() => checkKeyword(annotation));
-  study.specs = readSpecs(lines('fail'), new Observables(circuit, testbench), problems);
+  const observables = new Observables(circuit, testbench);
+  const { metric } = options;
+  study.specs = readSpecs(lines('fail'), observables, problems);
+  study.metric =
+    metric === undefined ? undefined : problems.attempt(() => readMetric(metric, circuit.top, observables));
+  study.corners = corners ?? readCorners(lines('corner'), netlist, circuit, problems);
   const inSpecs = study.specs.flatMap(({ value, limits }) => [value, ...limits.map(({ bound }) => bound)]);
   const all = collectVariables(circuit, declared, inSpecs, problems);
   study.variables = applyHolds(all, lines('hold'), circuit, problems);
@@ -128,7 +150,7 @@ function checkComplete(
   problems: Problems,
 ): void {
   const start = { file: study.file, line: 1 };
-  if (study.specs.length === 0) {
+  if (study.specs.length === 0 && !study.metric) {
     problems.error(
       start,
       'no-spec',

@@ -5,6 +5,7 @@ import { didYouMean } from '../netlist/suggest';
 import { isBracketed } from '../netlist/tokens';
 import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
 import type { Annotation } from './annotation';
+import { splitRate } from './specs';
 
 export const DEFAULT_OPTIONS: RunOptions = {
   method: 'auto',
@@ -21,6 +22,7 @@ type Reader<T> = (text: string) => T;
 /** The options that a netlist may set. Paths and permissions are the user's alone to give. */
 export const OPTION_READERS = {
   spec: (text) => text.toLowerCase(),
+  corner: (text) => text.toLowerCase(),
   method: oneOf(METHODS),
   seed: wholeNumber(0, 2 ** 32 - 1),
   relError: numberIn('a fraction between 0 and 1, such as 0.1 or 10%', (value) => value > 0 && value < 1),
@@ -28,6 +30,9 @@ export const OPTION_READERS = {
   jobs: wholeNumber(1, 4096),
   simulator: oneOf(SIMULATORS),
   timeout: numberIn('a positive number of seconds', (value) => value > 0 && value < 2e6),
+  target: readRate,
+  cells: wholeNumber(1, 1e15),
+  samples: wholeNumber(6, 1e7),
 } satisfies { [Name in keyof RunOptions]?: Reader<RunOptions[Name]> };
 
 export type OptionName = keyof typeof OPTION_READERS;
@@ -68,6 +73,13 @@ export function readDefaults(lines: Annotation[], problems: Problems): Partial<R
     }
   }
   return defaults;
+}
+
+function readRate(text: string): number {
+  const { digits, toRate } = splitRate(text.toLowerCase());
+  const rate = toRate(parseNumber(digits) ?? NaN);
+  if (rate > 0 && rate < 1) return rate;
+  throw new RangeError(`must be a probability between 0 and 1, or a sigma as in "4.5sigma", got "${text}".`);
 }
 
 function oneOf<T extends string>(choices: readonly T[]): Reader<T> {

@@ -12,15 +12,18 @@ export function quantityName(quantity: Quantity): string {
   return quantity.kind === 'probe' ? printProbe(quantity) : quantity.name;
 }
 
-/** Maps a point in standard normal space to the deviations of the circuit's draws. */
+/** Maps a point of independent standard normals to the deviations of the circuit's draws. */
 export function deviationsFor({ variables, correlations }: Study): (point: Float64Array) => Deviations {
-  const indices = new Map<Draw, number>(variables.map(({ draw }, index) => [draw, index]));
-  return (point) => {
-    const normals = correlate(point, correlations);
-    return (draw) => {
-      const index = indices.get(draw);
-      return index === undefined ? 0 : deviationAt(draw, normals[index]);
-    };
+  const deviationsAt = deviationsOfNormals(variables);
+  return (point) => deviationsAt(correlate(point, correlations));
+}
+
+/** The same from the variables' underlying normals. */
+export function deviationsOfNormals(variables: { draw: Draw }[]): (normals: ArrayLike<number>) => Deviations {
+  const indices = new Map(variables.map(({ draw }, index) => [draw, index]));
+  return (normals) => (draw) => {
+    const index = indices.get(draw);
+    return index === undefined ? 0 : deviationAt(draw, normals[index]);
   };
 }
 
@@ -51,7 +54,11 @@ export class Metrics {
 }
 
 /** One margin for each limit of each spec: negative fails, and -Infinity is a missing measurement. */
-export function marginsOf(specs: Spec[], values: number[], deviations: Deviations): Float64Array {
+export function marginsOf(
+  specs: Pick<Spec, 'limits'>[],
+  values: number[],
+  deviations: Deviations,
+): Float64Array {
   const margins = specs.flatMap(({ limits }, index) =>
     limits.map(({ side, bound, inclusive }) => {
       const margin = (side === 'below' ? 1 : -1) * (values[index] - evaluate(bound, deviations));

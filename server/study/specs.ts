@@ -1,21 +1,27 @@
 import type { Problems } from '../netlist/problems';
+import type { Scope } from '../netlist/scope';
+import { splitStatements } from '../netlist/statements';
 import { evaluate, operate, type Value } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
 import { formatQuantity } from '../protocol/format';
 import { normalTail } from '../stats/normal';
-import type { Annotation, Span } from './annotation';
+import { Annotation, type Span } from './annotation';
 import { readsSimulator, type Observables } from './observables';
 
-/** A `*@fail` line. */
-export interface Spec {
+/** Something that is measured in each sample. */
+export interface Subject {
   name: string;
-  /** The condition as written. */
-  text: string;
   place: Place;
-  /** The measured side of the condition, as written. */
+  /** As written. */
   expression: string;
   value: Value;
   limits: Limit[];
+}
+
+/** A `*@fail` line. */
+export interface Spec extends Subject {
+  /** The whole condition, as written. */
+  text: string;
   /** The rate to stay below. */
   max?: number;
 }
@@ -45,6 +51,28 @@ export function readSpecs(lines: Annotation[], observables: Observables, problem
     }
   });
   return specs;
+}
+
+/** An expression that is given from outside the netlist. Its problems stand at the netlist's first line. */
+export function readMetric(expression: string, top: Scope, observables: Observables): Subject {
+  const [statement] = splitStatements(top.place.file, `*@metric ${expression.replace(/\s/g, ' ')}`, false);
+  const annotation = new Annotation(statement, top);
+  const start = 'metric '.length;
+  const value = observables.read(annotation, {
+    text: statement.text.slice(start),
+    start,
+    end: statement.text.length,
+  });
+  if (!readsSimulator(value)) throw measuresNothing(annotation, expression);
+  return { name: expression, place: annotation.place, expression, value, limits: [] };
+}
+
+function measuresNothing(annotation: Annotation, expression: string, span?: Span): Error {
+  return annotation.problem(
+    'bad-spec',
+    `"${expression}" measures nothing. Use a .meas, a "let", v(node) or i(source).`,
+    span,
+  );
 }
 
 function readSpec(annotation: Annotation, observables: Observables, defaultName: string): Spec {
@@ -90,11 +118,7 @@ function readSpec(annotation: Annotation, observables: Observables, defaultName:
     ];
   }
   if (!readsSimulator(value)) {
-    throw annotation.problem(
-      'bad-spec',
-      `"${expression}" measures nothing. Use a .meas, a "let", v(node) or i(source).`,
-      measured,
-    );
+    throw measuresNothing(annotation, expression, measured);
   }
   if (limits.some(({ bound }) => !Number.isFinite(evaluate(bound)))) {
     throw annotation.problem('bad-value', `"${rest.text}" does not come to a number.`, rest);
@@ -167,10 +191,15 @@ const RATE_UNITS: Record<string, (number: number) => number> = {
   ppb: (parts) => parts / 1e9,
 };
 
+/** A rate's number, and what its unit makes of it. */
+export function splitRate(text: string): { digits: string; toRate: (number: number) => number } {
+  const [, digits, unit] = /^(.*?) *(?:(sigma|σ|%|ppm|ppb)s?)?$/.exec(text)!;
+  return { digits, toRate: unit ? RATE_UNITS[unit] : (number) => number };
+}
+
 function readMax(annotation: Annotation, span: Span): number {
-  const [, digits, unit] = /^(.*?) *(sigmas?|σ|%|ppm|ppb)?$/.exec(span.text)!;
-  const number = annotation.number({ ...span, text: digits });
-  const max = unit ? RATE_UNITS[unit.replace('sigmas', 'sigma')](number) : number;
+  const { digits, toRate } = splitRate(span.text);
+  const max = toRate(annotation.number({ ...span, text: digits }));
   if (!(max > 0 && max < 1)) {
     throw annotation.problem(
       'bad-value',

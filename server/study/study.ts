@@ -2,8 +2,9 @@ import type { Circuit } from '../netlist/circuit';
 import type { Netlist } from '../netlist/netlist';
 import type { Diagnostic } from '../protocol/diagnostic';
 import type { RunOptions } from '../protocol/run';
+import type { Corner } from './corners';
 import type { Correlation } from './correlation';
-import type { Spec } from './specs';
+import type { Spec, Subject } from './specs';
 import type { Testbench } from './testbench';
 import type { Variable } from './variables';
 
@@ -18,6 +19,9 @@ export interface Study {
   variables: Variable[];
   correlations: Correlation[];
   specs: Spec[];
+  corners: Corner[];
+  /** The metric that was asked for. */
+  metric?: Subject;
   /** The options of `*@estimate`. */
   defaults: Partial<RunOptions>;
   /** Absent if the netlist could not be read at all. */

@@ -106,8 +106,15 @@ export function deviationAt(draw: Draw, z: number): number {
 }
 
 /** A variable in physical units when its underlying normal is `z` and all others are nominal. */
-export function physicalValue({ draw, quantity }: Variable, z: number): number {
+export function physicalValue({ draw, quantity }: Pick<Variable, 'draw' | 'quantity'>, z: number): number {
   return valueAt(quantity, draw, deviationAt(draw, z));
+}
+
+/** The device or instance that a variable belongs to, among `paths`; a global one stands for itself. */
+export function deviceOf({ name }: Variable, paths: { has(path: string): boolean }): string {
+  const parts = name.replace(/#\d+$/, '').split('.');
+  while (parts.length > 0 && !paths.has(parts.join('.'))) parts.pop();
+  return parts.length > 0 && !name.includes('+') ? parts.join('.') : name;
 }
 
 function ownVariable(draw: Draw): Variable {

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { formatCount } from '../../server/protocol/format';
 import { runEstimate } from '../../server/runs/estimate';
+import { prepare } from '../../server/runs/prepare';
 import { EXAMPLE_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
 import { summarize } from '../support/trials';
 import { isWanted, options, run, seedsOr, Table, TRIAL_COLUMNS, trialCells } from './table';
@@ -21,7 +22,9 @@ run(async () => {
       const outcomes = [];
       for (let seed = 1; seed <= seedsOr(5); seed++) {
         const out = mkdtempSync(join(tmpdir(), 'sigmalens-bench-'));
-        const estimate = await runEstimate({ file: resolve(file), options: { method, seed, out } });
+        const { result: estimate } = await runEstimate(
+          prepare({ file: resolve(file), options: { method, seed, out, guidance: false } }),
+        );
         rmSync(out, { recursive: true });
         // The reference has an error of its own, which the interval is widened by.
         const [low, high] = estimate.interval.map((end) =>

@@ -28,8 +28,10 @@ describeWith([sharedCases, ngspice], 'the reference cases, native', () => {
   );
   it('auto on sram_read', () => checkAuto('sram_read', 1000));
   it('auto on sram_column', async () => {
-    const { guidance } = await checkAuto('sram_column', 2000);
+    const { guidance, probability } = await checkAuto('sram_column', 2000);
     expect(guidance.parameters[0].name).toBe('xc0.mpg1.delvto');
+    expect(guidance.ranges.failed / guidance.ranges.checked).toBeLessThan(0.02);
+    expect(guidance.ranges.interval[1]).toBeLessThan(probability / 10);
   });
 });
 

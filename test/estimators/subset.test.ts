@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { runEstimator } from '../../server/estimators/loop';
 import { ESTIMATORS } from '../../server/estimators/methods';
+import { evidenceOf } from '../../server/insight/evidence';
 import { tailCurve } from '../../server/insight/tail-curve';
 import { normalTail, sigmaOf } from '../../server/stats/normal';
 import { sum } from '../../server/stats/summary';
@@ -50,8 +51,9 @@ describe('subset', () => {
   });
 
   it('weights its samples so that they give the whole tail', async () => {
-    const { samples, relativeError } = await solve('subset', plane(4, 4), 1);
-    const curve = tailCurve(samples, 0).filter(({ margin }) => margin >= 0);
+    const outcome = await solve('subset', plane(4, 4), 1);
+    const { relativeError } = outcome;
+    const curve = tailCurve(evidenceOf(outcome), 0).filter(({ margin }) => margin >= 0);
     expect(curve.length).toBeGreaterThan(20);
     for (const { margin, probability } of curve)
       expectAgreement({ probability, relativeError }, normalTail(4 - margin));

@@ -1,0 +1,91 @@
+import type { Estimate } from '../protocol/estimate';
+import {
+  formatCount,
+  formatPercent,
+  formatProbability,
+  formatQuantity,
+  formatSigma,
+} from '../protocol/format';
+import type { Guidance } from '../protocol/guidance';
+import { table } from './output';
+
+const LISTED = 6;
+
+export function summarizeGuidance({ guidance, relativeError }: Estimate): string[] {
+  const section = (title: string, lines: string[]): string[] =>
+    lines.length > 0 ? ['', `  ${title}`, ...lines] : [];
+  const blamed = guidance.parameters.filter(
+    ({ share, range }, rank) => range || (share >= 0.005 && rank < LISTED),
+  );
+  const blame = blamed.map(({ name, share, shift, range }) => [
+    name,
+    formatPercent(share),
+    `fails at ${signed(shift)}`,
+    range ? `keep within ${span(range, 4)}` : '',
+  ]);
+  const regions = guidance.regions.slice(0, LISTED).map(({ spec, side, share, point, sample }) => [
+    `${spec} too ${side === 'below' ? 'low' : 'high'}`,
+    formatPercent(share),
+    point
+      .slice(0, 3)
+      .map(({ name, value }) => `${name}=${formatQuantity(value, 4)}`)
+      .join(' '),
+    sample === null ? '' : `(sample ${sample})`,
+  ]);
+  const arrays = guidance.arrays.map(({ cells, yield: rate, interval }) => [
+    `${formatCount(cells)} cells`,
+    relativeError === null
+      ? `yield at least ${formatYield(interval[0])}`
+      : `yield ${formatYield(rate)} (${interval.map(formatYield).join(' to ')})`,
+  ]);
+  return [
+    ...section('Most to blame', [...table(blame, '    '), ...rangeLines(guidance)]),
+    ...section('Likeliest failures', table(regions, '    ')),
+    ...section('What if', table([...whatIfRows(guidance), ...arrays], '    ')),
+  ];
+}
+
+function rangeLines({ ranges, simulations }: Guidance): string[] {
+  if (!ranges) return [];
+  const { inside, probability, interval, checked, failed } = ranges;
+  const rate = probability === null ? '' : `about ${formatProbability(probability)}, and `;
+  const check =
+    checked > 0
+      ? `${failed} of ${checked} new samples spread across them failed`
+      : 'They were not checked by new simulations';
+  return [
+    `    Within these ranges (${formatYield(inside)} of circuits) the rate is ${rate}below ${formatProbability(interval[1])}.`,
+    `    ${check}. Guidance took ${formatCount(simulations)} simulations of its own.`,
+  ];
+}
+
+function whatIfRows({ devices, limits }: Guidance): string[][] {
+  const unknown = 'these samples cannot tell';
+  return [
+    ...devices
+      .slice(0, 3)
+      .map(({ name, halvedSigma: answer }) => [
+        `${name} with half its sigma`,
+        'refused' in answer
+          ? unknown
+          : `${formatProbability(answer.probability)} (${answer.interval.map(formatProbability).join(' to ')})`,
+      ]),
+    ...limits.map(({ spec, side, target, needed }) => [
+      `${spec}'s ${side === 'below' ? 'low' : 'high'} limit for ${formatProbability(target)}`,
+      'refused' in needed ? unknown : `${formatQuantity(needed.value, 4)} (${span(needed.interval, 4)})`,
+    ]),
+  ];
+}
+
+function signed(sigmas: number): string {
+  return `${sigmas < 0 ? '' : '+'}${formatSigma(sigmas)}`;
+}
+
+function span(ends: number[], digits: number): string {
+  return ends.map((end) => formatQuantity(end, digits)).join(' to ');
+}
+
+/** With enough nines to show what is lost. */
+function formatYield(fraction: number): string {
+  return `${(100 * fraction).toFixed(Math.min(10, Math.max(1, Math.ceil(-Math.log10(1 - fraction)) - 1)))}%`;
+}

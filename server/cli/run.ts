@@ -1,0 +1,49 @@
+import { resolve } from 'node:path';
+import type { RunResult } from '../protocol/result';
+import type { RunOptions, RunRequest } from '../protocol/run';
+import { run } from '../runs/run';
+import { summarizeDistribution } from './distribution-summary';
+import { EXIT } from './exit-status';
+import { printJson, printLines, shortPath } from './output';
+import { ProgressBar } from './progress-bar';
+import { summarizeCorners, summarizeEstimate } from './summary';
+
+export async function runAndPrint(
+  kind: RunRequest['kind'],
+  file: string,
+  { json, ...options }: Partial<RunOptions> & { json?: boolean },
+): Promise<number> {
+  const interruption = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort());
+  const bar = new ProgressBar();
+  const { result, folder } = await run(
+    { kind, file: resolve(file), options },
+    {
+      signal: interruption.signal,
+      onProgress: (progress) => bar.update(progress),
+      onNotice({ message }) {
+        bar.hide();
+        printLines([`note: ${message}`], process.stderr);
+      },
+    },
+  ).finally(() => bar.hide());
+
+  if (json) printJson(result);
+  else printLines(summarize(result));
+  if (folder)
+    printLines(['', `The run is kept in ${shortPath(folder)}`], json ? process.stderr : process.stdout);
+  return exitStatusOf(result);
+}
+
+function summarize(result: RunResult): string[] {
+  if (result.kind === 'distribution') return summarizeDistribution(result);
+  return result.kind === 'corners' ? summarizeCorners(result) : summarizeEstimate(result);
+}
+
+function exitStatusOf(result: RunResult): number {
+  if (result.status === 'cancelled') return EXIT.interrupted;
+  const estimates = result.kind === 'corners' ? result.rows : result.kind === 'estimate' ? [result] : [];
+  return estimates.some(({ requirement }) => requirement && requirement.verdict !== 'pass')
+    ? EXIT.notBelowMax
+    : EXIT.done;
+}

@@ -1,0 +1,78 @@
+import { join } from 'node:path';
+import { InputError } from '../protocol/failure';
+import type { CornerTable } from '../protocol/result';
+import type { RunRequest } from '../protocol/run';
+import { runEstimate } from './estimate';
+import { prepare, sourcesOf, type Plan } from './prepare';
+import { startRecord, type Finished, type RunHooks } from './session';
+import { FILES, writeJson } from './store';
+
+const LEAST_SIMULATIONS_EACH = 20;
+
+/** Estimates each spec at each corner. They share the budget; what one leaves goes to the rest. */
+export async function runCorners(
+  request: RunRequest,
+  plan: Plan,
+  hooks: RunHooks,
+): Promise<Finished<CornerTable>> {
+  const { maxSims } = plan.options;
+  const sources = sourcesOf(request);
+  // Every corner is read before any is simulated, so that a fault in the last is not found an hour in.
+  const cells = plan.study.corners.flatMap(({ name: corner }) => {
+    const atCorner = prepare({ ...request, options: { ...request.options, corner } }, sources);
+    return atCorner.specs.map((spec) => ({ corner, spec, atCorner }));
+  });
+  if (maxSims < LEAST_SIMULATIONS_EACH * cells.length) {
+    throw new InputError(
+      `--max-sims is shared by ${cells.length} estimates, so it must be at least ${LEAST_SIMULATIONS_EACH * cells.length}, got ${maxSims}.`,
+    );
+  }
+  const files = Object.fromEntries(cells.flatMap(({ atCorner }) => Object.entries(atCorner.files)));
+  const folder = startRecord({ ...plan, files }, 'corners');
+  const table: CornerTable = {
+    format: 1,
+    kind: 'corners',
+    netlist: plan.study.file,
+    rows: [],
+    simulations: 0,
+    status: 'done',
+  };
+  const noticed = new Set<string>();
+  let spent = 0;
+
+  for (const [index, { corner, spec, atCorner }] of cells.entries()) {
+    const run = `${index + 1}-${corner}-${spec.name}`.replace(/[^\w-]/g, '_');
+    const options = {
+      ...atCorner.options,
+      spec: spec.name,
+      out: join(folder, run),
+      maxSims: Math.floor((maxSims - spent) / (cells.length - index)),
+    };
+    const finished = await runEstimate(
+      { ...atCorner, options, specs: [spec], subjects: [spec] },
+      {
+        signal: hooks.signal,
+        onNotice: (notice) => noticed.size < noticed.add(notice.message).size && hooks.onNotice?.(notice),
+        onProgress: ({ phase, simulations }) =>
+          hooks.onProgress?.({
+            phase: `${spec.name} at ${corner}: ${phase}`,
+            simulations: spent + simulations,
+            maxSimulations: maxSims,
+          }),
+      },
+    );
+    const { result } = finished;
+    if (finished.folder) table.rows.push({ ...result, corner, run });
+    table.simulations += result.simulations;
+    spent += result.simulations + result.guidance.simulations;
+    if (hooks.signal?.aborted) break;
+  }
+  if (hooks.signal?.aborted) table.status = 'cancelled';
+  // An upper limit is not a rate, so rows in which nothing failed come last.
+  table.rows.sort(
+    (a, b) =>
+      Number(b.relativeError !== null) - Number(a.relativeError !== null) || b.probability - a.probability,
+  );
+  writeJson(folder, FILES.result, table);
+  return { result: table, folder };
+}

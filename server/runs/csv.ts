@@ -1,0 +1,48 @@
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { stringify } from 'csv-stringify/sync';
+import { InputError } from '../protocol/failure';
+import type { CornerTable } from '../protocol/result';
+import { physicalValue } from '../study/variables';
+import { openRun } from './store';
+import { openSamples } from './stored-samples';
+
+/** Writes a run's samples in physical units, or the rows of a table of corners. */
+export function writeCsv(folder: string, file: string): void {
+  const { result } = openRun(folder);
+  const lines = result?.kind === 'corners' ? cornerLines(result) : sampleLines(openSamples(folder));
+  let output: number | undefined;
+  try {
+    output = openSync(file, 'w');
+    for (const line of lines) writeFileSync(output, line);
+  } catch (error) {
+    throw new InputError(`Cannot write ${file}: ${(error as Error).message}. Choose another place.`);
+  } finally {
+    if (output !== undefined) closeSync(output);
+  }
+}
+
+/** Names come from the netlist, and a spreadsheet must not take one for a formula. */
+function textCells(cells: string[]): string {
+  return stringify([cells], { escape_formulas: true, eof: false });
+}
+
+function* sampleLines({
+  snapshot: { subjects, variables },
+  samples,
+}: ReturnType<typeof openSamples>): Generator<string> {
+  yield `${textCells(['sample', 'fails', ...[...subjects, ...variables].map(({ name }) => name)])}\n`;
+  for (const { sample, fails, values, normals } of samples) {
+    const numbers = [...values, ...variables.map((variable, i) => physicalValue(variable, normals[i]))];
+    yield `${sample},${Number(fails)},${numbers.map((number) => (Number.isNaN(number) ? '' : number)).join()}\n`;
+  }
+}
+
+function cornerLines({ rows }: CornerTable): string[] {
+  return [
+    'corner,spec,status,verdict,probability,low,high,sigma,simulations\n',
+    ...rows.map(
+      ({ corner, spec, status, requirement, probability, interval, sigma, simulations }) =>
+        `${textCells([corner, spec, status, requirement?.verdict ?? ''])},${[probability, ...interval, sigma ?? '', simulations].join()}\n`,
+    ),
+  ];
+}

@@ -1,0 +1,109 @@
+import type { Outcome } from '../estimators/loop';
+import type { Sample, WeightedSample } from '../estimators/problem';
+import { explainRegions, rankVariables, type Blame, type ExplainedRegion } from '../insight/blame';
+import { evidenceOf, type Evidence } from '../insight/evidence';
+import { adviseRanges, type Box } from '../insight/ranges';
+import { evaluate, NOMINAL } from '../netlist/value';
+import type { RangeCheck } from '../protocol/guidance';
+import { Random } from '../stats/random';
+import { MOST_SOBOL_DIMENSIONS } from '../stats/sobol';
+import { effectiveCount } from '../stats/summary';
+import { correlate } from '../study/correlation';
+import { marginsOf } from '../study/sample';
+import type { Spec } from '../study/specs';
+import type { Plan } from './prepare';
+
+/** One limit of a spec. Margins come in this order. */
+export interface Side {
+  spec: Spec;
+  side: 'below' | 'above';
+  limit: number;
+  /** The measurement that has this margin. */
+  valueAt(margin: number): number;
+}
+
+const BULK_SAMPLES = 60;
+const LEAST_SHARE_FOR_RANGE = 0.01;
+
+/** What an outcome's samples say, in terms of the variables' underlying normals. */
+export class Insight {
+  readonly evidence: Evidence;
+  readonly regions: ExplainedRegion[];
+  readonly ranking: Blame[];
+  readonly sides: Side[];
+  /** Plain samples, where the estimator's own lie only near the failure. */
+  bulk: WeightedSample[] = [];
+  ranges?: { variables: number[]; box: Box; check: RangeCheck };
+  simulations = 0;
+
+  constructor(
+    readonly plan: Plan,
+    readonly outcome: Outcome,
+    readonly nominal: number[],
+  ) {
+    const toNormals = <T extends { point: Float64Array }>(item: T): T => ({
+      ...item,
+      point: correlate(item.point, plan.study.correlations),
+    });
+    this.evidence = evidenceOf({ ...outcome, samples: outcome.samples.map(toNormals) });
+    this.regions = explainRegions(this.evidence, outcome.regions?.map(toNormals));
+    this.ranking = rankVariables(this.regions);
+    this.sides = plan.specs.flatMap((spec) =>
+      spec.limits.map(({ side, bound }) => {
+        const limit = evaluate(bound);
+        return {
+          spec,
+          side,
+          limit,
+          valueAt: (margin: number) => (side === 'below' ? limit + margin : limit - margin),
+        };
+      }),
+    );
+  }
+
+  /** Whether the estimator's own samples describe the middle of the distribution. */
+  get coversBulk(): boolean {
+    const weights = this.evidence.samples.map(({ weight }) => weight);
+    return effectiveCount(weights) >= 40 && Math.abs(weights.reduce((a, b) => a + b) - 1) < 0.3;
+  }
+
+  /** Adds what takes simulations of guidance's own. `simulate` may do fewer than it is asked. */
+  async investigate(simulate: (normals: Float64Array[]) => Promise<Sample[]>): Promise<void> {
+    const { study, options, specs } = this.plan;
+    // A stream apart from the estimator's.
+    const random = new Random(~options.seed);
+    const chancePoint = (): Float64Array =>
+      correlate(random.point(study.variables.length), study.correlations);
+    const counted = async (normals: Float64Array[]): Promise<Sample[]> => {
+      const samples = await simulate(normals);
+      this.simulations += samples.length;
+      return samples;
+    };
+    if (!this.coversBulk) {
+      const plain = await counted(Array.from({ length: BULK_SAMPLES }, chancePoint));
+      this.bulk = plain.map((sample) => ({ ...sample, weight: 1 / plain.length }));
+    }
+
+    const top = this.ranking.filter(
+      ({ share, index }) =>
+        share >= LEAST_SHARE_FOR_RANGE && study.variables[index].distribution !== 'binary',
+    );
+    const variables = top.slice(0, MOST_SOBOL_DIMENSIONS).map(({ index }) => index);
+    // Ranges lie around nominal, so they cannot help a circuit that fails there.
+    if (variables.length === 0 || marginsOf(specs, this.nominal, NOMINAL).some((margin) => margin < 0))
+      return;
+    const withValues = (values: Float64Array): Float64Array => {
+      const point = chancePoint();
+      variables.forEach((index, v) => (point[index] = values[v]));
+      return point;
+    };
+    const advice = await adviseRanges({
+      evidence: this.evidence,
+      variables,
+      extra: this.bulk,
+      random,
+      simulate: (values) => counted(values.map(withValues)),
+    });
+    this.ranges = { variables, ...advice };
+  }
+}

@@ -1,0 +1,59 @@
+// The flat circuit as it was simulated, kept with a run so that its samples outlive edits to the netlist and the PDK.
+import type { Draw, Value } from '../netlist/value';
+import type { DeckLine } from '../simulator/deck';
+import type { Simulator } from '../simulator/simulator';
+import type { Subject } from '../study/specs';
+import type { Variable } from '../study/variables';
+import type { Plan } from './prepare';
+import { FILES, readJson, writeJson } from './store';
+
+export interface Snapshot {
+  variables: Pick<Variable, 'name' | 'draw' | 'quantity'>[];
+  subjects: (Pick<Subject, 'name' | 'expression' | 'limits'> & { nominal: number | null })[];
+  lines: Pick<DeckLine, 'parts'>[];
+  /** Commands that simulate one sample and print its measurements. */
+  commands: string[];
+  /** The settings of `.spiceinit`. */
+  settings: string[];
+}
+
+/** In the file, a draw is its variable's number and its distribution; one that is held is 0. */
+interface StoredDraw extends Pick<Draw, 'kind' | 'distribution'> {
+  variable: number;
+}
+
+export function writeSnapshot(folder: string, { study, design, subjects }: Plan, simulator: Simulator): void {
+  const indices = new Map(study.variables.map(({ draw }, index) => [draw, index]));
+  const snapshot: Snapshot = {
+    variables: study.variables.map(({ name, draw, quantity }) => ({ name, draw, quantity })),
+    subjects: subjects.map(({ name, expression, limits }, i) => ({
+      name,
+      expression,
+      limits,
+      nominal: simulator.nominal[i],
+    })),
+    lines: simulator.deck.lines.map(({ parts }) => ({ parts })),
+    commands: simulator.script.plain,
+    settings: design.netlist.init.settings,
+  };
+  const stored = mapDraws(snapshot, (draw: Draw): StoredDraw | Value => {
+    const variable = indices.get(draw);
+    return variable === undefined ? 0 : { kind: 'draw', distribution: draw.distribution, variable };
+  });
+  writeJson(folder, FILES.circuit, stored);
+}
+
+export function readSnapshot(folder: string): Snapshot {
+  const draws = new Map<number, StoredDraw>();
+  return mapDraws(
+    readJson(folder, FILES.circuit),
+    (draw: StoredDraw) => draws.get(draw.variable) ?? draws.set(draw.variable, draw).get(draw.variable),
+  ) as Snapshot;
+}
+
+function mapDraws<From>(data: unknown, change: (draw: From) => unknown): unknown {
+  if (typeof data !== 'object' || data === null) return data;
+  if (Array.isArray(data)) return data.map((item) => mapDraws(item, change));
+  if ('kind' in data && data.kind === 'draw') return change(data as From);
+  return Object.fromEntries(Object.entries(data).map(([key, item]) => [key, mapDraws(item, change)]));
+}

@@ -1,0 +1,36 @@
+import type { Deviations } from '../netlist/value';
+import { InputError } from '../protocol/failure';
+import { deviationsOfNormals, marginsOf } from '../study/sample';
+import { readJournal, type Entry } from './journal';
+import { readSnapshot, type Snapshot } from './snapshot';
+import { openRun } from './store';
+
+export interface StoredSample extends Entry {
+  deviations: Deviations;
+  margins: Float64Array;
+  fails: boolean;
+}
+
+/** A run's circuit, and its samples one at a time. */
+export function openSamples(path: string): {
+  netlist: string;
+  snapshot: Snapshot;
+  samples: Iterable<StoredSample>;
+} {
+  const { folder, record } = openRun(path);
+  if (record.kind === 'corners')
+    throw new InputError(
+      `${folder} holds a table of corners. Name the folder of one of its rows, inside it.`,
+    );
+  const snapshot = readSnapshot(folder);
+  const { variables, subjects } = snapshot;
+  const deviationsAt = deviationsOfNormals(variables);
+  function* samples(): Generator<StoredSample> {
+    for (const entry of readJournal(folder, { variables: variables.length, subjects: subjects.length })) {
+      const deviations = deviationsAt(entry.normals);
+      const margins = marginsOf(subjects, entry.values, deviations);
+      yield { ...entry, deviations, margins, fails: margins.some((margin) => margin < 0) };
+    }
+  }
+  return { netlist: record.netlist, snapshot, samples: samples() };
+}

@@ -1,0 +1,102 @@
+import type { Circuit } from '../netlist/circuit';
+import { includeTarget, sectionNames } from '../netlist/includes';
+import type { Netlist, Overrides } from '../netlist/netlist';
+import type { Problems } from '../netlist/problems';
+import { splitStatements, type Statement } from '../netlist/statements';
+import { didYouMean } from '../netlist/suggest';
+import type { Token } from '../netlist/tokens';
+import type { Place } from '../protocol/diagnostic';
+import { ALL_CORNERS } from '../protocol/run';
+import type { Annotation } from './annotation';
+
+/** A `*@corner` line. */
+export interface Corner extends Overrides {
+  name: string;
+  place: Place;
+}
+
+export function readCorners(
+  lines: Annotation[],
+  netlist: Netlist,
+  circuit: Circuit,
+  problems: Problems,
+): Corner[] {
+  const corners: Corner[] = [];
+  for (const annotation of lines) {
+    problems.attempt(() => {
+      const corner = readCorner(annotation, netlist, circuit);
+      if (corner.name === ALL_CORNERS || corners.some(({ name }) => name === corner.name)) {
+        throw annotation.problem(
+          'duplicate-name',
+          `The name "${corner.name}" is taken. Give this corner another.`,
+        );
+      }
+      corners.push(corner);
+    });
+  }
+  return corners;
+}
+
+function readCorner(annotation: Annotation, netlist: Netlist, { top }: Circuit): Corner {
+  const head = /^corner +([^\s:=]+) *:/.exec(annotation.statement.text);
+  if (!head)
+    throw annotation.problem(
+      'bad-annotation',
+      'Write "*@corner NAME: ...", as in "*@corner hot: temp=125 vsupply=0.9 lib=ss".',
+    );
+  const corner: Corner = { name: head[1], place: annotation.place, sections: new Map(), statements: [] };
+  for (const token of annotation.tokens(head[0].length)) {
+    const { key } = token;
+    if (key === 'lib') {
+      corner.sections.set(...chooseSection(annotation, token, netlist, corner.sections));
+    } else if (key === 'temp') {
+      const setter = netlist.control.find(({ text }) => /^(set|options?) .*\btemp *=/.test(text));
+      if (setter)
+        throw annotation.problem(
+          'bad-corner',
+          `Line ${setter.line} sets the temperature in .control, which would undo this. Use .temp there instead.`,
+          token,
+        );
+      corner.statements.push(card(`.temp ${annotation.number(token)}`, annotation));
+    } else if (key !== undefined && top.block.parameters.has(key)) {
+      corner.statements.push(card(`.param ${key}=${annotation.number(token)}`, annotation));
+    } else {
+      const hint = didYouMean(key ?? token.text, ['temp', 'lib', ...top.block.parameters.keys()]);
+      throw annotation.problem(
+        'unknown-target',
+        `A corner sets temp=, lib= or a top-level .param, and "${key ?? token.text}" is none of these.${hint}`,
+        token,
+      );
+    }
+  }
+  return corner;
+}
+
+/** `lib=ss` changes the first `.lib` line whose file has that section; `lib=tt:ss`, the one that loads `tt`. */
+function chooseSection(
+  annotation: Annotation,
+  token: Token,
+  { root }: Netlist,
+  taken: Map<Statement, string>,
+): [Statement, string] {
+  const [section, from] = token.text.split(':').reverse() as [string, string | undefined];
+  const libraries = [...root.children].filter(
+    ([line, { section: loaded }]) =>
+      loaded && includeTarget(line) && !taken.has(line) && (from ?? loaded) === loaded,
+  );
+  const chosen = libraries.find(([, { source }]) => sectionNames(source).includes(section));
+  if (chosen) return [chosen[0], section];
+  const hint = didYouMean(
+    section,
+    libraries.flatMap(([, { source }]) => sectionNames(source)),
+  );
+  const message =
+    libraries.length > 0
+      ? `No library of this netlist has a section "${section}".${hint}`
+      : `This netlist has no ".lib FILE ${from ?? 'SECTION'}" line to change.`;
+  throw annotation.problem('missing-section', message, token);
+}
+
+function card(text: string, { statement: { file, line } }: Annotation): Statement {
+  return { ...splitStatements(file, text, false)[0], line, pieces: [0, line, 1] };
+}
