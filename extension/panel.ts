@@ -2,6 +2,8 @@ import * as vscode from 'vscode';
 import type { FromPanel, PanelAction, ToPanel } from '../server/protocol/messages';
 import { panelPage } from './panel-page';
 
+export const PANEL_TYPE = 'sigmalens.result';
+
 /** The host of the results panel. It keeps the view, since a hidden webview forgets everything. */
 export class Panel implements vscode.Disposable {
   private host: vscode.WebviewPanel | undefined;
@@ -12,14 +14,20 @@ export class Panel implements vscode.Disposable {
     private readonly onAction: (action: PanelAction) => void,
   ) {}
 
+  get exists(): boolean {
+    return this.host !== undefined;
+  }
+
   get visible(): boolean {
     return this.host?.visible ?? false;
   }
 
   /** Brings the panel into view and leaves the focus in the netlist. */
   open(): void {
-    if (!this.host) this.host = this.create();
-    else if (!this.host.visible) {
+    if (!this.host) {
+      const where = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+      this.adopt(vscode.window.createWebviewPanel(PANEL_TYPE, 'Failure Rate', where));
+    } else if (!this.host.visible) {
       // In the editor's own group, the panel would cover the netlist.
       const covers = this.host.viewColumn === vscode.window.activeTextEditor?.viewColumn;
       this.host.reveal(covers ? vscode.ViewColumn.Beside : undefined, true);
@@ -37,15 +45,12 @@ export class Panel implements vscode.Disposable {
     this.host?.dispose();
   }
 
-  private create(): vscode.WebviewPanel {
+  /** Takes over a new panel, or one that VS Code has restored. There is only ever one. */
+  adopt(host: vscode.WebviewPanel): void {
+    this.host = host;
     const dist = vscode.Uri.joinPath(this.extensionUri, 'dist');
-    const host = vscode.window.createWebviewPanel(
-      'sigmalens.result',
-      'Failure Rate',
-      { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
-      { enableScripts: true, localResourceRoots: [dist] },
-    );
     const { webview } = host;
+    webview.options = { enableScripts: true, localResourceRoots: [dist] };
     webview.html = panelPage(webview.asWebviewUri(dist).toString(), webview.cspSource);
     webview.onDidReceiveMessage((message: FromPanel) => {
       if (message.type !== 'ready') this.onAction(message);
@@ -56,7 +61,6 @@ export class Panel implements vscode.Disposable {
       // Nobody would see the result.
       this.onAction({ type: 'cancel' });
     });
-    return host;
   }
 }
 

@@ -1,11 +1,11 @@
 import { basename, posix, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import type { Failure } from '../server/protocol/failure';
-import type { PanelAction, RunTarget, RunView } from '../server/protocol/messages';
+import type { PanelAction, PanelState, RunTarget, RunView } from '../server/protocol/messages';
 import type { RunEvent } from '../server/protocol/run';
 import { reveal } from './documents';
 import type { LanguageServer } from './language-server';
-import { Panel } from './panel';
+import { Panel, PANEL_TYPE } from './panel';
 import type { PastRuns } from './past-runs';
 import { applyEvent } from './run-view';
 import { openSimulatorSettings, optionsFromSettings } from './settings';
@@ -40,6 +40,9 @@ export class RunController implements vscode.Disposable {
     this.panel = new Panel(extensionUri, (action) => void tellingErrors(this.perform(action, this.shown)));
     this.subscriptions = vscode.Disposable.from(
       this.panel,
+      vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, {
+        deserializeWebviewPanel: (host, state?: PanelState) => this.restore(host, state?.folder),
+      }),
       pastRuns.onDidChange(() => this.updateStaleness()),
       server.onDidStop(() => this.receive({ type: 'failure', failure: SERVER_STOPPED })),
       server.on('sigmalens/runEvent', ({ runId, netlist, event }) => {
@@ -105,6 +108,13 @@ export class RunController implements vscode.Disposable {
 
   dispose(): void {
     this.subscriptions.dispose();
+  }
+
+  /** After a reload the panel shows its run again, or closes if it had none that is still kept. */
+  private async restore(host: vscode.WebviewPanel, folder: string | undefined): Promise<void> {
+    if (!folder || this.panel.exists) return void host.dispose();
+    this.panel.adopt(host);
+    await this.open(folder).catch(() => void host.dispose());
   }
 
   private receive(event: RunEvent): void {

@@ -33,3 +33,11 @@ export function decadesAround(rates: number[]): number[] {
   const top = Math.min(0, Math.ceil(Math.log10(Math.max(...rates))));
   return decadeTicks(Math.min(...rates) / 10 ** top).map((tick) => Number((tick * 10 ** top).toPrecision(1)));
 }
+
+/** Splits a falling curve where it drops by more than a decade at once: a band there would be made up. */
+export function coveredStretches<Point extends { probability: number }>(points: Point[]): Point[][] {
+  const starts = [...points.keys()].filter(
+    (at) => at === 0 || points[at - 1].probability > 10 * points[at].probability,
+  );
+  return starts.map((start, index) => points.slice(start, starts.at(index + 1)));
+}

@@ -70,6 +70,10 @@ function sideBySide(heading: string, runs: Facts[]): HTMLElement {
 function factsOf({ record, result }: ComparedRun): Facts {
   const facts: Facts = new Map([['Run', `${describeSubject(result)} in ${fileName(record.netlist)}`]]);
   if (result.kind === 'estimate') {
+    const limits = result.tails.map(
+      ({ expression, side, limit }) => `${expression} ${side} ${formatQuantity(limit, 6)}`,
+    );
+    if (limits.length > 0) facts.set('Fails with', limits.join(' or '));
     facts
       .set('Failure rate', describeRate(result).headline)
       .set('95% interval', describeInterval(result.interval));

@@ -14,7 +14,24 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 }
 
 export function fill(parent: HTMLElement, ...children: Child[]): void {
-  parent.replaceChildren(...children.filter((child) => child !== false && child !== undefined));
+  parent.replaceChildren(
+    ...children.filter((child) => child !== false && child !== undefined).map(withWholeNumbers),
+  );
+}
+
+/** Browsers break a line after a hyphen, which would leave "1.39e-" on one line and "4" on the next. */
+function withWholeNumbers(child: Node | string): Node | string {
+  const parts = typeof child === 'string' ? child.split(/\b(\d\.\d+e-\d+)/) : [];
+  if (parts.length < 2) return child;
+  const text = document.createElement('span');
+  for (const [index, textContent] of parts.entries()) {
+    text.append(
+      index % 2
+        ? Object.assign(document.createElement('span'), { className: 'whole', textContent })
+        : textContent,
+    );
+  }
+  return text;
 }
 
 /** Short facts in a row, which wraps between them and not inside one. */

@@ -51,23 +51,28 @@ export function parameterSection(estimate: Estimate, actions: Actions): Child {
 
 export function deviceSection({ guidance: { devices }, probability }: Estimate, actions: Actions): Child {
   if (devices.length === 0) return false;
-  const rows = devices
-    .slice(0, SHOWN)
-    .map(({ name, place, share, halvedSigma }) => [
-      named(name, place, actions),
-      shareBar(share),
-      answered(halvedSigma, (halved) =>
-        detailed(
+  const top = devices.slice(0, SHOWN);
+  // Many devices are refused for one reason, which is given once below the table.
+  const reasons = [
+    ...new Set(top.flatMap(({ halvedSigma }) => ('refused' in halvedSigma ? [halvedSigma.refused] : []))),
+  ];
+  const mark = (reason: string): string => `[${reasons.indexOf(reason) + 1}]`;
+  const rows = top.map(({ name, place, share, halvedSigma: halved }) => [
+    named(name, place, actions),
+    shareBar(share),
+    'refused' in halved
+      ? element('span', 'muted', `Cannot tell ${mark(halved.refused)}`)
+      : detailed(
           `${formatProbability(halved.probability)}, ${describeChange(halved.probability / probability)}`,
           describeInterval(halved.interval),
         ),
-      ),
-    ]);
+  ]);
   return section(
     'devices',
-    'What if a device were larger',
+    'What if a device varied less',
     table(['Device', 'Share', 'Rate with half its sigma'], rows),
     more(devices.length - SHOWN),
+    ...reasons.map((reason) => element('p', 'note', `${mark(reason)} ${reason}`)),
     element(
       'p',
       'note',
@@ -90,7 +95,7 @@ export function limitSection({ guidance: { limits } }: Estimate): Child {
   return section(
     'limits',
     `The limit for a rate of ${formatProbability(limits[0].target)}`,
-    table(['Spec', 'Fails now', 'Would have to fail'], rows),
+    table(['Spec', 'Limit now', 'Limit needed'], rows),
   );
 }
 
@@ -107,7 +112,7 @@ export function regionSection({ guidance: { regions, parameters } }: Estimate, {
       element(
         'p',
         '',
-        element('strong', '', `${spec} too ${side === 'below' ? 'low' : 'high'}`),
+        element('strong', '', `${spec}, ${side} its limit`),
         `: ${describeShare(share)} of failures, likeliest at ${formatSigma(distance)} from nominal`,
       ),
       facts('name muted', values),

@@ -1,9 +1,9 @@
 // The panel's entry point, and the only file here that talks to VS Code.
-import type { FromPanel, ToPanel } from '../server/protocol/messages';
+import type { FromPanel, PanelState, ToPanel } from '../server/protocol/messages';
 import { ComparisonPage } from './comparison-page';
 import { RunPage } from './run-page';
 
-const vscode = acquireVsCodeApi();
+const vscode = acquireVsCodeApi<PanelState>();
 const send = (message: FromPanel): void => vscode.postMessage(message);
 const pages = { show: new RunPage(send), compare: new ComparisonPage() };
 let content: ToPanel | undefined;
@@ -23,6 +23,7 @@ function paint(): void {
 window.addEventListener('message', ({ data }: MessageEvent<ToPanel>) => {
   if (data.type !== 'show' && data.type !== 'compare') return;
   content = data;
+  vscode.setState({ folder: data.type === 'show' ? data.view.folder : undefined });
   paint();
 });
 // VS Code changes theme by rewriting the root's variables, which a canvas does not follow by itself.

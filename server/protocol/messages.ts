@@ -122,5 +122,8 @@ export type PanelAction =
 export type FromPanel = PanelAction | { type: 'ready' };
 export type ToPanel = { type: 'show'; view: RunView } | { type: 'compare'; comparison: Comparison };
 
+/** What VS Code keeps of the panel over a reload. */
+export type PanelState = Pick<RunView, 'folder'>;
+
 /** What an exported report carries. */
 export type ReportData = ComparedRun;

@@ -213,6 +213,7 @@ describeWith([codeServer, chromium, ngspice], 'the .vsix in a real VS Code', () 
 
     it('lists past runs after a reload, opens one, and compares two', async () => {
       await code.page.reload();
+      await code.runEnded('corners.cir');
       await code.page.getByRole('tab', { name: 'SigmaLens' }).click();
       await code.pastRun(/^all corners.*worst/).waitFor();
       await code.pastRun(/^over.*stale/).click();

@@ -87,7 +87,7 @@ export class Workbench {
 
   /** The rate and its error, as the panel gives them. */
   async shownRate(): Promise<{ probability: number; relativeError: number }> {
-    const text = await this.panel.locator('main').innerText();
+    const text = await this.panel.locator('.rate').innerText();
     const [, probability, percent] = /\n([\d.e-]+)\s+1 in [^]*standard error ([\d.]+)%/.exec(text) ?? [];
     if (!percent) throw new Error(`The panel shows no rate:\n${text}`);
     return { probability: Number(probability), relativeError: Number(percent) / 100 };

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { decadeTicks, distinctLabels, valueRange } from '../../webview/axes';
+import { coveredStretches, decadesAround, decadeTicks, distinctLabels, valueRange } from '../../webview/axes';
 
 it.each([
   [1, [0.1, 1]],
@@ -20,4 +20,14 @@ it.each([0, 5e-12])('gives an axis some width when every value is %d', (value) =
   const { min, max } = valueRange([value, value]);
   expect(min).toBeLessThan(value);
   expect(max).toBeGreaterThan(value);
+});
+
+it('encloses rates in decades', () => {
+  expect(decadesAround([2e-7, 3e-6])).toEqual([1e-7, 1e-6, 1e-5]);
+  expect(decadesAround([0.5, 1.2])).toEqual([0.1, 1]);
+});
+
+it('splits a tail curve where the samples leave a gap', () => {
+  const points = [0.5, 0.2, 1e-3, 5e-4].map((probability) => ({ probability }));
+  expect(coveredStretches(points)).toEqual([points.slice(0, 2), points.slice(2)]);
 });

@@ -28,7 +28,7 @@ describeWith([chromium], 'the panel', () => {
     });
     await page.exposeFunction('toHost', (message: FromPanel) => sent.push(message));
     await page.addInitScript(
-      'window.acquireVsCodeApi = () => ({ postMessage: (message) => toHost(message) })',
+      'window.acquireVsCodeApi = () => ({ postMessage: (message) => toHost(message), setState() {} })',
     );
     await page.route('**', (route) => {
       const { pathname } = new URL(route.request().url());
@@ -145,6 +145,22 @@ describeWith([chromium], 'the panel', () => {
     const { page } = await open({ result: estimate() });
     await page.evaluate(() => document.documentElement.style.setProperty('--vscode-charts-blue', '#00ff00'));
     expect(await curveExtent(page.locator('canvas'))).toBeGreaterThan(0.6);
+  });
+
+  it("draws a run's chart the same whatever was shown before", async () => {
+    const result = estimate({ tails: [tail('above', 0.6)] });
+    const fresh = await open({ result });
+    const used = await open({ result: estimate({ tails: [tail('above', 0.9)] }) });
+    await used.page.evaluate(() => document.body.style.setProperty('--background', '#000000'));
+    await used.show({ result: estimate({ tails: [tail('above', 0.8)] }) });
+    await used.page.evaluate(() => document.body.style.removeProperty('--background'));
+    await used.show({ result });
+    const [expected, found] = await Promise.all(
+      [fresh, used].map(({ page }) =>
+        page.locator('canvas').evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL()),
+      ),
+    );
+    expect(found === expected).toBe(true);
   });
 
   it('shows a bound as a limit, and fits a narrow column', async () => {

@@ -1,7 +1,7 @@
 // Charts of probabilities, on a logarithmic axis.
 import type { Estimate, Tail } from '../../server/protocol/estimate';
 import { formatCount, formatOdds, formatProbability, formatQuantity } from '../../server/protocol/format';
-import { decadesAround, decadeTicks, valueRange } from '../axes';
+import { coveredStretches, decadesAround, decadeTicks, valueRange } from '../axes';
 import {
   band,
   curve,
@@ -13,6 +13,9 @@ import {
   type Figure,
   type Palette,
 } from './style';
+
+/** Keeps a line at a round rate, as `max=` usually is, off the chart's edge. */
+const HEADROOM = 1.2;
 
 /** One chart for each spec, with both tails of a two-sided one, and those of an earlier run behind them. */
 export function tailFigures(
@@ -28,26 +31,37 @@ export function tailFigures(
     const before = earlier.filter((tail) => tail.expression === expression);
     const points = [...own, ...before].flatMap(seen);
     const decades = decadeTicks(Math.min(...points.map(({ probability }) => probability)));
-    const drawn = (tail: Tail, colour: string, dashed: boolean): Dataset[] => [
-      curve(
-        seen(tail).map(({ value, probability }) => ({ x: value, y: probability })),
-        colour,
-        dashed,
-      ),
-      ...band(
-        seen(tail).map(({ value, low, high }) => ({ x: value, low, high })),
-        colour,
-        decades[0],
-      ),
-    ];
+    const drawn = (tail: Tail, colour: string, dashed: boolean): Dataset[] => {
+      const parts = coveredStretches(seen(tail));
+      const line = (part: Tail['points']): Dataset =>
+        curve(
+          part.map(({ value, probability }) => ({ x: value, y: probability })),
+          colour,
+          dashed,
+        );
+      return parts.flatMap((part, index) => [
+        line(part),
+        ...band(
+          part.map(({ value, low, high }) => ({ x: value, low, high })),
+          colour,
+          decades[0],
+        ),
+        ...parts
+          .slice(index + 1, index + 2)
+          .map((next) => ({ ...line([part[part.length - 1], next[0]]), borderDash: [2, 3] })),
+      ]);
+    };
+    const gaps = own.some((tail) => coveredStretches(seen(tail)).length > 1)
+      ? ' Dots bridge what the samples do not cover.'
+      : '';
     const limits = own.map(({ side, limit }) => `${side} ${formatQuantity(limit, 6)}`).join(' or ');
     return {
       heading: specs.length > 1 ? `Tail curve of ${spec}` : 'Tail curve',
       label: `Tail curve of ${expression}, which fails ${limits}`,
       caption:
-        before.length > 0
-          ? 'The later run is solid and the earlier one dashed, each with its 95% band.'
-          : 'The rate that each limit would give, with its 95% band.',
+        (before.length > 0
+          ? 'The later run is in colour and the earlier one dashed, each with its 95% band.'
+          : 'The rate that each limit would give, with its 95% band.') + gaps,
       wide: true,
       datasets: [
         ...own.flatMap((tail) => drawn(tail, palette.curve, provisional)),
@@ -71,7 +85,9 @@ export function convergenceFigures({ convergence, requirement }: Estimate, palet
   if (steps.length < 2) return [];
   const last = steps[steps.length - 1];
   const rates = [...steps.map(({ probability }) => probability), last.low, last.high, requirement?.max ?? 0];
-  const decades = decadesAround(rates.filter((rate) => rate > 0));
+  const decades = decadesAround(
+    rates.filter((rate) => rate > 0).flatMap((rate) => [rate / HEADROOM, rate * HEADROOM]),
+  );
   return [
     {
       heading: 'Convergence',
@@ -88,7 +104,12 @@ export function convergenceFigures({ convergence, requirement }: Estimate, palet
           decades[0],
         ),
       ],
-      x: linearAxis('Simulations', palette, { min: 0, max: last.simulations }, formatCount),
+      x: linearAxis(
+        'Simulations',
+        palette,
+        { min: steps[0].simulations, max: last.simulations },
+        formatCount,
+      ),
       y: rateAxis('Failure rate', palette, decades),
       marks: requirement
         ? [labelledLine('y', requirement.max, `max ${formatProbability(requirement.max)}`, palette)]

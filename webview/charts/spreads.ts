@@ -44,6 +44,7 @@ export function spreadFigures(spreads: Spread[], tails: Tail[], palette: Palette
         limits,
         palette,
       ),
+      marks: limits.flatMap((limit) => limitMarks(limit, palette, true)),
       y: linearAxis(
         'Normal quantile',
         palette,
@@ -88,6 +89,7 @@ export function distributionFigures(shown: Distribution, palette: Palette, earli
       wide: true,
       datasets: curves(({ cdf }) => cdf.map(({ value, probability }) => ({ x: value, y: probability }))),
       ...valueAxis(metric, values, near, palette),
+      marks: near.flatMap((limit) => limitMarks(limit, palette, true)),
       y: linearAxis('Share below', palette, { min: 0, max: 1 }, formatPercent),
       describe: ({ x, y }) => `${roughShare(Number(y))} below ${formatQuantity(Number(x), 4)}`,
     },
@@ -123,7 +125,7 @@ function histogramBars({ edges, densities }: Spread['histogram'], colour: string
     { x: edges[bin + 1], y },
     { x: edges[bin + 1], y: 0 },
   ]);
-  return { ...curve(data, colour), borderWidth: 1, fill: 'origin', backgroundColor: faded(colour, 0.22) };
+  return { ...curve(data, colour), fill: 'origin', backgroundColor: faded(colour, 0.22) };
 }
 
 /** The line through the points nearest to one sigma either side, out to the plot's ends. */

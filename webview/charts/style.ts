@@ -114,9 +114,11 @@ export function band(
 
 export const BAND = 'band';
 
+/** The label keeps to the end of the line that the curve is far from, which depends on whether it is `rising`. */
 export function limitMarks(
   { side, limit }: Pick<Tail, 'side' | 'limit'>,
   palette: Palette,
+  rising = false,
 ): AnnotationOptions[] {
   const failingSide: AnnotationOptions = {
     type: 'box',
@@ -127,7 +129,13 @@ export function limitMarks(
   };
   return [
     failingSide,
-    labelledLine('x', limit, `fails ${side === 'below' ? '<' : '>'} ${formatQuantity(limit, 6)}`, palette),
+    labelledLine(
+      'x',
+      limit,
+      `fails ${side === 'below' ? '<' : '>'} ${formatQuantity(limit, 6)}`,
+      palette,
+      rising && side === 'above' ? 'end' : 'start',
+    ),
   ];
 }
 
@@ -136,6 +144,7 @@ export function labelledLine(
   value: number,
   content: string,
   palette: Palette,
+  position: 'start' | 'end' = 'start',
 ): AnnotationOptions {
   return {
     type: 'line',
@@ -146,7 +155,7 @@ export function labelledLine(
     label: {
       display: true,
       content,
-      position: 'start',
+      position,
       color: palette.limit,
       backgroundColor: palette.background,
       borderColor: palette.limit,
