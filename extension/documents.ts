@@ -44,6 +44,12 @@ export async function reveal(uri: vscode.Uri, { line, column = 1 }: Place): Prom
 /** Opens a netlist that has no file yet, away from the panel. */
 export async function showNewNetlist(content: string): Promise<void> {
   const document = await vscode.workspace.openTextDocument({ language: LANGUAGE_ID, content });
+  // Soon after an untitled document is closed, VS Code can hand back its old text under the reused name.
+  if (document.getText() !== content) {
+    const edit = new vscode.WorkspaceEdit();
+    edit.replace(document.uri, new vscode.Range(0, 0, document.lineCount, 0), content);
+    await vscode.workspace.applyEdit(edit);
+  }
   await vscode.window.showTextDocument(
     document,
     vscode.window.visibleTextEditors[0]?.viewColumn ?? vscode.ViewColumn.One,

@@ -15,5 +15,8 @@ export function applyEvent(view: RunView, event: RunEvent): RunView {
     case 'failure':
       // A number from a run that then broke must not stay on show.
       return { ...view, state: 'ended', progress: undefined, result: undefined, failure: event.failure };
+    default:
+      // The panel shows nothing of the other events, such as ngspice's log.
+      return view;
   }
 }

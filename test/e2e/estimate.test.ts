@@ -142,7 +142,7 @@ describeWith([codeServer, chromium, ngspice], 'the .vsix in a real VS Code', () 
 
     it('replays a failing sample, by mouse and by keyboard', async () => {
       await clickFailure(code.chart('Passes and failures'));
-      expect(await code.takeReplay()).toMatch(/sample \d+/i);
+      expect(await code.takeReplay()).toMatch(/Sample \d+ of guided.cir, which fails/);
       const [sample] = await code.panel.getByLabel('Sample to replay').selectOption({ index: 2 });
       await code.panel.getByRole('button', { name: 'Open as a netlist' }).press('Enter');
       expect(await code.takeReplay()).toMatch(new RegExp(`sample ${sample}\\b`, 'i'));
