@@ -101,6 +101,12 @@ runCommand('distribution', 'describe how a measurement is distributed', [
   runOption('samples', 'n', 'simulations to make (default: 200)'),
 ]);
 
+netlistCommand('nominal', 'simulate once with no variation, and show each measure')
+  .addOption(runOption('corner', 'name', 'a *@corner'))
+  .addOption(runOption('simulator', 'kind', SIMULATORS.join(', ')))
+  .option('--ngspice <path>', 'the ngspice executable')
+  .action(exitingWith((file: string, options: Partial<RunOptions>) => runAndPrint('nominal', file, options)));
+
 function storedRunCommand(name: string, description: string): Command {
   return program
     .command(name)

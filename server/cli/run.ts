@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
-import type { RunResult } from '../protocol/result';
+import type { Nominal, RunResult } from '../protocol/result';
 import type { RunOptions, RunRequest } from '../protocol/run';
 import { run } from '../runs/run';
 import { summarizeDistribution } from './distribution-summary';
 import { EXIT } from './exit-status';
 import { printJson, printLines, shortPath } from './output';
 import { ProgressBar } from './progress-bar';
-import { summarizeCorners, summarizeEstimate } from './summary';
+import { summarizeCorners, summarizeEstimate, summarizeNominal } from './summary';
 
 export async function runAndPrint(
   kind: RunRequest['kind'],
@@ -35,12 +35,14 @@ export async function runAndPrint(
   return exitStatusOf(result);
 }
 
-function summarize(result: RunResult): string[] {
+function summarize(result: RunResult | Nominal): string[] {
+  if (result.kind === 'nominal') return summarizeNominal(result);
   if (result.kind === 'distribution') return summarizeDistribution(result);
   return result.kind === 'corners' ? summarizeCorners(result) : summarizeEstimate(result);
 }
 
-function exitStatusOf(result: RunResult): number {
+function exitStatusOf(result: RunResult | Nominal): number {
+  if (result.kind === 'nominal') return EXIT.done;
   if (result.status === 'cancelled') return EXIT.interrupted;
   const estimates = result.kind === 'corners' ? result.rows : result.kind === 'estimate' ? [result] : [];
   return estimates.some(({ requirement }) => requirement && requirement.verdict !== 'pass')

@@ -1,6 +1,13 @@
 import type { Estimate, Requirement } from '../protocol/estimate';
-import { formatCount, formatOdds, formatPercent, formatProbability, formatSigma } from '../protocol/format';
-import type { CornerTable } from '../protocol/result';
+import {
+  formatCount,
+  formatOdds,
+  formatPercent,
+  formatProbability,
+  formatQuantity,
+  formatSigma,
+} from '../protocol/format';
+import type { CornerTable, Nominal } from '../protocol/result';
 import { summarizeGuidance } from './guidance-summary';
 import { shortPath, table } from './output';
 
@@ -69,5 +76,25 @@ export function summarizeCorners({ netlist, rows, simulations }: CornerTable): s
     '',
     ...table([['Corner', 'Spec', 'Rate', '95% interval', 'Sigma', 'Status', 'Verdict'], ...cells]),
     ...(warnings.length > 0 ? ['', ...warnings] : []),
+  ];
+}
+
+export function summarizeNominal({ netlist, specs, measures, log }: Nominal): string[] {
+  const shown = (value: number | null): string =>
+    value === null ? 'not measured' : formatQuantity(value, 6);
+  const complaints = log.flatMap(({ text, place }) =>
+    place ? [`${shortPath(place.file)}:${place.line}: ngspice: ${text.trim()}`] : [],
+  );
+  return [
+    `${shortPath(netlist)}: with no variation`,
+    ...table([
+      ...measures.map(({ name, value }) => [name, shown(value), '']),
+      ...specs.map(({ name, expression, value, fails }) => [
+        `${name}: ${expression}`,
+        shown(value),
+        fails ? 'FAILS' : 'passes',
+      ]),
+    ]),
+    ...complaints,
   ];
 }

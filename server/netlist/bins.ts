@@ -1,6 +1,7 @@
 import type { ModelCard } from './blocks';
+import { parseNumber } from './numbers';
 import type { Scope } from './scope';
-import { placeOf } from './statements';
+import { placeOf, type Statement } from './statements';
 import { evaluate } from './value';
 
 /** The least and greatest that a length can be, in metres. */
@@ -38,23 +39,20 @@ export function binsKeptForInstance(bins: ModelCard[], w: number, l: number, sco
 }
 
 const EDGE = /[ (]([lw]m(?:in|ax)) *= *(\{[^}]*\}|'[^']*'|[^\s),]+)/g;
-const edgeCache = new WeakMap<object, Map<string, { text: string; start: number; end: number }>>();
+const fixedRanges = new WeakMap<Statement, Size>();
 
 /** Picks the four edges out of a card without reading its hundreds of other parameters. */
 function rangeOf({ statement }: ModelCard, scope: Scope): Size {
-  let edges = edgeCache.get(statement);
-  if (!edges) {
-    const matches = [...statement.text.matchAll(EDGE)];
-    edges = new Map(
-      matches.map((m) => [m[1], { text: m[2], start: m.index + 1, end: m.index + m[0].length }]),
-    );
-    edgeCache.set(statement, edges);
-  }
+  const known = fixedRanges.get(statement);
+  if (known) return known;
+  const matches = [...statement.text.matchAll(EDGE)];
   const edge = (name: string): number => {
-    const token = edges.get(name);
-    return token
-      ? evaluate(scope.resolve({ statement, token }, { site: { name, place: placeOf(statement) } }))
-      : NaN;
+    const match = matches.findLast(([, key]) => key === name);
+    if (!match) return NaN;
+    const token = { text: match[2], start: match.index + 1, end: match.index + match[0].length };
+    return evaluate(scope.resolve({ statement, token }, { site: { name, place: placeOf(statement) } }));
   };
-  return { w: [edge('wmin'), edge('wmax')], l: [edge('lmin'), edge('lmax')] };
+  const range: Size = { w: [edge('wmin'), edge('wmax')], l: [edge('lmin'), edge('lmax')] };
+  if (matches.every(([, , text]) => parseNumber(text) !== undefined)) fixedRanges.set(statement, range);
+  return range;
 }

@@ -136,6 +136,14 @@ export function assignmentsOf(statement: Statement): Map<string, Definition> {
   return new Map(assignments.map((token) => [token.key!.replace(/^params:/, ''), { statement, token }]));
 }
 
+export function findSubcircuit(name: string, block: Block | undefined): Block | undefined {
+  return block && (block.subcircuits.get(name) ?? findSubcircuit(name, block.outer));
+}
+
+export function visibleNames(block: Block | undefined, kind: 'subcircuits' | 'models'): string[] {
+  return block ? [...block[kind].keys(), ...visibleNames(block.outer, kind)] : [];
+}
+
 function emptyBlock(name: string): Block {
   const definitions = {
     parameters: new Map(),

@@ -60,6 +60,8 @@ export interface Card {
 /** A dot line that is passed on: an analysis, `.meas`, `.ic`, `.option`. */
 export interface Directive {
   keyword: string;
+  statement: Statement;
+  isTopLevel: boolean;
   fields: Field[];
   place: Place;
 }
@@ -84,15 +86,15 @@ export function modelsOf(circuit: Circuit): Model[] {
   return [...new Set(circuit.devices.flatMap(({ model }) => model ?? []))];
 }
 
-/** Every value that reaches the simulator. */
+/** Every value that reaches the simulator, other than plain numbers. */
 export function valuesOf(circuit: Circuit): Value[] {
-  const lines = [
+  const values: Value[] = circuit.devices.flatMap(({ multiplier }) => multiplier ?? []);
+  for (const { fields } of [
     ...circuit.devices,
     ...modelsOf(circuit).flatMap(({ cards }) => cards),
     ...circuit.directives,
-  ];
-  return [
-    ...lines.flatMap(({ fields }) => fields.flatMap(({ value }) => value ?? [])),
-    ...circuit.devices.flatMap(({ multiplier }) => multiplier ?? []),
-  ];
+  ]) {
+    for (const { value } of fields) if (typeof value === 'object') values.push(value);
+  }
+  return values;
 }

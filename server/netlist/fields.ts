@@ -16,8 +16,8 @@ const SOURCE_KEYWORDS = new Set(['dc', 'ac', 'off', 'on', 'uic', 'pulse', 'sin',
  */
 export function readField(statement: Statement, token: Token, scope: Scope, use: () => Use): Field {
   const { key, text, glued } = token;
-  const literal = parseNumber(text);
-  if (literal !== undefined) return { key, text, glued, value: literal };
+  const literal = (token.number ??= parseNumber(text) ?? NaN);
+  if (!Number.isNaN(literal)) return { key, text, glued, value: literal };
   if (!isExpression(statement, token, scope)) return verbatim(statement, token);
 
   const value = scope.resolve({ statement, token }, use());

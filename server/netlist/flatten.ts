@@ -1,27 +1,40 @@
-import { assignmentsOf, leadingWords, type Block, type Item } from './blocks';
+import { assignmentsOf, findSubcircuit, leadingWords, visibleNames, type Item } from './blocks';
 import { fieldNamed, type Circuit, type Device, type Field, type Instance } from './circuit';
 import type { Probe } from './expression';
+import { refuseForeign } from './dialects';
+import { refuseRunawayExpansion, tooManyInstances } from './expansion';
+import { refuseDecimalComma, refusePrograms } from './misreadings';
+import type { Netlist } from './netlist';
 import { readField, verbatim } from './fields';
 import { LIMITS } from './limits';
 import { attachModels, findFamily, type Family } from './models';
 import { parseNumber } from './numbers';
 import { isDeviceLetter, needsModel, rolesOf } from './pins';
-import { LimitExceeded, NetlistProblem, type Problems } from './problems';
+import { LimitExceeded, NetlistProblem } from './problems';
 import { Scope, type ScopeContext } from './scope';
 import type { SpiceInit } from './spiceinit';
 import { placeOf, type Statement } from './statements';
 import { tokensOf, type Token } from './tokens';
 import { evaluate, operate, type Value } from './value';
 
+export interface FlattenOptions extends Pick<ScopeContext, 'problems' | 'adjust'> {
+  allowShell: boolean;
+}
+
 /** Expands a netlist into one flat circuit, with the names that ngspice would give. */
 export function flatten(
-  file: string,
-  top: Block,
-  init: SpiceInit,
-  problems: Problems,
-  adjust: ScopeContext['adjust'] = (_, value) => value,
+  { file, top, init }: Netlist,
+  { problems, allowShell, adjust }: FlattenOptions,
 ): Circuit {
-  const context = { problems, adjust, hspice: init.behavior.includes('hs'), depth: 0 };
+  const screened = new Set<Statement>();
+  const screen = (statement: Statement): void => {
+    if (statement.kind !== 'card' || screened.has(statement)) return;
+    refuseForeign(statement, init.behavior, (name) => top.functions.has(name));
+    refusePrograms(statement, allowShell);
+    screened.add(statement);
+  };
+  refuseRunawayExpansion(top);
+  const context = { problems, adjust, screen, hspice: init.behavior.includes('hs'), depth: 0 };
   return new Flattener(new Scope(top, '', { file, line: 1 }, context), context).run(init);
 }
 
@@ -49,6 +62,8 @@ const DROPPED = new Set([
 ]);
 /** The devices that ngspice gives a subcircuit's `m=`. */
 const MULTIPLIED = 'cdfgijlmnqrxz';
+
+const INCLUDE_IT = ' Include the file that defines it, or correct the name.';
 
 class Flattener {
   private readonly circuit: Circuit;
@@ -107,6 +122,7 @@ class Flattener {
     const isLone = level.instance !== undefined && items.filter(isDevice).length === 1;
     for (const { statement } of items) {
       problems.attempt(() => {
+        this.context.screen(statement);
         if (statement.kind === 'annotation') this.circuit.annotations.push({ statement, scope });
         else if (statement.keyword[0] === '.') this.addDirective(statement, level);
         else if (statement.keyword[0] === 'x') this.addInstance(statement, level);
@@ -121,7 +137,7 @@ class Flattener {
     const place = placeOf(statement);
     const block = named && findSubcircuit(named.text, level.scope.block);
     if (!named || !block) {
-      const message = `No subcircuit is named "${named?.text ?? ''}". Include the file that defines it, or correct the name.`;
+      const message = `No subcircuit is named "${named?.text ?? ''}".${this.context.problems.hint(named?.text ?? '', () => visibleNames(level.scope.block, 'subcircuits')) || INCLUDE_IT}`;
       throw new NetlistProblem(placeOf(statement, named), 'unknown-subcircuit', message);
     }
     if (words.length !== block.ports.length) {
@@ -144,6 +160,10 @@ class Flattener {
       );
     }
 
+    refuseDecimalComma(
+      statement,
+      tokensOf(statement).filter(({ start }) => start > named.start),
+    );
     const given = assignmentsOf(statement);
     const scope = new Scope(block, this.claimPath(statement, level), place, this.context, level.scope, given);
     for (const [name, definition] of given) {
@@ -179,6 +199,10 @@ class Flattener {
     }
     const tokens = tokensOf(statement).slice(1);
     const roles = rolesOf(letter, tokens, (name) => findFamily(name, scope) !== undefined);
+    refuseDecimalComma(
+      statement,
+      tokens.filter((token) => !roles.has(token)),
+    );
     const path = this.claimPath(statement, level);
     const device: Device = {
       path,
@@ -215,7 +239,10 @@ class Flattener {
     });
 
     if (family) this.families.set(device, family);
-    else if (needsModel(letter)) throw unknownModel(statement, tokens);
+    else if (needsModel(letter))
+      throw unknownModel(statement, tokens, (name) =>
+        this.context.problems.hint(name, () => visibleNames(scope.block, 'models')),
+      );
     this.applyMultiplier(device, level.multiplier);
     this.circuit.devices.push(device);
     level.instance?.devices.push(device);
@@ -241,6 +268,7 @@ class Flattener {
     if (DROPPED.has(keyword)) return;
     const place = placeOf(statement);
     const tokens = tokensOf(statement).slice(1);
+    refuseDecimalComma(statement, tokens);
     const isMeasure = keyword.startsWith('.meas');
     const use = { rename: (probe: Probe) => this.renameProbe(probe, level), lenient: isMeasure };
     let probe: string | undefined;
@@ -260,7 +288,7 @@ class Flattener {
       const site = { name: `${keyword.slice(1)}:${place.line}`, place };
       return { ...readField(statement, asValue, level.scope, () => ({ ...use, site })), key: token.key };
     });
-    this.circuit.directives.push({ keyword, fields, place });
+    this.circuit.directives.push({ keyword, statement, isTopLevel: !level.instance, fields, place });
   }
 
   private claimPath(statement: Statement, { scope }: Level): string {
@@ -272,10 +300,7 @@ class Flattener {
         `"${statement.keyword}" is already used. Give each device its own name.`,
       );
     }
-    if (this.paths.add(path).size > LIMITS.instances) {
-      const message = `The circuit expands to more than ${LIMITS.instances} devices and instances. Simulate a part of it.`;
-      throw new LimitExceeded(placeOf(statement), 'too-large', message);
-    }
+    if (this.paths.add(path).size > LIMITS.instances) throw tooManyInstances(statement);
     return path;
   }
 
@@ -309,15 +334,11 @@ function deviceName(name: string, { scope }: Level): string {
   return path;
 }
 
-function findSubcircuit(name: string, block: Block | undefined): Block | undefined {
-  return block && (block.subcircuits.get(name) ?? findSubcircuit(name, block.outer));
-}
-
-function unknownModel(statement: Statement, tokens: Token[]): NetlistProblem {
+function unknownModel(statement: Statement, tokens: Token[], hint: (name: string) => string): NetlistProblem {
   const word = tokens.findLast(
     ({ key, text }) =>
       key === undefined && /^\w/.test(text) && parseNumber(text) === undefined && text !== 'off',
   );
-  const message = `${statement.keyword} needs a model, but no .model is named "${word?.text ?? ''}". Include the file that defines it, or correct the name.`;
+  const message = `${statement.keyword} needs a model, but no .model is named "${word?.text ?? ''}".${hint(word?.text ?? '') || INCLUDE_IT}`;
   return new NetlistProblem(placeOf(statement, word), 'unknown-model', message);
 }

@@ -82,7 +82,12 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
     const included = context.sources.read(file, file === source.file);
     if (typeof included === 'string') {
       const unset = /\$\{?(\w+)/.exec(path);
-      const remedy = unset ? `Set the environment variable ${unset[1]}.` : `It was looked for at ${file}.`;
+      const isLtspices = /standard\.\w+$|ltspice|ltc\w*\.lib$|universalopamp/i.test(path);
+      const remedy = isLtspices
+        ? "It is one of LTspice's own libraries. Copy the models that you use into a file beside the netlist, or remove this line."
+        : unset
+          ? `Set the environment variable ${unset[1]}.`
+          : `It was looked for at ${file}.`;
       throw new NetlistProblem(
         place,
         'missing-include',

@@ -2,6 +2,7 @@ import { binsHolding, binsKeptForInstance, EDGE_TOLERANCE, type Size, type Span 
 import { assignmentsOf, type ModelCard } from './blocks';
 import { fieldNamed, type Card, type Device, type Field, type Instance, type Model } from './circuit';
 import { readField } from './fields';
+import { refuseDecimalComma } from './misreadings';
 import { parseNumber } from './numbers';
 import { NetlistProblem, type Problems } from './problems';
 import type { Scope, Use } from './scope';
@@ -105,6 +106,8 @@ function readCard(
 ): Card {
   const [, , type, ...tokens] = tokensOf(statement);
   const place = placeOf(statement);
+  owner.screen(statement);
+  refuseDecimalComma(statement, tokens);
   const useOf = (key: string): Use => {
     const site = { name: `${prefix}.${key}`, place: owner.parent ? owner.place : place };
     let count = 0;

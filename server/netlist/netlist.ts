@@ -1,5 +1,6 @@
 import { buildBlocks, type Block } from './blocks';
 import { expandIncludes, resolveIncludes, type Inclusion } from './includes';
+import { warnOfSwallowedTitle } from './misreadings';
 import { NetlistProblem, type Problems } from './problems';
 import type { Sources } from './sources';
 import { readSpiceInit, type SpiceInit } from './spiceinit';
@@ -36,6 +37,7 @@ export function readNetlist(
   if (typeof source === 'string') {
     throw new NetlistProblem({ file, line: 1 }, 'unreadable', `Cannot read the netlist: ${source}.`);
   }
+  warnOfSwallowedTitle(source, problems);
   const init = readSpiceInit(file, sources);
   if (init.file) files.add(init.file);
   const root = resolveIncludes(source, {

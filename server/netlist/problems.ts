@@ -1,4 +1,7 @@
 import { errorAt, warningAt, type Diagnostic, type Place } from '../protocol/diagnostic';
+import { didYouMean } from './suggest';
+
+const MOST_HINTS = 50;
 
 /** Abandons the statement being read. `Problems.attempt` turns it into a diagnostic. */
 export class NetlistProblem extends Error {
@@ -16,6 +19,7 @@ export class LimitExceeded extends NetlistProblem {}
 
 /** Collects diagnostics, each once however often its subcircuit is instantiated. */
 export class Problems {
+  private readonly hints = new Map<string, string>();
   private readonly found = new Map<string, Diagnostic>();
 
   get diagnostics(): Diagnostic[] {
@@ -33,6 +37,13 @@ export class Problems {
   add(diagnostic: Diagnostic): void {
     const key = [diagnostic.file, diagnostic.line, diagnostic.column, diagnostic.code].join(':');
     if (!this.found.has(key)) this.found.set(key, diagnostic);
+  }
+
+  /** A suggestion for a misspelt name. Each is sought once, and only for the first few, since seeking is slow. */
+  hint(written: string, names: () => Iterable<string>): string {
+    if (!this.hints.has(written) && this.hints.size < MOST_HINTS)
+      this.hints.set(written, didYouMean(written, names()));
+    return this.hints.get(written) ?? '';
   }
 
   /** Runs one step, so that a broken line costs one diagnostic and the rest is still read. */

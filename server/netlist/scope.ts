@@ -11,12 +11,15 @@ import { callsAny, type Expression, type Probe } from './expression';
 import { ARITHMETIC, RANDOM_FUNCTIONS, SIMULATOR_NAMES, type DrawKind } from './functions';
 import { LIMITS } from './limits';
 import { LimitExceeded, NetlistProblem, type Problems } from './problems';
-import { evaluate, drawsOf, operate, sizeOf, type Draw, type Site, type Value } from './value';
+import type { Statement } from './statements';
+import { evaluate, drawsOf, operate, sizeOf, type Draw, type Mention, type Site, type Value } from './value';
 
 /** What all the scopes of one circuit share. */
 export interface ScopeContext {
   problems: Problems;
   hspice: boolean;
+  /** Refuses a line that is in use and that ngspice would misread. */
+  screen(statement: Statement): void;
   /** The last word on a parameter's value, by `param:NAME` at the top and `PATH.NAME` below. */
   adjust(parameter: string, value: Value): Value;
   /** Definitions being written out, one inside the other. */
@@ -43,6 +46,9 @@ interface Frame {
   use: Use;
   definition: Definition;
   args?: Arguments;
+  mention?: Mention;
+  /** A zero factor stands before it, so nothing in it is worth a warning. */
+  isSwitchedOff?: boolean;
   work: { terms: number };
 }
 
@@ -68,6 +74,10 @@ export class Scope {
     return value;
   }
 
+  screen(statement: Statement): void {
+    this.context.screen(statement);
+  }
+
   defines(name: string): boolean {
     return this.block.parameters.has(name) || (this.parent?.defines(name) ?? false);
   }
@@ -78,6 +88,16 @@ export class Scope {
     if (!definition) return undefined;
     const use = { site: { name: this.nameOf(name), place: this.place } };
     return this.lookUp(name, { use, definition, work: { terms: 0 } });
+  }
+
+  /** Those of its own parameters that the circuit has used. */
+  get usedValues(): ReadonlyMap<string, Value> {
+    return this.values;
+  }
+
+  /** The names that can be used here. */
+  visibleNames(): string[] {
+    return [...this.block.parameters.keys(), ...(this.parent?.visibleNames() ?? [])];
   }
 
   set(name: string, value: Value): void {
@@ -122,6 +142,7 @@ export class Scope {
         const message = `This is defined in terms of itself, or through more than ${LIMITS.definitionDepth} other definitions.`;
         throw new NetlistProblem(placeOfDefinition(definition), 'circular', message);
       }
+      this.context.screen(definition.statement);
       return this.fold(expressionOf(definition), { ...frame, definition, args });
     } finally {
       this.context.depth--;
@@ -153,7 +174,7 @@ export class Scope {
       );
     }
     if (frame.use.lenient || SIMULATOR_NAMES.has(name)) return { kind: 'deferred', name };
-    const message = `No .param is named "${name}". Define it, or correct the name.`;
+    const message = `No .param is named "${name}".${this.context.problems.hint(name, () => this.visibleNames()) || ' Define it, or correct the name.'}`;
     throw new NetlistProblem(placeOfDefinition(frame.definition), 'unknown-parameter', message);
   }
 
@@ -163,7 +184,10 @@ export class Scope {
     const known = owner.values.get(name);
     if (known !== undefined) return known;
     const declared = owner.block.parameters.get(name)!;
-    if (owner.isRedrawn(name)) return this.context.adjust(owner.nameOf(name), this.expand(declared, frame));
+    if (owner.isRedrawn(name)) {
+      const mention = { name, parameter: owner.nameOf(name), place: placeOfDefinition(declared) };
+      return this.context.adjust(mention.parameter, this.expand(declared, { ...frame, mention }));
+    }
 
     const place = owner.parent ? owner.place : placeOfDefinition(declared);
     const use = { site: { name: owner.nameOf(name), place }, rename: frame.use.rename };
@@ -207,7 +231,11 @@ export class Scope {
     const random = RANDOM_FUNCTIONS.get(name);
     const arity = random?.arity ?? ARITHMETIC.get(name)?.length;
     if (arity !== undefined) requireArity(arity);
-    const values = args.map((_, index) => fold(index));
+    const values: Value[] = [];
+    for (const arg of args)
+      values.push(
+        this.fold(arg, name === '*' && values[0] === 0 ? { ...frame, isSwitchedOff: true } : frame),
+      );
     if (random) return this.randomCall(name, values, frame);
     return operate(name === '**' && this.context.hspice ? 'signed**' : name, ...values);
   }
@@ -219,10 +247,14 @@ export class Scope {
   private randomCall(
     name: string,
     [nominal, variation, sigmas = 1]: Value[],
-    { use, definition }: Frame,
+    { use, definition, mention, isSwitchedOff }: Frame,
   ): Value {
     const { kind, relative } = RANDOM_FUNCTIONS.get(name)!;
     if (typeof sigmas === 'number' && sigmas <= 0) return nominal;
+    if (relative && nominal === 0 && !isSwitchedOff) {
+      const message = `${name}(0, ...) never varies, because its variation is a fraction of its first argument. Write a${name}() for an absolute one.`;
+      this.context.problems.warn(placeOfDefinition(definition), 'never-varies', message);
+    }
     if (kind === 'normal' && typeof variation === 'number' && variation < 0) {
       const message = `The variation of ${name}() is negative. It varies here, as in ngspice 39, but newer versions keep it at nominal. Make it positive.`;
       this.context.problems.warn(placeOfDefinition(definition), 'negative-variation', message);
@@ -231,6 +263,7 @@ export class Scope {
     const scale = operate('/', relative ? operate('*', nominal, variation) : variation, sigmas);
     const value = operate('+', nominal, operate('*', scale, draw));
     draw.call ??= value;
+    draw.mention ??= mention;
     return value;
   }
 }

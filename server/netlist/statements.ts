@@ -37,7 +37,8 @@ export function splitStatements(file: string, text: string, hasTitle: boolean): 
       begin('annotation', withoutRemark(physical.slice(indent + 2), false), indent + 2);
       return;
     }
-    if (hasTitle && index === 0) return;
+    // ngspice follows an include even there.
+    if (hasTitle && index === 0 && !/^\.inc/i.test(physical)) return;
     if (physical.startsWith('*#', indent)) {
       // ngspice runs such a comment as a command.
       const command = physical.slice(indent + 2).trim();

@@ -9,6 +9,8 @@ export interface Token {
   end: number;
   /** No space separates it from the token before. */
   glued: boolean;
+  /** Its value once that has been read, or NaN if it is not a number. A PDK's cards are read at each keystroke. */
+  number?: number;
 }
 
 const cache = new WeakMap<Statement, Token[]>();

@@ -16,6 +16,16 @@ export interface Draw {
   site: Site;
   /** The value of the random call alone. */
   call?: Value;
+  /** The use of a random `.param` that drew it. */
+  mention?: Mention;
+}
+
+export interface Mention {
+  name: string;
+  /** Unique in the circuit. */
+  parameter: string;
+  /** Where the parameter is defined. */
+  place: Place;
 }
 
 export interface Site {

@@ -1,3 +1,4 @@
+import type { Place } from './diagnostic';
 import type { Guidance } from './guidance';
 
 /** The result of a run: the JSON of `sigmalens estimate`, and what the panel shows. */
@@ -51,6 +52,8 @@ export type Status = 'converged' | 'budget' | 'bound' | 'cancelled';
 export interface Warning {
   code: string;
   message: string;
+  /** The line that it is about, if there is one. */
+  place?: Place;
 }
 
 export interface Requirement {

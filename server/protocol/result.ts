@@ -1,5 +1,6 @@
 import type { Distribution } from './distribution';
-import type { Estimate } from './estimate';
+import type { Place } from './diagnostic';
+import type { Estimate, SimulatorInfo } from './estimate';
 import type { RunOptions } from './run';
 
 export type RunResult = Estimate | Distribution | CornerTable;
@@ -13,6 +14,25 @@ export interface CornerTable {
   rows: (Estimate & { corner: string; run: string })[];
   simulations: number;
   status: 'done' | 'cancelled';
+}
+
+/** The JSON of `sigmalens nominal`. It is not stored. A value that was not measured is null. */
+export interface Nominal {
+  format: 1;
+  kind: 'nominal';
+  netlist: string;
+  corner?: string;
+  specs: { name: string; expression: string; place: Place; value: number | null; fails: boolean }[];
+  /** Each `.meas`, and each `meas` and `let` of `.control`. */
+  measures: { name: string; place: Place; value: number | null }[];
+  log: LogLine[];
+  simulator: SimulatorInfo;
+}
+
+/** A line that ngspice printed, and the user's line that it is about. */
+export interface LogLine {
+  text: string;
+  place?: Place;
 }
 
 /** What a run's folder says about it, from the moment that it starts. */

@@ -1,6 +1,6 @@
 import type { Estimate, Warning } from './estimate';
 import type { Failure } from './failure';
-import type { RunResult } from './result';
+import type { LogLine, Nominal, RunResult } from './result';
 
 export const METHODS = [
   'auto',
@@ -56,7 +56,7 @@ export interface RunOptions {
 
 export interface RunRequest {
   /** By default an estimate. */
-  kind?: 'estimate' | 'distribution';
+  kind?: 'estimate' | 'distribution' | 'nominal';
   /** The netlist's absolute path. */
   file: string;
   /** The text of unsaved files by absolute path; it stands in for what is on disk. */
@@ -74,11 +74,14 @@ export interface Progress {
   estimate?: Estimate;
 }
 
-/** What a run tells its owner. The last event is a `result` or a `failure`. */
+/** What a run tells its owner. The last event is a `result`, a `nominal` or a `failure`. */
 export type RunEvent =
   | { type: 'progress'; progress: Progress }
   /** Worth telling at once, such as `embedded-simulator`: no native ngspice was found. */
   | { type: 'notice'; notice: Warning }
+  /** What ngspice printed for the nominal point. */
+  | { type: 'log'; lines: LogLine[] }
+  | { type: 'nominal'; nominal: Nominal }
   /** There is no folder if the run was cancelled before it began to sample. */
   | { type: 'result'; result: RunResult; folder?: string }
   | { type: 'failure'; failure: Failure };

@@ -4,6 +4,7 @@ import { explainRegions, rankVariables, type Blame, type ExplainedRegion } from 
 import { evidenceOf, type Evidence } from '../insight/evidence';
 import { adviseRanges, type Box } from '../insight/ranges';
 import { evaluate, NOMINAL } from '../netlist/value';
+import type { Warning } from '../protocol/estimate';
 import type { RangeCheck } from '../protocol/guidance';
 import { Random } from '../stats/random';
 import { MOST_SOBOL_DIMENSIONS } from '../stats/sobol';
@@ -23,6 +24,7 @@ export interface Side {
 }
 
 const BULK_SAMPLES = 60;
+const MOST_IDLE_TESTS = 12;
 const LEAST_SHARE_FOR_RANGE = 0.01;
 
 /** What an outcome's samples say, in terms of the variables' underlying normals. */
@@ -35,6 +37,7 @@ export class Insight {
   bulk: WeightedSample[] = [];
   ranges?: { variables: number[]; box: Box; check: RangeCheck };
   simulations = 0;
+  readonly warnings: Warning[] = [];
 
   constructor(
     readonly plan: Plan,
@@ -84,6 +87,8 @@ export class Insight {
       this.bulk = plain.map((sample) => ({ ...sample, weight: 1 / plain.length }));
     }
 
+    await this.findIdleVariables(counted, random);
+
     const top = this.ranking.filter(
       ({ share, index }) =>
         share >= LEAST_SHARE_FOR_RANGE && study.variables[index].distribution !== 'binary',
@@ -105,5 +110,42 @@ export class Insight {
       simulate: (values) => counted(values.map(withValues)),
     });
     this.ranges = { variables, ...advice };
+  }
+
+  /** Idle devices are usual, but a parameter that is idle in every device that a line varies is a mistake. */
+  private async findIdleVariables(
+    simulate: (normals: Float64Array[]) => Promise<Sample[]>,
+    random: Random,
+  ): Promise<void> {
+    const { study, specs } = this.plan;
+    const groups = new Map<string, number[]>();
+    study.variables.forEach(({ name, place, isDeclared }, index) => {
+      const key = `${place.file} ${place.line} ${name.split('.').at(-1)}`;
+      if (isDeclared)
+        groups
+          .set(key, groups.get(key) ?? [])
+          .get(key)!
+          .push(index);
+    });
+    const blamed = new Set(this.ranking.filter(({ share }) => share > 0.01).map(({ index }) => index));
+    const suspects = [...groups.values()]
+      .filter((group) => !group.some((index) => blamed.has(index)))
+      .slice(0, MOST_IDLE_TESTS);
+    const samples = await simulate(
+      suspects.map((group) => {
+        const point = new Float64Array(study.variables.length);
+        for (const index of group) point[index] = (random.uniform() < 0.5 ? -1 : 1) * (2 + random.uniform());
+        return point;
+      }),
+    );
+    const nominal = marginsOf(specs, this.nominal, NOMINAL);
+    samples.forEach(({ margins }, i) => {
+      if (!margins.every((margin, limit) => Math.abs(margin - nominal[limit]) <= 1e-12 * Math.abs(margin)))
+        return;
+      const { name, place } = study.variables[suspects[i][0]];
+      const others = suspects[i].length > 1 ? ` and ${suspects[i].length - 1} like it` : '';
+      const message = `Moving ${name}${others} by over two sigma changed nothing that is measured. Check that the model uses the parameter, and that the part is connected.`;
+      this.warnings.push({ code: 'idle-variable', message, place });
+    });
   }
 }

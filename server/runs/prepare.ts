@@ -11,7 +11,7 @@ import { fingerprint } from './store';
 
 /** A request with its netlist read and its options settled. */
 export interface Plan {
-  kind: 'estimate' | 'distribution';
+  kind: NonNullable<RunRequest['kind']>;
   study: Study;
   design: Design;
   options: RunOptions;
@@ -32,13 +32,17 @@ export function prepare(request: RunRequest, sources = sourcesOf(request)): Plan
     const { allowShell, metric } = request.options;
     const loading: LoadOptions = { allowShell, corner, metric: kind === 'distribution' ? metric : undefined };
     const study = loadStudy(request.file, sources, loading);
-    if (!study.design || study.diagnostics.some(isError)) throw new InputError(study.diagnostics);
+    const errors = study.diagnostics
+      .filter(isError)
+      .filter(({ code }) => kind !== 'nominal' || !/^no-(spec|variable)$/.test(code));
+    if (!study.design || errors.length > 0) throw new InputError(study.diagnostics);
     return { ...study, design: study.design };
   };
   let study = load();
   const options: RunOptions = { ...DEFAULT_OPTIONS, ...study.defaults, ...given };
-  if (kind === 'distribution' && options.corner === ALL_CORNERS) {
-    if (request.options.corner) throw new InputError('A distribution is of one corner at a time. Name one.');
+  if (kind !== 'estimate' && options.corner === ALL_CORNERS) {
+    if (request.options.corner)
+      throw new InputError('Only an estimate can be made at all corners. Name one.');
     options.corner = undefined;
   }
   if (options.corner === ALL_CORNERS && study.corners.length === 0)

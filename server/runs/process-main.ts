@@ -15,9 +15,13 @@ async function lastEventOf(request: RunRequest): Promise<RunEvent> {
     const finished = await run(request, {
       signal: cancellation.signal,
       onProgress: (progress) => send({ type: 'progress', progress }),
+      onLog: (lines) => send({ type: 'log', lines }),
       onNotice: (notice) => send({ type: 'notice', notice }),
     });
-    return { type: 'result', ...finished };
+    const { result, folder } = finished;
+    return result.kind === 'nominal'
+      ? { type: 'nominal', nominal: result }
+      : { type: 'result', result, folder };
   } catch (error) {
     return { type: 'failure', failure: toFailure(error) };
   }

@@ -40,6 +40,7 @@ export function describeOutcome(
       ...unmeasuredWarning(facts),
       ...jointMaxWarning(specs, requirement),
       ...facts.warnings,
+      ...insight.warnings,
     ],
     summary,
     requirement,

@@ -2,7 +2,8 @@ import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { NOMINAL } from '../netlist/value';
 import type { Estimate, SimulatorInfo, Warning } from '../protocol/estimate';
-import type { RunRecord, RunResult } from '../protocol/result';
+import { InputError } from '../protocol/failure';
+import type { LogLine, RunRecord, RunResult } from '../protocol/result';
 import type { Progress } from '../protocol/run';
 import { NOMINAL_SIMULATIONS } from '../simulator/nominal';
 import { openSimulator, type Simulator } from '../simulator/simulator';
@@ -19,6 +20,7 @@ export interface RunHooks {
   signal?: AbortSignal;
   onProgress?(progress: Progress): void;
   onNotice?(notice: Warning): void;
+  onLog?: (lines: LogLine[]) => void;
 }
 
 /** What a run knows beside its samples. */
@@ -80,22 +82,29 @@ export class Session {
       warnings: netlistWarnings(plan),
     };
     this.nominal = plan.subjects.map(() => NaN);
-    this.maxSimulations = plan.options.maxSims;
+    this.maxSimulations = Math.min(
+      plan.options.maxSims,
+      (plan.kind === 'distribution' && plan.options.samples) || Infinity,
+    );
     this.deviationsAt = deviationsOfNormals(plan.study.variables);
   }
 
   async open(): Promise<void> {
     const { plan, facts } = this;
-    const { signal } = this.hooks;
+    const { signal, onLog } = this.hooks;
     this.tell();
     try {
       this.simulator = await openSimulator(plan.design, plan.subjects, plan.options, {
         notify: (notice) => this.notify(notice),
         signal,
+        onLog,
       });
     } catch (error) {
       if (signal?.aborted) return;
-      throw error;
+      // A command that was left out may well be why the nominal run failed.
+      throw error instanceof InputError
+        ? new InputError([...error.diagnostics, ...plan.study.diagnostics])
+        : error;
     }
     this.nominal = this.simulator.nominal;
     facts.simulator = this.simulator.info;
@@ -103,7 +112,7 @@ export class Session {
     if (plan.kind === 'estimate')
       nominalWarnings(plan, this.nominal).forEach((warning) => this.notify(warning));
 
-    this.folder = startRecord(plan, plan.kind);
+    this.folder = startRecord(plan, plan.kind === 'distribution' ? plan.kind : 'estimate');
     writeSnapshot(this.folder, plan, this.simulator);
     this.journal = new JournalWriter(this.folder, {
       variables: plan.study.variables.length,
@@ -175,6 +184,6 @@ function nominalWarnings({ specs }: Plan, nominal: number[]): Warning[] {
     if (marginsOf([spec], [nominal[i]], NOMINAL).every((margin) => margin >= 0)) return [];
     const found = Number.isNaN(nominal[i]) ? 'is not measured' : `is ${Number(nominal[i].toPrecision(5))}`;
     const message = `Spec "${spec.name}" fails with no variation at all: ${spec.expression} ${found}. Check that *@fail states the failure, not the goal.`;
-    return [{ code: 'fails-at-nominal', message }];
+    return [{ code: 'fails-at-nominal', message, place: spec.place }];
   });
 }

@@ -17,7 +17,7 @@ export function startRun(request: RunRequest, onEvent: (event: RunEvent) => void
   let hasEnded = false;
   const forward = (event: RunEvent): void => {
     if (!hasEnded) onEvent(event);
-    hasEnded ||= event.type === 'result' || event.type === 'failure';
+    hasEnded ||= ['result', 'nominal', 'failure'].includes(event.type);
   };
   // A failure to send means that the process has ended, which is reported below.
   const send = (command: RunCommand): void => void child.send(command, () => undefined);

@@ -1,8 +1,12 @@
 import type { Place } from '../protocol/diagnostic';
+import type { LogLine } from '../protocol/result';
 import type { DeckLine } from './deck';
 
 const NOISE =
   /^(ngspice|Note: |Circuit: |Doing analysis|No\. of Data|Using SPARSE|@@|binary raw|Reference value|Trying gmin|Supplies reduced)|no graphics interface|X-server is running|compiled properly|no such variable|no (current )?circuit|Measurements for/i;
+const OURS =
+  /^(@@|ngspice-\d+ done|quit|binary raw)|sigmalens_value|no graphics interface|X-server is running|compiled properly/;
+const MOST_LOGGED = 500;
 const TROUBLE =
   /error|fail|fatal|unknown|singular|too small|abort|can't|cannot|could not|not (available|found|parsed)|no such|undefined|invalid|unrecognized|missing/i;
 
@@ -21,13 +25,25 @@ export function complaintIn(output: string): string {
     .join('; ');
 }
 
+/** All that ngspice printed, but our markers, with the user's line beside each complaint that names one. */
+export function logOf(output: string, lines: DeckLine[]): LogLine[] {
+  const printed = output.split(/\r?\n/).map((line) => line.replace(/^(ngspice \d+ -> )+/, '').trimEnd());
+  const kept = printed.filter((line) => line && !OURS.test(line)).slice(0, MOST_LOGGED);
+  return kept.map((line) => {
+    const place =
+      TROUBLE.test(line) || /warning|line no/i.test(line) ? placeOfComplaint(line, lines) : undefined;
+    // ngspice counts the lines of the flat deck, which would only mislead.
+    return { text: place ? line.replace(/(on line|line no\.) *\d+/i, `$1 ${place.line}`) : line, place };
+  });
+}
+
 /** The user's line that ngspice's words are about, if they name one of the deck's. */
 export function placeOfComplaint(output: string, lines: DeckLine[]): Place | undefined {
-  const number = /(?:error on line|netlist line no\.) *(\d+)/i.exec(output)?.[1];
+  const number = /(?:on line|netlist line no\.) *(\d+)/i.exec(output)?.[1];
   const numbered = number === undefined ? undefined : lines[Number(number) - 1]?.place;
   if (numbered) return numbered;
   const mentioned = new Set(
-    complaintIn(output)
+    (complaintIn(output) || output)
       .toLowerCase()
       .split(/[\s,;'"#()=]+/)
       .flatMap((word) => [word, word.replace(/[.:]$/, '')]),

@@ -2,13 +2,14 @@ import { fieldNamed } from '../netlist/circuit';
 import { evaluate, isDeferred, NOMINAL } from '../netlist/value';
 import { errorAt, type Place } from '../protocol/diagnostic';
 import { InputError } from '../protocol/failure';
+import type { LogLine } from '../protocol/result';
 import { Observables } from '../study/observables';
 import type { Metrics } from '../study/sample';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
-import { complaintIn, placeOfComplaint } from './complaints';
+import { complaintIn, logOf, placeOfComplaint } from './complaints';
 import { withCommands, type Deck, type DeckLine } from './deck';
-import { noReadings, parseReadings } from './readings';
+import { noReadings, parseReadings, ranToItsEnd } from './readings';
 import { referenceLines } from './reference-deck';
 import type { Script } from './script';
 import { WorkerLost, type Engine, type Worker } from './worker';
@@ -24,6 +25,7 @@ export interface NominalCheck {
   subjects: Subject[];
   timeoutSeconds: number;
   signal?: AbortSignal;
+  onLog?: (lines: LogLine[]) => void;
 }
 
 export interface Attempt {
@@ -52,6 +54,7 @@ export async function checkNominal(check: NominalCheck): Promise<Attempt> {
           [simulateOurs, simulateTheirs].map((simulate) => runAlone(engine, simulate, check.signal)),
         );
   check.signal?.throwIfAborted();
+  check.onLog?.(logOf(ours.output, deck.lines));
   const [ourValues, theirValues] = [ours, theirs].map(({ readings }) => metrics.compute(readings, NOMINAL));
 
   subjects.forEach((subject, i) => {
@@ -127,8 +130,7 @@ export async function attempt(
 
 /** A crossing that never comes is a failing circuit, not a broken netlist. */
 function onlyMissesCrossing(output: string): boolean {
-  const isBroken = /no such vector|@@status (?!0)/.test(output) || !output.includes('@@end');
-  return !isBroken && /out of interval/.test(output);
+  return ranToItsEnd(output) && output.includes('out of interval') && !output.includes('no such vector');
 }
 
 /** Small beside both the value and its distance from failing, and above the digits that `meas` prints. */

@@ -16,7 +16,7 @@ export function parseReadings(script: Script, output: string): Float64Array {
 
   const sections = output.split(SECTION);
   // An analysis that gave up midway leaves a waveform that can still be measured, wrongly.
-  if (sections.at(-2) !== 'end' || FAILED_ANALYSIS.test(output)) return noReadings(script);
+  if (!ranToItsEnd(output)) return noReadings(script);
   for (let i = 1; i < sections.length - 2; i += 2) {
     const [event, text] = [script.events[Number(sections[i])], sections[i + 1]];
     if (event.kind === 'assignment') assign(event, text);
@@ -24,6 +24,10 @@ export function parseReadings(script: Script, output: string): Float64Array {
     else if (event.inputs.some(isVoid)) event.outputs.forEach((name) => voided.add(name));
   }
   return Float64Array.from(script.quantities, (name) => (isVoid(name) ? NaN : (values.get(name) ?? NaN)));
+}
+
+export function ranToItsEnd(output: string): boolean {
+  return output.includes(`${MARKER}end`) && !FAILED_ANALYSIS.test(output);
 }
 
 export function noReadings(script: Script): Float64Array {

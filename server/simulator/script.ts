@@ -1,10 +1,9 @@
 import type { Probe } from '../netlist/expression';
-import type { Statement } from '../netlist/statements';
-import { leavesOf } from '../netlist/value';
-import { measuresOf, nameDefinedBy, type Measure } from '../study/observables';
+import { Dataflow } from '../study/dataflow';
+import { measuresOf, nameDefinedBy } from '../study/observables';
 import { quantityName, type Quantity } from '../study/sample';
 import type { Design } from '../study/study';
-import { ANALYSES, depthsOf, OPENERS } from '../study/testbench';
+import { ANALYSES, OPENERS } from '../study/testbench';
 
 /**
  * One sample's commands, with markers around all that a spec depends on.
@@ -110,7 +109,12 @@ export function buildScript({ circuit, testbench }: Design, quantities: Quantity
       )
       .map(({ name }) => name),
   );
-  if (dotAnalyses.length > 0 && script.quantities.some((name) => !supplied.has(name))) analyse('run', 'run');
+  if (
+    dotAnalyses.length > 0 &&
+    (!script.events.some(({ kind }) => kind === 'analysis') ||
+      script.quantities.some((name) => !supplied.has(name)))
+  )
+    analyse('run', 'run');
   script.commands.push(`echo ${MARKER}end`);
   return script;
 }
@@ -120,66 +124,4 @@ function vectorOf({ of, args }: Probe): string {
   if (of === '@') return `@${args[0]}[${args[1]}]`.replace(/^.*[^\w.@[\]].*$/, '"$&"');
   if (/^[a-z][\w.]*$/.test(args[0])) return `${of}(${args[0]})`;
   return of === 'v' ? `v("${args[0]}")` : `"${args[0]}#branch"`;
-}
-
-/** Which names of a testbench feed the wanted ones. */
-class Dataflow {
-  private readonly defined: (string | undefined)[];
-  private readonly known: Set<string>;
-  private readonly needed: Set<string>;
-  private readonly depths: number[];
-
-  constructor(
-    private readonly commands: Statement[],
-    private readonly measures: Measure[],
-    wanted: string[],
-  ) {
-    this.defined = commands.map(nameDefinedBy);
-    this.depths = depthsOf(commands);
-    this.known = new Set([
-      ...this.defined.flatMap((name) => name ?? []),
-      ...measures.map(({ name }) => name),
-    ]);
-    this.needed = new Set(wanted);
-    // A set visits what is added while it is walked.
-    for (const name of this.needed) {
-      const inputs = commands.flatMap((_, i) =>
-        this.defined[i] === name || this.conditionAt(i) ? this.inputsAt(i) : [],
-      );
-      for (const input of [...inputs, ...this.inputsOfMeasure(name)]) this.needed.add(input);
-    }
-  }
-
-  needs(name: string): boolean {
-    return this.needed.has(name);
-  }
-
-  inputsAt(index: number): string[] {
-    const read = this.commands[index].text
-      .replace(/^(let +[\w.#]+|meas +\w+ +[\w.#]+|\w+)/, '')
-      .replace(/\b[vi]\w* *\([^()]*\)/g, (call) => (/^(v(db|[mpri])?|i) *\(/.test(call) ? '' : call));
-    return (read.match(/[a-z_]\w*/g) ?? []).filter((word) => this.known.has(word));
-  }
-
-  inputsOfMeasure(name: string): string[] {
-    const fields = this.measures.find((measure) => measure.name === name)?.directive.fields ?? [];
-    return fields
-      .flatMap(({ value = 0 }) => leavesOf(value))
-      .flatMap((leaf) => (leaf.kind === 'deferred' && this.known.has(leaf.name) ? [leaf.name] : []));
-  }
-
-  /** A name that the testbench gives a default before it tests it is the testbench's own to judge. */
-  conditionAt(index: number): { inputs: string[]; outputs: string[] } | undefined {
-    if (!OPENERS.has(this.commands[index].keyword)) return undefined;
-    const after = this.depths.findIndex((depth, i) => i > index && depth <= this.depths[index]);
-    const outputs = this.defined
-      .slice(index, after < 0 ? undefined : after)
-      .flatMap((name) => (name && this.needs(name) ? [name] : []));
-    const hasDefault = (name: string): boolean => {
-      const definers = this.commands.filter((_, i) => this.defined[i] === name);
-      return definers[0]?.keyword === 'let' && definers.some(({ keyword }) => keyword === 'meas');
-    };
-    const inputs = this.inputsAt(index).filter((name) => !hasDefault(name));
-    return outputs.length > 0 && inputs.length > 0 ? { inputs, outputs } : undefined;
-  }
 }

@@ -10,8 +10,13 @@ export interface Knob {
   turn(change: Change): void;
 }
 
-/** A resistance, capacitance, inductance, DC level, gain or coupling. */
 export function mainValueKnob(device: Device): Knob | undefined {
+  const field = mainValueField(device);
+  return field && fieldKnob(field);
+}
+
+/** A resistance, capacitance, inductance, DC level, gain or coupling. */
+export function mainValueField(device: Device): Field | undefined {
   const letter = device.name[0];
   const { fields } = device;
   const keys = {
@@ -30,8 +35,7 @@ export function mainValueKnob(device: Device): Knob | undefined {
   const isPlain = 'vi'.includes(letter)
     ? wordsBefore.length === 0
     : !wordsBefore.some((word) => /^(poly|table)$/.test(word ?? ''));
-  const field = keyed ?? (dc >= 0 ? fields[dc + 1] : isPlain ? fields[first] : undefined);
-  return field && fieldKnob(field);
+  return keyed ?? (dc >= 0 ? fields[dc + 1] : isPlain ? fields[first] : undefined);
 }
 
 /** A parameter on the device's line, or else in its model, which the device then gets a copy of. */

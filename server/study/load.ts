@@ -12,9 +12,11 @@ import { readCorners } from './corners';
 import { readCorrelations } from './correlation';
 import { Observables } from './observables';
 import { readDefaults } from './options';
+import { checkReferences } from './references';
 import { readMetric, readSpecs } from './specs';
 import type { Study } from './study';
 import { ANALYSES, readTestbench, type Testbench } from './testbench';
+import { warnOfTraps } from './traps';
 import { applyHolds, collectVariables } from './variables';
 import { applyVariation } from './vary';
 
@@ -82,17 +84,28 @@ function fillIn(
   const isIncomplete = problems.diagnostics.some(({ code }) => code.startsWith('missing-'));
   if (isIncomplete) problems = new Problems();
 
-  const testbench = readTestbench(netlist.control, options.allowShell ?? false, problems);
+  const { allowShell = false } = options;
+  const testbench = readTestbench(netlist.control, allowShell, problems);
   const flattenWith = (vary: (name: string, value: Value) => Value): Circuit =>
-    flatten(study.file, netlist.top, netlist.init, problems, (parameter, value) => {
-      const name = parameter.replace(/^param:/, '');
-      const initial = vary(parameter, value);
-      return testbench.liveParameters.has(name) ? { kind: 'deferred', name, initial } : initial;
+    flatten(netlist, {
+      problems,
+      allowShell,
+      adjust(parameter, value) {
+        const name = parameter.replace(/^param:/, '');
+        const initial = vary(parameter, value);
+        return testbench.liveParameters.has(name) ? { kind: 'deferred', name, initial } : initial;
+      },
     });
   const { circuit, declared } = applyVariation(
     flattenWith((_, value) => value),
     flattenWith,
     problems,
+  );
+  // A line that could not be read takes its nodes and devices with it, and their uses are not at fault.
+  const isWhole = !problems.diagnostics.some(
+    ({ severity, file, line }) =>
+      severity === 'error' &&
+      !circuit.annotations.some(({ statement }) => statement.file === file && statement.line === line),
   );
   study.design = { netlist, circuit, testbench };
 
@@ -111,6 +124,9 @@ function fillIn(
   study.correlations = readCorrelations(lines('correlate'), study.variables, all, problems);
   study.defaults = readDefaults(lines('estimate'), problems);
   refuseNoiseSources(circuit, problems);
+  warnOfTraps(netlist, circuit, study.variables, problems);
+  const subjects = study.metric ? [study.metric] : study.specs;
+  if (isWhole) checkReferences(circuit, testbench, observables, subjects, problems);
   if (!problems.diagnostics.some(isError)) checkComplete(study, circuit, testbench, lines('hold'), problems);
 }
 

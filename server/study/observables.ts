@@ -34,12 +34,18 @@ export function nameDefinedBy({ text }: Statement): string | undefined {
 export class Observables {
   /** Measures and the scalars of `.control`, and where each is defined. */
   readonly names = new Map<string, Place>();
+  readonly nodes = new Set<string>();
+  readonly deviceNames = new Set<string>();
   private readonly hasOperatingPoint: boolean;
 
   constructor(
     private readonly circuit: Circuit,
     { commands }: Testbench,
   ) {
+    for (const { name, nodes } of circuit.devices) {
+      this.deviceNames.add(name);
+      for (const node of nodes) this.nodes.add(node);
+    }
     for (const { name, directive } of measuresOf(circuit)) this.names.set(name, directive.place);
     for (const command of commands) {
       const name = nameDefinedBy(command);
@@ -67,7 +73,7 @@ export class Observables {
       if (name === 'pi') return Math.PI;
       const hint =
         didYouMean(name, this.names.keys()) ||
-        (this.nodes().has(name) ? ` For the node's voltage, write v(${name}).` : '');
+        (this.nodes.has(name) ? ` For the node's voltage, write v(${name}).` : '');
       return fail('unknown-measure', `No .meas, "let" or .param is named "${name}".${hint}`, name);
     });
     const check = (value: Value): Value => {
@@ -85,10 +91,6 @@ export class Observables {
     return check(written);
   }
 
-  nodes(): Set<string> {
-    return new Set(this.circuit.devices.flatMap(({ nodes }) => nodes));
-  }
-
   /** Puts a probe in the one form that the simulator is asked for: a single node, or a device's flat name. */
   private checkProbe(probe: Probe, fail: (code: string, message: string, word: string) => never): Value {
     const [first, second] = probe.args;
@@ -102,7 +104,7 @@ export class Observables {
     const unsafe = probe.args.find((name) => /[`$"'\\!;]/.test(name));
     if (unsafe) fail('bad-name', `ngspice would read "${unsafe}" as a command. Rename it.`, unsafe);
     if (probe.of === 'v') {
-      const nodes = this.nodes();
+      const { nodes } = this;
       const voltage = (node: string): Value => {
         if (node === '0' || node === 'gnd') return 0;
         if (!nodes.has(node) && !node.includes('#'))

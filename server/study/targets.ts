@@ -3,7 +3,7 @@ import type { Scope } from '../netlist/scope';
 import { didYouMean } from '../netlist/suggest';
 import { evaluate, type Value } from '../netlist/value';
 import type { Annotation, Span } from './annotation';
-import { isGlob, pathMatcher } from './glob';
+import { PathIndex, pathMatcher } from './glob';
 import { deviceKnob, mainValueKnob, modelKnob, type Change, type Knob } from './knobs';
 
 /** One thing that a `*@vary` pattern names. */
@@ -18,12 +18,12 @@ export interface Target {
 
 /** Finds what patterns name in one flat circuit. */
 export class Targets {
-  private readonly devices: Map<string, Device>;
-  private readonly instances: Map<string, Instance>;
+  private readonly devices: PathIndex<Device>;
+  private readonly instances: PathIndex<Instance>;
 
   constructor(private readonly circuit: Circuit) {
-    this.devices = new Map(circuit.devices.map((device) => [device.path, device]));
-    this.instances = new Map(circuit.instances.map((instance) => [instance.scope.path, instance]));
+    this.devices = new PathIndex(circuit.devices.map((device) => [device.path, device]));
+    this.instances = new PathIndex(circuit.instances.map((instance) => [instance.scope.path, instance]));
   }
 
   /** Never empty: a pattern that names nothing is a problem. */
@@ -35,14 +35,14 @@ export class Targets {
     if (pattern.startsWith('param:')) return this.parameters(pattern.slice('param:'.length), fail);
     if (pattern.startsWith('model:')) return this.modelParameters(pattern.slice('model:'.length), fail);
 
-    const whole = matching(this.devices, pattern);
+    const whole = this.devices.matching(pattern);
     const mainValues = whole.flatMap((device) => this.target(device.path, device, mainValueKnob(device)));
     if (mainValues.length > 0) return mainValues;
     const [path, parameter] = splitLast(pattern);
-    const [devices, instances] = [matching(this.devices, path), matching(this.instances, path)];
+    const [devices, instances] = [this.devices.matching(path), this.instances.matching(path)];
     if (
       whole.length > 0 ||
-      (devices.length + instances.length === 0 && matching(this.instances, pattern).length > 0)
+      (devices.length + instances.length === 0 && this.instances.matching(pattern).length > 0)
     ) {
       return fail(
         `"${span.text}" has no main value. Name a parameter, as in "${span.text}.${whole[0]?.name[0] === 'm' ? 'delvto' : 'PARAMETER'}".`,
@@ -163,12 +163,6 @@ export class Targets {
 }
 
 type Fail = (message: string, code?: string) => never;
-
-function matching<T>(byPath: Map<string, T>, pattern: string): T[] {
-  if (!isGlob(pattern)) return byPath.has(pattern) ? [byPath.get(pattern)!] : [];
-  const matches = pathMatcher(pattern);
-  return [...byPath].filter(([path]) => matches(path)).map(([, item]) => item);
-}
 
 function splitLast(pattern: string): [path: string, last: string] {
   const dot = pattern.lastIndexOf('.');

@@ -44,6 +44,7 @@ export function readTestbench(control: Statement[], allowShell: boolean, problem
   const commands = withoutIdleResets(sample.filter(isAllowed));
   checkNesting(commands, problems);
   refuseRandomness(commands, problems);
+  if (!control.some(({ kind }) => kind === 'annotation')) warnOfMonteCarloLoop(commands, problems);
 
   const liveParameters = new Set<string>();
   for (const command of commands.filter(({ keyword }) => keyword === 'alterparam')) {
@@ -151,6 +152,22 @@ function withoutIdleResets(commands: Statement[]): Statement[] {
     return first >= 0 && first < i && i < last
       ? [{ ...command, keyword: 'reset', text: 'reset', written: 'reset' }]
       : [];
+  });
+}
+
+/** A loop that resets and simulates without altering anything can only be there to draw again. */
+function warnOfMonteCarloLoop(commands: Statement[], problems: Problems): void {
+  const depths = depthsOf(commands);
+  commands.forEach((command, start) => {
+    if (!OPENERS.has(command.keyword) || command.keyword === 'if') return;
+    const end = depths.findIndex((depth, i) => i > start && depth <= depths[start]);
+    const body = commands.slice(start + 1, end < 0 ? undefined : end);
+    const has = (pattern: RegExp): boolean => body.some(({ keyword }) => pattern.test(keyword));
+    if (!has(/^reset$/) || has(/^(alter|option)/) || !body.some(({ keyword }) => ANALYSES.has(keyword)))
+      return;
+    const message =
+      'This looks like a Monte Carlo loop, which would run in full for each sample. Put *@begin and *@end around its body.';
+    problems.warn(placeOf(command), 'monte-carlo-loop', message);
   });
 }
 

@@ -17,6 +17,8 @@ export interface Variable {
   /** The standard deviation; for `lognormal`, that of the logarithm. */
   sigma: number;
   place: Place;
+  /** It comes from `*@vary`, not from a random function. */
+  isDeclared: boolean;
   draw: Draw;
   /** The quantity that it moves. */
   quantity: Value;
@@ -44,6 +46,7 @@ export function collectVariables(
         nominal,
         sigma: width * unitSigma(draw),
         place,
+        isDeclared: true,
         draw,
         quantity: value!,
       });
@@ -126,7 +129,16 @@ function ownVariable(draw: Draw): Variable {
   // Where the parameter is behavioural, or flat in the draw, the random call itself is described.
   const quantity = value !== undefined && slopeOf(value) > 0 ? value : (draw.call ?? draw);
   const sigma = Number((slopeOf(quantity) * unitSigma(draw)).toPrecision(9));
-  return { name, distribution: draw.distribution, nominal: evaluate(quantity), sigma, place, draw, quantity };
+  return {
+    name,
+    distribution: draw.distribution,
+    nominal: evaluate(quantity),
+    sigma,
+    place,
+    isDeclared: false,
+    draw,
+    quantity,
+  };
 }
 
 function valueAt(quantity: Value, draw: Draw, deviation: number): number {

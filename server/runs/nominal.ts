@@ -1,0 +1,43 @@
+import { NOMINAL } from '../netlist/value';
+import type { Nominal } from '../protocol/result';
+import { simulateNominal } from '../simulator/simulator';
+import { Observables } from '../study/observables';
+import { marginsOf } from '../study/sample';
+import type { Subject } from '../study/specs';
+import type { Plan } from './prepare';
+import type { Finished, RunHooks } from './session';
+
+/** One simulation with no variation, which needs no annotation: every measure and spec, and ngspice's own words. */
+export async function runNominal(
+  { study, design, options, specs }: Plan,
+  hooks: RunHooks,
+): Promise<Finished<Nominal>> {
+  const measures = [...new Observables(design.circuit, design.testbench).names].map(
+    ([name, place]): Subject => ({
+      name,
+      place,
+      expression: name,
+      value: { kind: 'deferred', name },
+      limits: [],
+    }),
+  );
+  const { values, log, info } = await simulateNominal(design, [...specs, ...measures], options, {
+    ...hooks,
+    notify: (notice) => hooks.onNotice?.(notice),
+  });
+  const valueAt = (index: number): number | null => (Number.isNaN(values[index]) ? null : values[index]);
+  const result: Nominal = {
+    format: 1,
+    kind: 'nominal',
+    netlist: study.file,
+    corner: options.corner,
+    specs: specs.map((spec, i) => {
+      const fails = marginsOf([spec], [values[i]], NOMINAL).some((margin) => margin < 0);
+      return { name: spec.name, expression: spec.expression, place: spec.place, value: valueAt(i), fails };
+    }),
+    measures: measures.map(({ name, place }, i) => ({ name, place, value: valueAt(specs.length + i) })),
+    log,
+    simulator: info,
+  };
+  return { result };
+}
