@@ -212,7 +212,8 @@ describeWith([codeServer, chromium, ngspice], 'the .vsix in a real VS Code', () 
     });
 
     it('lists past runs after a reload, opens one, and compares two', async () => {
-      await code.page.reload();
+      // Unlike the browser's reload, the command lets VS Code save its state first.
+      await Promise.all([code.page.waitForEvent('load'), code.command('Developer: Reload Window')]);
       await code.runEnded('corners.cir');
       await code.page.getByRole('tab', { name: 'SigmaLens' }).click();
       await code.pastRun(/^all corners.*worst/).waitFor();

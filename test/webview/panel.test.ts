@@ -151,9 +151,9 @@ describeWith([chromium], 'the panel', () => {
     const result = estimate({ tails: [tail('above', 0.6)] });
     const fresh = await open({ result });
     const used = await open({ result: estimate({ tails: [tail('above', 0.9)] }) });
-    await used.page.evaluate(() => document.body.style.setProperty('--background', '#000000'));
+    await used.page.evaluate(() => document.body.style.setProperty('--surface', '#000000'));
     await used.show({ result: estimate({ tails: [tail('above', 0.8)] }) });
-    await used.page.evaluate(() => document.body.style.removeProperty('--background'));
+    await used.page.evaluate(() => document.body.style.removeProperty('--surface'));
     await used.show({ result });
     const [expected, found] = await Promise.all(
       [fresh, used].map(({ page }) =>

@@ -55,7 +55,6 @@ class Frame {
   private chart: Chart<'line', Point[]> | undefined;
   private figure: Figure | undefined;
   private drawn = '';
-  private drawnMarks = '';
 
   constructor(parent: HTMLElement) {
     this.canvas.role = 'img';
@@ -72,12 +71,8 @@ class Frame {
     this.caption.textContent = figure.caption;
     this.canvas.ariaLabel = figure.label;
     const config = { data: { datasets: figure.datasets }, options: this.options(figure) };
-    const marks = JSON.stringify(figure.marks ?? []);
-    if (this.chart && marks === this.drawnMarks) return Object.assign(this.chart, config).update();
-    // Updated in place, the annotation plugin draws a line's label as it was one update ago.
-    this.chart?.destroy();
-    this.chart = new Chart(this.canvas, { type: 'line', ...config });
-    this.drawnMarks = marks;
+    if (this.chart) Object.assign(this.chart, config).update();
+    else this.chart = new Chart(this.canvas, { type: 'line', ...config });
   }
 
   remove(): void {

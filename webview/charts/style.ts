@@ -42,7 +42,7 @@ export function currentPalette(): Palette {
     text: read('--muted'),
     curve: read('--accent'),
     limit: read('--bad'),
-    background: read('--background'),
+    background: read('--surface'),
     font: style.fontFamily,
   };
 }
