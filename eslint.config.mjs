@@ -6,12 +6,13 @@ import typescript from 'typescript-eslint';
 const mayImport = {
   protocol: [],
   stats: [],
+  system: [],
   netlist: ['protocol'],
   study: ['protocol', 'stats', 'netlist'],
-  simulator: ['protocol', 'netlist', 'study'],
+  simulator: ['protocol', 'system', 'netlist', 'study'],
   estimators: ['protocol', 'stats'],
   insight: ['protocol', 'stats', 'estimators'],
-  runs: ['protocol', 'stats', 'netlist', 'study', 'simulator', 'estimators', 'insight'],
+  runs: ['protocol', 'system', 'stats', 'netlist', 'study', 'simulator', 'estimators', 'insight'],
   cli: ['protocol', 'netlist', 'study', 'runs'],
   lsp: ['protocol', 'netlist', 'study', 'runs'],
 };

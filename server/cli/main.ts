@@ -3,7 +3,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { version } from '../../package.json';
 import { toFailure } from '../protocol/failure';
 import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
-import { DEFAULT_OPTIONS, flagOf, OPTION_READERS, type OptionName } from '../study/options';
+import { DEFAULT_OPTIONS, DEFAULT_SAMPLES, flagOf, OPTION_READERS, type OptionName } from '../study/options';
 import { check } from './check';
 import { EXIT } from './exit-status';
 import { printFailure, printJson } from './output';
@@ -82,6 +82,10 @@ function runCommand(kind: 'estimate' | 'distribution', description: string, own:
       'after which a sample counts as unmeasured (default: from the nominal run)',
     ),
     new Option('--ngspice <path>', 'the ngspice executable'),
+    new Option('--resume', "go on with the run in --out, or else the netlist's latest"),
+    new Option('--partition <name>', 'for Slurm: the partition'),
+    new Option('--account <name>', 'for Slurm: the account'),
+    new Option('--time <limit>', "for Slurm: each worker's time limit"),
     new Option('--out <folder>', "the run's folder (default: under .sigmalens/ beside the netlist)"),
   ];
   for (const option of [...common, ...own]) command.addOption(option);
@@ -98,7 +102,7 @@ runCommand('estimate', 'estimate the failure rate', [
 
 runCommand('distribution', 'describe how a measurement is distributed', [
   new Option('--metric <expression>', "what to measure (default: the first spec's expression)"),
-  runOption('samples', 'n', 'simulations to make (default: 200)'),
+  runOption('samples', 'n', `simulations to make (default: ${DEFAULT_SAMPLES})`),
 ]);
 
 netlistCommand('nominal', 'simulate once with no variation, and show each measure')

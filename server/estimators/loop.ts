@@ -14,68 +14,90 @@ import {
 
 export interface LoopOptions {
   seed: number;
-  relError: number;
-  /** Evaluations that may be made. */
-  budget: number;
   signal?: AbortSignal;
   /** Called before each batch. */
   onStep?(phase: string, soFar: () => Outcome): void;
 }
 
-export interface Outcome extends Omit<Finding, 'doubts'> {
+export interface Outcome extends Omit<Finding, 'doubts' | 'goOn'> {
   status: Status;
   warnings: Warning[];
   evaluations: number;
 }
 
-/** Runs an estimator on a problem. This one loop owns the budget, progress and cancellation. */
-export async function runEstimator(
+export function runEstimator(
   estimator: Estimator,
   problem: Problem,
-  options: LoopOptions,
+  options: LoopOptions & { relError: number; budget: number },
 ): Promise<Outcome> {
-  const { budget, relError, signal } = options;
-  let evaluations = 0;
-  let phase = 'Sampling';
-  let soFar = (): Finding => bound(1, 'The run stopped before it had anything to report.');
-  const partial = (): Outcome => conclude(soFar(), relError, evaluations, true);
+  return new Estimation(estimator, problem, options).reach(options.relError, options.budget);
+}
 
-  const evaluate = async (points: Point[]): Promise<Sample[]> => {
-    if (evaluations + points.length > budget)
-      throw new Error(`An estimator overran its budget of ${budget}.`);
-    const margins = await problem.evaluate(points);
-    if (signal?.aborted) return [];
+/** An estimator at work on a problem. This one loop owns the budget, progress and cancellation. */
+export class Estimation implements Task {
+  readonly dimension: number;
+  readonly random: Random;
+  nominal!: Sample;
+  relError = 1;
+  remaining = 0;
+  private evaluations = 0;
+  private nextIndex = 0;
+  private phase = 'Sampling';
+  private soFar = (): Finding => bound(1, 'The run stopped before it had anything to report.');
+  private finding?: Finding;
+
+  constructor(
+    private readonly estimator: Estimator,
+    private readonly problem: Problem,
+    private readonly options: LoopOptions,
+  ) {
+    this.dimension = problem.dimension;
+    this.random = new Random(options.seed);
+  }
+
+  report(phase: string, soFar = this.soFar): void {
+    [this.phase, this.soFar] = [phase, soFar];
+  }
+
+  /** Works towards an error with `budget` more evaluations. Called again, it builds on what it has. */
+  async reach(relError: number, budget: number, firstIndex = this.nextIndex): Promise<Outcome> {
+    const { problem, options, finding: earlier } = this;
+    [this.relError, this.remaining, this.nextIndex] = [relError, budget, firstIndex];
+    const partial = (): Outcome => conclude(this.soFar(), relError, this.evaluations, true);
+    const origin = new Float64Array(this.dimension);
+    this.nominal ??= problem.nominal
+      ? { index: -1, point: origin, margins: problem.nominal }
+      : (await this.evaluate([origin]))[0];
+    if (options.signal?.aborted) return partial();
+    if (earlier) {
+      // Starting again with less than was spent before would only make the answer worse.
+      const isPointless =
+        budget <= (earlier.goOn ? 0 : this.evaluations) ||
+        (meetsTarget(earlier, this) && earlier.doubts.length === 0);
+      if (isPointless) return conclude(earlier, relError, this.evaluations, false);
+      this.soFar = () => earlier;
+    }
+
+    const steps = earlier?.goOn?.() ?? this.estimator(this);
+    for (let step = steps.next([]); ;) {
+      if (step.done) return conclude((this.finding = step.value), relError, this.evaluations, false);
+      options.onStep?.(this.phase, partial);
+      const samples = await this.evaluate(step.value);
+      if (options.signal?.aborted) return partial();
+      step = steps.next(samples);
+    }
+  }
+
+  private async evaluate(points: Point[]): Promise<Sample[]> {
+    if (points.length > this.remaining)
+      throw new Error(`An estimator asked for ${points.length} evaluations with ${this.remaining} left.`);
+    const margins = await this.problem.evaluate(points);
+    if (this.options.signal?.aborted) return [];
     // NaN compares as passing, which a missing measurement must never do.
     for (const row of margins) row.forEach((margin, i) => Number.isNaN(margin) && (row[i] = -Infinity));
-    return points.map((point, i) => ({ index: evaluations++, point, margins: margins[i] }));
-  };
-
-  const origin = new Float64Array(problem.dimension);
-  const nominal = problem.nominal
-    ? { index: -1, point: origin, margins: problem.nominal }
-    : (await evaluate([origin]))[0];
-  if (signal?.aborted) return partial();
-  const task: Task = {
-    dimension: problem.dimension,
-    random: new Random(options.seed),
-    nominal,
-    relError,
-    get remaining() {
-      return budget - evaluations;
-    },
-    report(newPhase, finding) {
-      phase = newPhase;
-      soFar = finding ?? soFar;
-    },
-  };
-
-  const steps = estimator(task);
-  for (let step = steps.next([]); ;) {
-    if (step.done) return conclude(step.value, relError, evaluations, false);
-    options.onStep?.(phase, partial);
-    const samples = await evaluate(step.value);
-    if (signal?.aborted) return partial();
-    step = steps.next(samples);
+    this.remaining -= points.length;
+    this.evaluations += points.length;
+    return points.map((point, i) => ({ index: this.nextIndex++, point, margins: margins[i] }));
   }
 }
 

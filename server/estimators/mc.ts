@@ -11,12 +11,16 @@ const BATCH = { least: 100, most: 1000 };
 export function* monteCarlo(task: Task, drawn: Sample[] = []): Steps<Finding> {
   const tally = new Tally(task.dimension);
   tally.add(drawn);
+  return yield* sampleOn(task, tally);
+}
+
+function* sampleOn(task: Task, tally: Tally): Steps<Finding> {
   while (task.remaining > 0 && !(tally.count >= BATCH.least && meetsTarget(tally, task))) {
     task.report('Monte Carlo', () => tally.finding());
     const size = clamp(Math.ceil(tally.count / 4), BATCH.least, BATCH.most);
     tally.add(yield task.random.points(Math.min(size, task.remaining), task.dimension));
   }
-  return tally.finding();
+  return { ...tally.finding(), goOn: () => sampleOn(task, tally) };
 }
 
 class Tally {

@@ -56,6 +56,8 @@ export interface Finding {
   samples: WeightedSample[];
   /** The ways to fail, the likeliest first, from a method that tells them apart. */
   regions?: FailureRegion[];
+  /** Builds on this finding once the task has a smaller error or a larger budget. A method without it starts again. */
+  goOn?: () => Steps<Finding>;
 }
 
 export interface FailureRegion {

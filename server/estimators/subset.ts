@@ -29,15 +29,24 @@ export function* subsetSimulation(task: Task): Steps<Finding> {
   if (scout.filter(fails).length >= COMMON_RATE * scout.length || task.remaining === 0) {
     return yield* monteCarlo(task, scout);
   }
-  const score = scoreFrom(scout);
-  const descents: Descent[] = [];
-  for (let start = scout; ; start = []) {
+  return yield* descendUntilPrecise(task, scoreFrom(scout), [], scout);
+}
+
+function* descendUntilPrecise(
+  task: Task,
+  score: Score,
+  descents: Descent[],
+  drawn: Sample[],
+): Steps<Finding> {
+  for (let start = drawn; ; start = []) {
     const descent = new Descent(task, score, descents.length > 0 ? pool(descents) : undefined);
     descents.push(descent);
     yield* descent.run(start, () => pool(descents));
     const finding = pool(descents);
     const isWorthAnother = task.remaining >= (descent.levels.length + 1) * 3 * LEAST_LEVEL;
-    if (meetsTarget(finding, task) || finding.relativeError === null || !isWorthAnother) return finding;
+    if (finding.relativeError === null) return finding;
+    if (meetsTarget(finding, task) || !isWorthAnother)
+      return { ...finding, goOn: () => descendUntilPrecise(task, score, descents, []) };
   }
 }
 

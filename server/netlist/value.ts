@@ -100,7 +100,19 @@ export function evaluate(
 
 /** The value in one sample as netlist text: a number, or an expression in braces. */
 export function printValue(value: Value, deviations: Deviations): string {
-  return isDeferred(value) ? `{${printPart(value, deviations)}}` : String(evaluate(value, deviations));
+  return isDeferred(value) ? `{${printPart(value, deviations)}}` : printNumber(evaluate(value, deviations));
+}
+
+/**
+ * Whole digits and an exponent, where the number is not short anyway. ngspice has one reader for decks
+ * and another for commands, and neither rounds correctly; this form comes out the same in both.
+ */
+function printNumber(number: number): string {
+  const plain = String(number);
+  if (/^-?\d{1,15}$/.test(plain) || !Number.isFinite(number)) return plain;
+  const [mantissa, exponent] = number.toExponential(14).split('e');
+  const digits = mantissa.replace('.', '').replace(/0+$/, '');
+  return `${digits}e${Number(exponent) - digits.replace('-', '').length + 1}`;
 }
 
 export function leavesOf(value: Value): Leaf[] {

@@ -92,6 +92,6 @@ export interface Scatter {
 }
 
 export interface SimulatorInfo {
-  kind: 'native' | 'embedded';
+  kind: 'native' | 'embedded' | 'slurm';
   version: string;
 }

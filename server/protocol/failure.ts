@@ -18,8 +18,14 @@ export class InputError extends Error {
   }
 }
 
-/** The simulator cannot be found or started. */
+/** The simulator cannot be found or started, or has nowhere to write. */
 export class SimulatorError extends Error {}
+
+export function cannotWrite(path: string, cause: unknown): SimulatorError {
+  return new SimulatorError(
+    `Cannot write ${path}: ${(cause as Error).message}. Make room there; the samples so far are kept, and --resume goes on from them.`,
+  );
+}
 
 export function toFailure(error: unknown): Failure {
   if (error instanceof InputError) {

@@ -43,8 +43,17 @@ export interface RunRecord {
   /** ISO 8601. */
   started: string;
   options: RunOptions;
+  /** The targets that it has been given, one after another. */
+  stages: Stage[];
   /** A hash of the text of each file that the netlist depends on, by path. */
   files: Record<string, string>;
+}
+
+export interface Stage {
+  relError: number;
+  maxSims: number;
+  /** The number of its first sample. */
+  firstSample: number;
 }
 
 export interface StoredRun {

@@ -16,7 +16,7 @@ export const METHODS = [
   'sss',
   'blockade',
 ] as const;
-export const SIMULATORS = ['auto', 'native', 'embedded'] as const;
+export const SIMULATORS = ['auto', 'native', 'embedded', 'slurm'] as const;
 
 export const ALL_CORNERS = 'all';
 
@@ -50,8 +50,14 @@ export interface RunOptions {
   metric?: string;
   /** For a distribution: the simulations to make, never exceeded. */
   samples?: number;
+  /** For Slurm, passed on to `srun`. */
+  partition?: string;
+  account?: string;
+  time?: string;
   /** The run's folder. */
   out?: string;
+  /** Goes on with the run in `out`, or else the netlist's latest. With a smaller `relError` or more `maxSims`, a finished one goes further. */
+  resume?: boolean;
 }
 
 export interface RunRequest {

@@ -1,11 +1,14 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../protocol/failure';
 import type { CornerTable } from '../protocol/result';
 import type { RunRequest } from '../protocol/run';
 import { runEstimate } from './estimate';
+import { lockFolder } from './lock';
 import { prepare, sourcesOf, type Plan } from './prepare';
-import { startRecord, type Finished, type RunHooks } from './session';
-import { FILES, writeJson } from './store';
+import { beginRecord } from './record';
+import type { Finished, RunHooks } from './session';
+import { createRunFolder, FILES, openRun, writeJson } from './store';
 
 const LEAST_SIMULATIONS_EACH = 20;
 
@@ -15,11 +18,22 @@ export async function runCorners(
   plan: Plan,
   hooks: RunHooks,
 ): Promise<Finished<CornerTable>> {
+  const folder = createRunFolder(plan.study.file, plan.options.out);
+  const unlock = lockFolder(folder);
+  return fillTable(folder, request, plan, hooks).finally(unlock);
+}
+
+async function fillTable(
+  folder: string,
+  request: RunRequest,
+  plan: Plan,
+  hooks: RunHooks,
+): Promise<Finished<CornerTable>> {
   const { maxSims } = plan.options;
   const sources = sourcesOf(request);
   // Every corner is read before any is simulated, so that a fault in the last is not found an hour in.
   const cells = plan.study.corners.flatMap(({ name: corner }) => {
-    const atCorner = prepare({ ...request, options: { ...request.options, corner } }, sources);
+    const atCorner = prepare({ ...request, options: { ...plan.options, corner, resume: false } }, sources);
     return atCorner.specs.map((spec) => ({ corner, spec, atCorner }));
   });
   if (maxSims < LEAST_SIMULATIONS_EACH * cells.length) {
@@ -28,7 +42,7 @@ export async function runCorners(
     );
   }
   const files = Object.fromEntries(cells.flatMap(({ atCorner }) => Object.entries(atCorner.files)));
-  const folder = startRecord({ ...plan, files }, 'corners');
+  beginRecord(folder, { ...plan, files }, 'corners');
   const table: CornerTable = {
     format: 1,
     kind: 'corners',
@@ -48,8 +62,10 @@ export async function runCorners(
       out: join(folder, run),
       maxSims: Math.floor((maxSims - spent) / (cells.length - index)),
     };
+    const resumed =
+      plan.resumed && existsSync(join(options.out, FILES.record)) ? openRun(options.out) : undefined;
     const finished = await runEstimate(
-      { ...atCorner, options, specs: [spec], subjects: [spec] },
+      { ...atCorner, options, resumed, specs: [spec], subjects: [spec] },
       {
         signal: hooks.signal,
         onNotice: (notice) => noticed.size < noticed.add(notice.message).size && hooks.onNotice?.(notice),

@@ -1,4 +1,4 @@
-import { runEstimator, type Outcome } from '../estimators/loop';
+import { Estimation, type Outcome } from '../estimators/loop';
 import { ESTIMATORS } from '../estimators/methods';
 import type { Margins } from '../estimators/problem';
 import { NOMINAL } from '../netlist/value';
@@ -39,10 +39,8 @@ export function runEstimate(plan: Plan, hooks: RunHooks = {}): Promise<Finished<
           points.map((point) => correlate(point, study.correlations)),
         ),
     };
-    const outcome = await runEstimator(ESTIMATORS[options.method], problem, {
+    const estimation = new Estimation(ESTIMATORS[options.method], problem, {
       seed: options.seed,
-      relError: options.relError,
-      budget: options.maxSims - facts.simulations,
       signal: hooks.signal,
       onStep(phase, soFar) {
         session.phase = phase;
@@ -53,7 +51,12 @@ export function runEstimate(plan: Plan, hooks: RunHooks = {}): Promise<Finished<
         if (hooks.onProgress && session.nextSample > 0) tellPartial(soFar);
       },
     });
-    mark(outcome);
+    let outcome!: Outcome;
+    for (const { relError, maxSims, firstSample } of session.stages()) {
+      outcome = await estimation.reach(relError, maxSims - facts.simulations, firstSample);
+      mark(outcome);
+      if (outcome.status === 'cancelled') break;
+    }
 
     const own = { ...facts };
     const insight = new Insight(plan, outcome, session.nominal);
@@ -69,7 +72,9 @@ export function runEstimate(plan: Plan, hooks: RunHooks = {}): Promise<Finished<
         }));
       });
     }
-    return describeOutcome(insight, own, convergence);
+    const estimate = describeOutcome(insight, own, convergence);
+    // Guidance that was cut short leaves the run to be resumed.
+    return hooks.signal?.aborted ? { ...estimate, status: 'cancelled' } : estimate;
   });
 }
 

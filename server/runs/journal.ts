@@ -1,5 +1,6 @@
-import { closeSync, existsSync, fstatSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, ftruncateSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { cannotWrite } from '../protocol/failure';
 import { FILES } from './store';
 
 /** One simulation. */
@@ -20,12 +21,14 @@ export interface Shape {
 /** Appends entries of a fixed size, so that one cut short by a kill or a full disk is simply dropped. */
 export class JournalWriter {
   private readonly file: number;
+  private readonly path: string;
+  private readonly waiting: Buffer[] = [];
 
   constructor(
     folder: string,
     private readonly shape: Shape,
   ) {
-    const path = join(folder, FILES.journal);
+    const path = (this.path = join(folder, FILES.journal));
     const cut = openSync(path, existsSync(path) ? 'r+' : 'w');
     const { size } = fstatSync(cut);
     ftruncateSync(cut, size - (size % entrySize(shape)));
@@ -38,7 +41,15 @@ export class JournalWriter {
     let at = bytes.writeDoubleLE(sample, 0);
     for (const value of values) at = bytes.writeDoubleLE(value, at);
     for (const normal of normals) at = bytes.writeFloatLE(normal, at);
-    for (let written = 0; written < bytes.length;) written += writeSync(this.file, bytes, written);
+    this.waiting.push(bytes);
+  }
+
+  flush(): void {
+    try {
+      writeFileSync(this.file, Buffer.concat(this.waiting.splice(0)));
+    } catch (error) {
+      throw cannotWrite(this.path, error);
+    }
   }
 
   close(): void {

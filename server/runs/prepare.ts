@@ -2,11 +2,13 @@ import { Sources } from '../netlist/sources';
 import { didYouMean } from '../netlist/suggest';
 import { isError } from '../protocol/diagnostic';
 import { InputError } from '../protocol/failure';
+import type { StoredRun } from '../protocol/result';
 import { ALL_CORNERS, type RunOptions, type RunRequest } from '../protocol/run';
 import { loadStudy, type LoadOptions } from '../study/load';
-import { DEFAULT_OPTIONS } from '../study/options';
+import { DEFAULT_OPTIONS, DEFAULT_SAMPLES } from '../study/options';
 import type { Spec, Subject } from '../study/specs';
 import type { Design, Study } from '../study/study';
+import { findResumed, inheritedOptions } from './resume';
 import { fingerprint } from './store';
 
 /** A request with its netlist read and its options settled. */
@@ -21,15 +23,20 @@ export interface Plan {
   subjects: Subject[];
   /** The hash of each file, as it was read. */
   files: Record<string, string>;
+  /** The run that this one goes on with. */
+  resumed?: StoredRun;
 }
 
 export function prepare(request: RunRequest, sources = sourcesOf(request)): Plan {
   const { kind = 'estimate' } = request;
-  const given = Object.fromEntries(
-    Object.entries(request.options).filter(([, value]) => value !== undefined),
-  );
+  const resumed = findResumed(request, sources);
+  const stated = [
+    ...Object.entries(resumed ? inheritedOptions(resumed) : {}),
+    ...Object.entries(request.options),
+  ];
+  const given: Partial<RunOptions> = Object.fromEntries(stated.filter(([, value]) => value !== undefined));
   const load = (corner?: string): Study & { design: Design } => {
-    const { allowShell, metric } = request.options;
+    const { allowShell, metric } = given;
     const loading: LoadOptions = { allowShell, corner, metric: kind === 'distribution' ? metric : undefined };
     const study = loadStudy(request.file, sources, loading);
     const errors = study.diagnostics
@@ -40,6 +47,7 @@ export function prepare(request: RunRequest, sources = sourcesOf(request)): Plan
   };
   let study = load();
   const options: RunOptions = { ...DEFAULT_OPTIONS, ...study.defaults, ...given };
+  options.samples = kind === 'distribution' ? (options.samples ?? DEFAULT_SAMPLES) : undefined;
   if (kind !== 'estimate' && options.corner === ALL_CORNERS) {
     if (request.options.corner)
       throw new InputError('Only an estimate can be made at all corners. Name one.');
@@ -61,6 +69,7 @@ export function prepare(request: RunRequest, sources = sourcesOf(request)): Plan
     options,
     specs,
     subjects,
+    resumed,
     files: fingerprint(study.file, study.files, sources),
   };
 }

@@ -22,7 +22,7 @@ const VARIABLES_LISTED = 8;
 
 /** One of a run's samples as a netlist that plain ngspice runs to the same measurement. */
 export function replaySample(folder: string, choice: SampleChoice): Replay {
-  const { netlist, snapshot, samples } = openSamples(folder);
+  const { record, snapshot, samples } = openSamples(folder);
   const chosen = choose(samples, choice, snapshot);
   const { sample, normals, fails } = chosen;
   const values = snapshot.subjects.map((_, i) => (Number.isNaN(chosen.values[i]) ? null : chosen.values[i]));
@@ -41,7 +41,10 @@ export function replaySample(folder: string, choice: SampleChoice): Replay {
     ),
     ...(snapshot.settings.length > 0 ? [`The run's .spiceinit had: ${snapshot.settings.join('; ')}`] : []),
   ];
-  const title = `Sample ${sample} of ${basename(netlist).replace(/[^\w.-]/g, '_')}${fails ? ', which fails' : ''}`;
+  const title = `Sample ${sample} of ${[basename(record.netlist), record.options.corner ?? []]
+    .flat()
+    .map((name) => name.replace(/[^\w.-]/g, '_'))
+    .join(' at ')}${fails ? ', which fails' : ''}`;
   const circuit = [
     title,
     ...remarks.map((remark) => `* ${remark}`),

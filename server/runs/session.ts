@@ -1,17 +1,19 @@
-import { rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { NOMINAL } from '../netlist/value';
 import type { Estimate, SimulatorInfo, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
-import type { LogLine, RunRecord, RunResult } from '../protocol/result';
+import type { LogLine, RunRecord, RunResult, Stage } from '../protocol/result';
 import type { Progress } from '../protocol/run';
-import { NOMINAL_SIMULATIONS } from '../simulator/nominal';
 import { openSimulator, type Simulator } from '../simulator/simulator';
 import { correlate } from '../study/correlation';
 import { deviationsOfNormals, marginsOf } from '../study/sample';
 import { JournalWriter } from './journal';
+import { lockFolder } from './lock';
 import type { Plan } from './prepare';
-import { writeSnapshot } from './snapshot';
+import { beginRecord } from './record';
+import { Recall } from './resume';
+import { readChecked, writeSnapshot } from './snapshot';
 import { createRunFolder, FILES, writeJson } from './store';
 import { throttled } from './throttle';
 
@@ -69,7 +71,10 @@ export class Session {
   readonly deviationsAt;
   private simulator?: Simulator;
   private journal?: JournalWriter;
-  private readonly count = throttled(COUNT_EVERY_MS, () => this.tell());
+  private recall?: Recall;
+  private record?: RunRecord;
+  private unlock?: () => void;
+  private readonly tellNowAndThen = throttled(COUNT_EVERY_MS, () => this.tell());
 
   constructor(
     readonly plan: Plan,
@@ -82,42 +87,73 @@ export class Session {
       warnings: netlistWarnings(plan),
     };
     this.nominal = plan.subjects.map(() => NaN);
-    this.maxSimulations = Math.min(
-      plan.options.maxSims,
-      (plan.kind === 'distribution' && plan.options.samples) || Infinity,
-    );
+    this.maxSimulations = Math.min(plan.options.maxSims, plan.options.samples ?? Infinity);
     this.deviationsAt = deviationsOfNormals(plan.study.variables);
   }
 
   async open(): Promise<void> {
     const { plan, facts } = this;
     const { signal, onLog } = this.hooks;
+    const { resumed, options } = plan;
+    if (options.resume && !resumed)
+      this.hooks.onNotice?.({
+        code: 'nothing-to-resume',
+        message: 'There is no run to resume, so a new one starts.',
+      });
+    // A named folder may be another run's, which is best known before anything is simulated.
+    const claim = (): string => {
+      const folder = createRunFolder(plan.study.file, options.out);
+      this.unlock = lockFolder(folder);
+      return folder;
+    };
+    const named = options.out === undefined ? undefined : claim();
     this.tell();
     try {
-      this.simulator = await openSimulator(plan.design, plan.subjects, plan.options, {
-        notify: (notice) => this.notify(notice),
-        signal,
-        onLog,
-      });
+      const hooks = { notify: (notice: Warning) => this.notify(notice), signal, onLog };
+      this.simulator = await openSimulator(
+        plan.design,
+        plan.subjects,
+        options,
+        hooks,
+        resumed && readChecked(resumed.folder),
+      );
     } catch (error) {
       if (signal?.aborted) return;
       // A command that was left out may well be why the nominal run failed.
-      throw error instanceof InputError
+      throw error instanceof InputError && error.diagnostics.length > 0
         ? new InputError([...error.diagnostics, ...plan.study.diagnostics])
         : error;
     }
+    if (signal?.aborted) return;
     this.nominal = this.simulator.nominal;
     facts.simulator = this.simulator.info;
-    facts.simulations = NOMINAL_SIMULATIONS;
+    facts.simulations = this.simulator.simulations;
     if (plan.kind === 'estimate')
       nominalWarnings(plan, this.nominal).forEach((warning) => this.notify(warning));
 
-    this.folder = startRecord(plan, plan.kind === 'distribution' ? plan.kind : 'estimate');
-    writeSnapshot(this.folder, plan, this.simulator);
-    this.journal = new JournalWriter(this.folder, {
-      variables: plan.study.variables.length,
-      subjects: plan.subjects.length,
-    });
+    const folder = named ?? claim();
+    const shape = { variables: plan.study.variables.length, subjects: plan.subjects.length };
+    this.record = beginRecord(folder, plan, plan.kind === 'distribution' ? plan.kind : 'estimate');
+    writeSnapshot(folder, plan, this.simulator);
+    this.journal = new JournalWriter(folder, shape);
+    this.recall = new Recall(folder, shape);
+    this.folder = folder;
+  }
+
+  /** The targets to meet in turn: those that the run had before, and then any tighter one that it has now. */
+  *stages(): Generator<Stage> {
+    const { relError, maxSims } = this.plan.options;
+    const stages = this.record?.stages ?? [{ relError, maxSims, firstSample: 0 }];
+    for (const stage of stages) {
+      this.nextSample = stage.firstSample;
+      yield stage;
+    }
+    const last = stages.at(-1)!;
+    if (relError >= last.relError && maxSims <= last.maxSims) return;
+    this.nextSample = this.recall!.skipRest(this.nextSample);
+    stages.push({ relError, maxSims, firstSample: this.nextSample });
+    writeJson(this.folder!, FILES.record, this.record);
+    yield stages.at(-1)!;
   }
 
   /** Each subject's value at points of independent normals; undefined where the run was cancelled first. */
@@ -130,14 +166,27 @@ export class Session {
     const first = this.nextSample;
     this.nextSample += points.length;
     const normals = points.map((point) => Float32Array.from(point));
-    const results = new Array<number[] | undefined>(points.length).fill(undefined);
-    await this.simulator?.simulate(normals.map(this.deviationsAt), (index, values) => {
-      this.journal!.append({ sample: first + index, normals: normals[index], values });
-      results[index] = values;
+    const results = this.recall?.take(first, normals) ?? normals.map(() => undefined);
+    const count = (values: number[]): void => {
       this.facts.simulations++;
       if (values.some(Number.isNaN)) this.facts.unmeasured++;
-      this.count();
-    });
+    };
+    for (const values of results) if (values) count(values);
+    const fresh = [...results.keys()].filter((index) => !results[index]);
+    // Recalling never waits, so without this pause a long replay could not be cancelled.
+    if (fresh.length === 0) await setImmediate();
+    await this.simulator?.simulate(
+      fresh.map((index) => this.deviationsAt(normals[index])),
+      (finished) => {
+        for (const [position, values] of finished) {
+          const index = fresh[position];
+          this.journal!.append({ sample: first + index, normals: normals[index], values });
+          count((results[index] = values));
+        }
+        this.journal!.flush();
+        this.tellNowAndThen();
+      },
+    );
     return results;
   }
 
@@ -149,28 +198,14 @@ export class Session {
   async close(): Promise<void> {
     await this.simulator?.close();
     this.journal?.close();
+    this.recall?.close();
+    this.unlock?.();
   }
 
   private notify(notice: Warning): void {
     this.facts.warnings.push(notice);
     this.hooks.onNotice?.(notice);
   }
-}
-
-/** Makes the run's folder, in place of any run that was there. */
-export function startRecord({ study, options, files }: Plan, kind: RunRecord['kind']): string {
-  const folder = createRunFolder(study.file, options.out);
-  for (const name of [FILES.result, FILES.journal]) rmSync(join(folder, name), { force: true });
-  const record: RunRecord = {
-    format: 1,
-    kind,
-    netlist: study.file,
-    started: new Date().toISOString(),
-    options,
-    files,
-  };
-  writeJson(folder, FILES.record, record);
-  return folder;
 }
 
 function netlistWarnings({ study }: Plan): Warning[] {

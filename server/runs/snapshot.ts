@@ -1,7 +1,9 @@
 // The flat circuit as it was simulated, kept with a run so that its samples outlive edits to the netlist and the PDK.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Draw, Value } from '../netlist/value';
 import type { DeckLine } from '../simulator/deck';
-import type { Simulator } from '../simulator/simulator';
+import type { Checked, Simulator } from '../simulator/simulator';
 import type { Subject } from '../study/specs';
 import type { Variable } from '../study/variables';
 import type { Plan } from './prepare';
@@ -15,6 +17,7 @@ export interface Snapshot {
   commands: string[];
   /** The settings of `.spiceinit`. */
   settings: string[];
+  checked: Omit<Checked, 'nominal'>;
 }
 
 /** In the file, a draw is its variable's number and its distribution; one that is held is 0. */
@@ -24,6 +27,7 @@ interface StoredDraw extends Pick<Draw, 'kind' | 'distribution'> {
 
 export function writeSnapshot(folder: string, { study, design, subjects }: Plan, simulator: Simulator): void {
   const indices = new Map(study.variables.map(({ draw }, index) => [draw, index]));
+  const { info, alters, timeoutSeconds, simulations } = simulator;
   const snapshot: Snapshot = {
     variables: study.variables.map(({ name, draw, quantity }) => ({ name, draw, quantity })),
     subjects: subjects.map(({ name, expression, limits }, i) => ({
@@ -34,6 +38,7 @@ export function writeSnapshot(folder: string, { study, design, subjects }: Plan,
     })),
     lines: simulator.deck.lines.map(({ parts }) => ({ parts })),
     commands: simulator.script.plain,
+    checked: { info, alters, timeoutSeconds, simulations },
     settings: design.netlist.init.settings,
   };
   const stored = mapDraws(snapshot, (draw: Draw): StoredDraw | Value => {
@@ -49,6 +54,13 @@ export function readSnapshot(folder: string): Snapshot {
     readJson(folder, FILES.circuit),
     (draw: StoredDraw) => draws.get(draw.variable) ?? draws.set(draw.variable, draw).get(draw.variable),
   ) as Snapshot;
+}
+
+/** What the checks of a run found, unless it was killed before it could say. */
+export function readChecked(folder: string): Checked | undefined {
+  if (!existsSync(join(folder, FILES.circuit))) return undefined;
+  const { checked, subjects } = readJson<Snapshot>(folder, FILES.circuit);
+  return { ...checked, nominal: subjects.map(({ nominal }) => nominal ?? NaN) };
 }
 
 function mapDraws<From>(data: unknown, change: (draw: From) => unknown): unknown {

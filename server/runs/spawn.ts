@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { execaNode } from 'execa';
 import type { RunEvent, RunRequest } from '../protocol/run';
-import { bundleFolder } from '../simulator/bundle';
+import { bundleFolder } from '../system/bundle';
 
 /** What the owner of a run process sends it. */
 export type RunCommand = { type: 'start'; request: RunRequest } | { type: 'cancel' };

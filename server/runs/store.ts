@@ -11,9 +11,9 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, extname, join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod/mini';
 import type { Source, Sources } from '../netlist/sources';
-import { InputError } from '../protocol/failure';
+import { cannotWrite, InputError } from '../protocol/failure';
 import type { RunRecord, RunResult, StoredRun } from '../protocol/result';
 
 export const FILES = {
@@ -132,8 +132,12 @@ export function createRunFolder(netlist: string, out: string | undefined): strin
 /** Writes the whole file or leaves the old one. */
 export function writeJson(folder: string, name: string, content: unknown): void {
   const draft = join(folder, `${name}.tmp`);
-  writeFileSync(draft, `${JSON.stringify(content)}\n`);
-  renameSync(draft, join(folder, name));
+  try {
+    writeFileSync(draft, `${JSON.stringify(content)}\n`);
+    renameSync(draft, join(folder, name));
+  } catch (error) {
+    throw cannotWrite(join(folder, name), error);
+  }
 }
 
 export function readJson<T>(folder: string, name: string): T {

@@ -1,5 +1,6 @@
 import type { Deviations } from '../netlist/value';
 import { InputError } from '../protocol/failure';
+import type { RunRecord } from '../protocol/result';
 import { deviationsOfNormals, marginsOf } from '../study/sample';
 import { readJournal, type Entry } from './journal';
 import { readSnapshot, type Snapshot } from './snapshot';
@@ -13,7 +14,7 @@ export interface StoredSample extends Entry {
 
 /** A run's circuit, and its samples one at a time. */
 export function openSamples(path: string): {
-  netlist: string;
+  record: RunRecord;
   snapshot: Snapshot;
   samples: Iterable<StoredSample>;
 } {
@@ -32,5 +33,5 @@ export function openSamples(path: string): {
       yield { ...entry, deviations, margins, fails: margins.some((margin) => margin < 0) };
     }
   }
-  return { netlist: record.netlist, snapshot, samples: samples() };
+  return { record, snapshot, samples: samples() };
 }

@@ -59,7 +59,7 @@ export function cardsInUse({ cards, singleSize }: Model, traits: Traits): Card[]
   return traits.picksLastBin ? cards.slice(-1) : cards.slice(0, 1);
 }
 
-function lineOf(head: string, fields: Field[], place?: Place): DeckLine {
+export function lineOf(head: string, fields: Field[], place?: Place): DeckLine {
   const parts: DeckLine['parts'] = [];
   let fixed = head;
   for (const { key, text, value = NaN, glued } of fields) {

@@ -10,5 +10,6 @@ async function simulate(deck: string): Promise<void> {
   process.send!(simulation.getInfo().replace("Error: there aren't any circuits loaded.", ''));
 }
 
-process.on('message', (deck: string) => void simulate(deck));
+let last = Promise.resolve();
+process.on('message', (deck: string) => void (last = last.then(() => simulate(deck))));
 process.on('disconnect', () => process.exit());

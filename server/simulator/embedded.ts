@@ -1,25 +1,34 @@
+import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { execaNode } from 'execa';
 import { withCommands } from './deck';
-import { PendingAnswer, WorkerLost, type Engine, type Worker } from './worker';
+import { clearUpAfterUs } from '../system/reaper';
+import { PendingAnswers, WorkerLost, type Engine, type Worker } from './worker';
 
-/** The version of ngspice inside eecircuit-engine. */
-export const EMBEDDED_VERSION = '45.2';
+const WORKER_BYTES = 400e6;
+const START_SECONDS = 120;
 
 /** `settings` are the commands of `.spiceinit`, which this engine cannot read for itself. */
 export function embeddedEngine(bundleFolder: string, settings: string[]): Engine {
   const start = (): Worker => new EmbeddedWorker(join(bundleFolder, 'embedded-ngspice.js'), settings);
-  return { kind: 'embedded', version: EMBEDDED_VERSION, readsFiles: false, workerLifetime: 20e6, start };
+  const mostWorkers = Math.max(1, Math.floor(totalmem() / 3 / WORKER_BYTES));
+  return {
+    kind: 'embedded',
+    name: 'the embedded ngspice',
+    isLocal: false,
+    keepsCircuit: false,
+    workerLifetime: 20e6,
+    mostWorkers,
+    start,
+  };
 }
-
-const START_SECONDS = 120;
 
 /** WebAssembly ngspice in a child process, because a fatal error in a deck ends the process that hosts it. */
 class EmbeddedWorker implements Worker {
+  readonly ready: Promise<unknown>;
   private readonly process;
   private readonly ended: Promise<void>;
-  private readonly answer = new PendingAnswer();
-  private readonly ready: Promise<unknown>;
+  private readonly answers = new PendingAnswers(() => this.kill());
   private errors = '';
 
   constructor(script: string, settings: string[]) {
@@ -30,19 +39,33 @@ class EmbeddedWorker implements Worker {
       buffer: false,
       reject: false,
     });
+    const delist = clearUpAfterUs(this.process.pid, 'KILL');
     this.process.stderr.setEncoding('utf8').on('data', (chunk: string) => {
       this.errors = (this.errors + chunk).slice(-64_000);
     });
-    this.process.on('message', (output: string) => this.answer.deliver(output));
-    this.ended = this.process.then(() => this.answer.fail(new WorkerLost('crash', this.errors)));
-    // The first deck waits for the engine to load, which no sample's time-out should pay for.
-    this.ready = this.exchange(withCommands('Settings\nr1 1 0 1\n', ['remcirc', ...settings]), START_SECONDS);
+    this.process.on('message', (output: string) => {
+      this.errors = '';
+      this.answers.deliver(output);
+    });
+    this.ended = this.process.then(() => {
+      delist();
+      this.answers.fail(new WorkerLost('crash', this.errors));
+    });
+    this.ready = this.run(
+      withCommands('Settings\nr1 1 0 1\n', ['remcirc', 'set numdgt=15', ...settings]),
+      START_SECONDS,
+    );
     this.ready.catch(() => undefined);
   }
 
-  async run(deck: string, timeoutSeconds: number): Promise<string> {
-    await this.ready;
-    return this.exchange(deck, timeoutSeconds);
+  run(deck: string, timeoutSeconds: number): Promise<string> {
+    // A failure to send means that the process has ended, which is reported when it is seen.
+    this.process.send(deck, () => undefined);
+    return this.answers.wait(timeoutSeconds);
+  }
+
+  memory(): undefined {
+    return undefined;
   }
 
   async close(): Promise<string> {
@@ -53,13 +76,5 @@ class EmbeddedWorker implements Worker {
 
   kill(): void {
     this.process.kill('SIGKILL');
-  }
-
-  private exchange(deck: string, timeoutSeconds: number): Promise<string> {
-    const answer = this.answer.wait(timeoutSeconds, () => this.kill());
-    this.errors = '';
-    // A failure to send means that the process has ended, which is reported when it is seen.
-    this.process.send(deck, () => undefined);
-    return answer;
   }
 }

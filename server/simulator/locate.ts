@@ -1,25 +1,19 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { execa } from 'execa';
 import which from 'which';
 import { SimulatorError } from '../protocol/failure';
 
 export const HOW_TO_INSTALL =
   'Install ngspice with "apt install ngspice", "brew install ngspice" or, on Windows, from ngspice.sourceforge.io';
 
-export interface Installed {
-  executable: string;
-  version: string;
-}
-
 /** The ngspice that the user named, or the first on PATH or in a usual place. */
-export async function locateNgspice(named: string | undefined): Promise<Installed | undefined> {
+export async function locateNgspice(named: string | undefined): Promise<string | undefined> {
   const candidates = named
     ? namedCandidates(named, process.platform)
     : usualCandidates(process.platform, process.env);
   for (const candidate of candidates) {
     const found = await which(candidate, { nothrow: true });
-    if (found) return { executable: resolve(found), version: await versionOf(found) };
+    if (found) return resolve(found);
   }
   if (named) {
     throw new SimulatorError(
@@ -49,17 +43,4 @@ export function usualCandidates(platform: NodeJS.Platform, env: NodeJS.ProcessEn
 export function namedCandidates(named: string, platform: NodeJS.Platform): string[] {
   const path = /^~[/\\]/.test(named) ? join(homedir(), named.slice(2)) : named;
   return platform === 'win32' ? [path.replace(/ngspice(\.exe)?$/i, 'ngspice_con.exe'), path] : [path];
-}
-
-async function versionOf(executable: string): Promise<string> {
-  const { stdout, shortMessage } = await execa(executable, ['-v'], {
-    reject: false,
-    stdin: 'ignore',
-    timeout: 30_000,
-  });
-  const version = /ngspice-([\d.]*\d)/.exec(stdout ?? '')?.[1];
-  if (version) return version;
-  throw new SimulatorError(
-    `"${executable}" does not answer as ngspice does${shortMessage ? ` (${shortMessage})` : ''}. ${HOW_TO_INSTALL}.`,
-  );
 }

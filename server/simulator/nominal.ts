@@ -1,23 +1,31 @@
 import { fieldNamed } from '../netlist/circuit';
+import type { Inclusion } from '../netlist/includes';
 import { evaluate, isDeferred, NOMINAL } from '../netlist/value';
 import { errorAt, type Place } from '../protocol/diagnostic';
+import type { SimulatorInfo } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { LogLine } from '../protocol/result';
 import { Observables } from '../study/observables';
 import type { Metrics } from '../study/sample';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
+import { cacheFile, readCache, writeCache } from '../system/cache';
 import { complaintIn, logOf, placeOfComplaint } from './complaints';
-import { withCommands, type Deck, type DeckLine } from './deck';
+import type { Deck, DeckLine } from './deck';
+import type { Pool } from './pool';
 import { noReadings, parseReadings, ranToItsEnd } from './readings';
 import { referenceLines } from './reference-deck';
 import type { Script } from './script';
-import { WorkerLost, type Engine, type Worker } from './worker';
+import type { Traits } from './traits';
+import { WorkerLost, type Engine } from './worker';
+import { sampleDeck } from './workloads';
 
-export interface NominalCheck {
+/** A circuit and the means to simulate it. */
+export interface Bench {
   engine: Engine;
-  /** One of the engine's workers that is running already. */
-  worker: Worker;
+  pool: Pool;
+  info: SimulatorInfo;
+  traits: Traits;
   design: Design;
   deck: Deck;
   script: Script;
@@ -37,46 +45,75 @@ export interface Attempt {
 
 /** Simulations that the check takes: ours and the user's own file. */
 export const NOMINAL_SIMULATIONS = 2;
+/** Extra time for ngspice to read a whole PDK. */
+const LIBRARY_SECONDS = 600;
+const WORTH_CACHING_SECONDS = 0.5;
 
 /** Simulates the nominal point of our deck and of the user's own file, and stops the run unless they agree. */
-export async function checkNominal(check: NominalCheck): Promise<Attempt> {
-  const { engine, design, deck, script, metrics, subjects } = check;
-  const reference = referenceLines(design.netlist, engine.readsFiles);
-  const simulateOurs = (worker: Worker): Promise<Attempt> =>
-    attempt(worker, deck.render(NOMINAL), script, check.timeoutSeconds);
-  const simulateTheirs = (worker: Worker): Promise<Attempt> =>
-    attempt(worker, textOf(reference), script, check.timeoutSeconds + LIBRARY_SECONDS);
-  // The embedded engine is slow to start, and its errors come with its output.
-  const [ours, theirs] =
-    engine.kind === 'embedded'
-      ? [await simulateOurs(check.worker), await simulateTheirs(check.worker)]
-      : await Promise.all(
-          [simulateOurs, simulateTheirs].map((simulate) => runAlone(engine, simulate, check.signal)),
-        );
-  check.signal?.throwIfAborted();
-  check.onLog?.(logOf(ours.output, deck.lines));
-  const [ourValues, theirValues] = [ours, theirs].map(({ readings }) => metrics.compute(readings, NOMINAL));
+export async function checkNominal(bench: Bench): Promise<Attempt> {
+  const { engine, design, deck, script, info } = bench;
+  const reference = referenceLines(design.netlist, engine.isLocal);
+  // Reading a PDK takes ngspice seconds or minutes. What it made of exactly the same text need not be asked again.
+  const cache = cacheFile('nominal', [
+    info,
+    textOf(reference),
+    includedTexts(design.netlist.root),
+    design.netlist.init.settings,
+    script.commands,
+  ]);
+  const cached = readCache<string>(cache);
+  const simulateTheirs = (): Promise<Attempt> =>
+    attempt({ ...bench, script: { ...script, saves: '' } }, textOf(reference), LIBRARY_SECONDS);
 
-  subjects.forEach((subject, i) => {
-    const [our, their] = [ourValues[i], theirValues[i]];
-    if (Number.isNaN(their) && !(Number.isNaN(our) && onlyMissesCrossing(ours.output))) {
-      // Our deck's lines map back exactly, so its complaint is the one to place if it has one too.
-      throw Number.isNaN(our)
-        ? rejection(check, subject, ours, deck.lines)
-        : rejection(check, subject, theirs, reference);
-    }
-    if (Number.isNaN(their) || Math.abs(our - their) <= tolerance(subject, their)) return;
-    const found = Number.isNaN(our) ? `no value (${complaintIn(ours.output)})` : String(our);
-    const message = `SigmaLens and ngspice read this netlist differently: at nominal, ngspice gets ${subject.expression} = ${their} from your file, and our flat circuit gives ${found}. No rate would be trustworthy. ${likelyCause(check)}`;
-    throw new InputError([errorAt(subject.place, 'nominal-mismatch', message)]);
-  });
+  const early = engine.isLocal && cached === undefined ? simulateTheirs() : undefined;
+  const [ours] = await Promise.all([attempt(bench, deck.render(NOMINAL)), early]);
+  bench.signal?.throwIfAborted();
+  bench.onLog?.(logOf(ours.output, deck.lines));
+  if (
+    cached !== undefined &&
+    !disagreement(bench, ours, { ...ours, readings: parseReadings(script, cached) }, reference)
+  )
+    return ours;
+
+  const theirs = await (early ?? simulateTheirs());
+  bench.signal?.throwIfAborted();
+  const problem = disagreement(bench, ours, theirs, reference);
+  if (problem) throw problem;
+  if (theirs.seconds - ours.seconds > WORTH_CACHING_SECONDS) writeCache(cache, theirs.output);
   return ours;
 }
 
-/** Extra time for ngspice to read a whole PDK. */
-const LIBRARY_SECONDS = 600;
+function disagreement(
+  bench: Bench,
+  ours: Attempt,
+  theirs: Attempt,
+  reference: DeckLine[],
+): InputError | undefined {
+  const [ourValues, theirValues] = [ours, theirs].map(({ readings }) =>
+    bench.metrics.compute(readings, NOMINAL),
+  );
+  for (const [i, subject] of bench.subjects.entries()) {
+    const [our, their] = [ourValues[i], theirValues[i]];
+    if (Number.isNaN(their) && !(Number.isNaN(our) && onlyMissesCrossing(ours.output))) {
+      // Our deck's lines map back exactly, so its complaint is the one to place if it has one too.
+      return Number.isNaN(our)
+        ? rejection(bench, subject, ours, bench.deck.lines)
+        : rejection(bench, subject, theirs, reference);
+    }
+    if (Number.isNaN(their) || Math.abs(our - their) <= tolerance(subject, their)) continue;
+    const found = Number.isNaN(our) ? `no value (${complaintIn(ours.output)})` : String(our);
+    const message = `SigmaLens and ngspice read this netlist differently: at nominal, ngspice gets ${subject.expression} = ${their} from your file, and our flat circuit gives ${found}. No rate would be trustworthy. ${likelyCause(bench)}`;
+    return new InputError([errorAt(subject.place, 'nominal-mismatch', message)]);
+  }
+  return undefined;
+}
 
-function likelyCause({ design }: NominalCheck): string {
+function includedTexts({ children }: Inclusion, texts = new Set<string>()): string[] {
+  for (const child of children.values()) includedTexts(child, texts.add(child.source.text));
+  return [...texts];
+}
+
+function likelyCause({ design }: Bench): string {
   const misread = design.circuit.devices.find(({ name, fields }) => {
     const first = fields.find(({ text }) => text === undefined);
     return name[0] === 'r' && first?.key !== 'r' && isDeferred(fieldNamed(fields, 'r')?.value ?? 0);
@@ -90,41 +127,40 @@ export function textOf(lines: DeckLine[]): string {
   return lines.map(({ parts }) => `${parts[0] as string}\n`).join('');
 }
 
-/** Uses an ngspice of its own, whose error output can then be read to the end. */
-export async function runAlone(
-  engine: Engine,
-  simulate: (worker: Worker) => Promise<Attempt>,
-  signal?: AbortSignal,
-): Promise<Attempt> {
-  const worker = engine.start();
-  const stop = (): void => worker.kill();
-  signal?.addEventListener('abort', stop);
-  const { output, ...result } = await simulate(worker);
-  const errors = await worker.close();
-  signal?.removeEventListener('abort', stop);
-  return { ...result, output: `${errors}\n${output}` };
-}
-
+/** One simulation with all of ngspice's words. A local ngspice prints its errors apart, so it takes one of its own, read to the end. */
 export async function attempt(
-  worker: Worker,
+  {
+    engine,
+    pool,
+    script,
+    timeoutSeconds,
+    signal,
+  }: Pick<Bench, 'engine' | 'pool' | 'script' | 'timeoutSeconds' | 'signal'>,
   circuit: string,
-  script: Script,
-  timeoutSeconds: number,
+  extraSeconds = 0,
 ): Promise<Attempt> {
+  const own = engine.isLocal ? engine.start() : undefined;
+  const stop = (): void => own?.kill();
+  signal?.addEventListener('abort', stop);
   const started = performance.now();
   try {
-    const output = await worker.run(
-      withCommands(circuit, [...script.commands, 'remcirc', 'destroy all']),
-      timeoutSeconds,
-    );
-    return { readings: parseReadings(script, output), output, seconds: (performance.now() - started) / 1000 };
+    const printed = await (own ?? pool).run(sampleDeck(circuit, script), timeoutSeconds + extraSeconds);
+    const seconds = (performance.now() - started) / 1000;
+    return {
+      readings: parseReadings(script, printed),
+      output: `${(await own?.close()) ?? ''}\n${printed}`,
+      seconds,
+    };
   } catch (error) {
+    await own?.close();
     if (!(error instanceof WorkerLost)) throw error;
     return {
       readings: noReadings(script),
       output: `${error.output}\nError: ${error.message}`,
       seconds: timeoutSeconds,
     };
+  } finally {
+    signal?.removeEventListener('abort', stop);
   }
 }
 
@@ -143,7 +179,7 @@ function tolerance({ limits }: Subject, value: number): number {
 }
 
 function rejection(
-  { design, script, engine }: NominalCheck,
+  { design, script, engine }: Bench,
   subject: Subject,
   { readings, output }: Attempt,
   lines: DeckLine[],

@@ -1,78 +1,223 @@
+import { SimulatorError } from '../protocol/failure';
+import { lastWords } from './complaints';
 import { WorkerLost, type Engine, type Worker } from './worker';
 
-interface Seat {
-  worker?: Worker;
-  /** Bytes of decks that the worker has been sent. */
-  load: number;
+/** How items of work become requests to a worker. */
+export interface Workload<Item> {
+  /** What a worker must have sourced before it takes any of these. */
+  prelude?: string;
+  /** Several items may go in one request. */
+  isBatched: boolean;
+  request(items: Item[]): string;
+  /**
+   * Each item's output. If it gives fewer than there were items, or says that the worker is spoilt,
+   * all that followed on that worker is done again on a new one.
+   */
+  split(output: string, count: number): { outputs: string[]; isSpoilt: boolean };
+  timeoutSeconds: number;
 }
 
-/** Long-lived workers that share out decks. Results keep their order, whichever worker made them. */
+/** Takes the outcomes of one request: an output, or the loss that kept recurring. */
+export type Receiver = (finished: [index: number, outcome: string | WorkerLost][]) => void;
+
+interface Job {
+  index: number;
+  item: unknown;
+  workload: Workload<unknown>;
+  /** Workers that were lost while they had this job alone. */
+  losses: number;
+  /** It was in a batch that was lost, so it now goes alone. */
+  isSuspect: boolean;
+}
+
+interface Seat {
+  worker: Worker;
+  isReady: boolean;
+  prelude?: string;
+  /** Requests that have been sent and not answered, the oldest first. */
+  inFlight: Job[][];
+  load: number;
+  lastAnswer: number;
+  memory?: { first: number; checked: number };
+}
+
+/** A request is filled to about this much work: enough to hide its overhead, and little to lose. */
+const BATCH_MS = 30;
+const LEAK_BYTES = 200e6;
+/** A crash or a hang is the sample's own once it repeats. Eviction is not, unless it never stops. */
+const MOST_LOSSES = { crash: 2, timeout: 2, evicted: 20 };
+const MOST_FAILED_STARTS = 3;
+
+/** Long-lived workers that share out jobs. They may start late, die or leak, and no result depends on which of them made it. */
 export class Pool {
-  private readonly seats: Seat[];
-  private readonly retired = new Set<Promise<unknown>>();
+  private readonly seats = new Set<Seat>();
+  private readonly retiring = new Set<Promise<unknown>>();
+  private readonly size: number;
+  /** The next job is the last. */
+  private queue: Job[] = [];
+  private current?: { receive: Receiver; resolve(): void; reject(error: unknown): void };
+  private jobMs = BATCH_MS;
+  private failedStarts = 0;
   private isClosed = false;
 
   constructor(
     private readonly engine: Engine,
     jobs: number,
   ) {
-    this.seats = Array.from({ length: jobs }, () => ({ load: 0 }));
+    this.size = Math.min(jobs, engine.mostWorkers);
   }
 
-  /** The first worker, for what must be done before sampling. */
-  first(): Worker {
-    return (this.seats[0].worker ??= this.engine.start());
+  /** Hands each item's outcome to `receive` as it comes. One call at a time; it ends early if the pool is closed. */
+  runAll<Item>(items: Item[], workload: Workload<Item>, receive: Receiver): Promise<void> {
+    if (this.isClosed || items.length === 0) return Promise.resolve();
+    return new Promise((resolve, reject) => {
+      let left = items.length;
+      const count: Receiver = (finished) => {
+        receive(finished);
+        if ((left -= finished.length) === 0) resolve();
+      };
+      this.current = { receive: count, resolve, reject };
+      this.queue = items
+        .map((item, index): Job => ({ index, item, workload, losses: 0, isSuspect: false }))
+        .reverse();
+      this.dispatch();
+    });
   }
 
-  /**
-   * Runs `count` decks and hands each output to `receive` as it comes. A deck that times out, or
-   * crashes two workers in turn, has no output.
-   */
-  async runAll(
-    count: number,
-    deckAt: (index: number) => string,
-    timeoutSeconds: number,
-    receive: (index: number, output: string | undefined) => void,
-  ): Promise<void> {
-    let next = 0;
-    const work = async (seat: Seat): Promise<void> => {
-      while (next < count && !this.isClosed) {
-        const index = next++;
-        const output = await this.runOne(seat, deckAt(index), timeoutSeconds);
-        if (!this.isClosed) receive(index, output);
-      }
+  /** One deck, for what must be done before sampling. Throws `WorkerLost`. */
+  async run(deck: string, timeoutSeconds: number): Promise<string> {
+    let result: string | WorkerLost = new WorkerLost('crash', '');
+    const workload: Workload<string> = {
+      isBatched: false,
+      request: ([text]) => text,
+      split: (output) => ({ outputs: [output], isSpoilt: false }),
+      timeoutSeconds,
     };
-    await Promise.all(this.seats.map(work));
+    await this.runAll([deck], workload, ([[, outcome]]) => (result = outcome));
+    if (typeof result !== 'string') throw result;
+    return result;
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
+    this.current?.resolve();
     for (const seat of this.seats) this.retire(seat);
-    await Promise.all(this.retired);
+    await Promise.all(this.retiring);
   }
 
-  private async runOne(seat: Seat, deck: string, timeoutSeconds: number): Promise<string | undefined> {
-    for (let attempt = 0; attempt < 2 && !this.isClosed; attempt++) {
-      if (seat.load > this.engine.workerLifetime) this.retire(seat);
-      seat.worker ??= this.engine.start();
-      seat.load += Math.max(deck.length, 10_000);
-      try {
-        return await seat.worker.run(deck, timeoutSeconds);
-      } catch (error) {
-        if (!(error instanceof WorkerLost)) throw error;
-        this.retire(seat);
-        if (error.reason === 'timeout') break;
+  private dispatch(): void {
+    if (this.isClosed) return;
+    // Idle workers first. A second request then waits behind each first, unless that would leave others idle at the end.
+    for (const depth of [0, 1]) {
+      for (const seat of this.seats) {
+        const isFree = seat.isReady && seat.inFlight.length === depth && !(depth > 0 && this.isWorn(seat));
+        if (isFree && this.queue.length > depth * (this.size - 1)) this.send(seat);
       }
     }
-    return undefined;
+    // Places in a cluster's queue are all taken at once, since any of them may come first.
+    const starting = [...this.seats].filter(({ isReady }) => !isReady).length;
+    const wanted =
+      this.engine.kind === 'slurm' && this.queue.length > 0 ? this.size : this.queue.length - starting;
+    for (let count = Math.min(wanted, this.size - this.seats.size); count > 0; count--) this.startWorker();
   }
 
+  private startWorker(): void {
+    const seat: Seat = { worker: this.engine.start(), isReady: false, inFlight: [], load: 0, lastAnswer: 0 };
+    this.seats.add(seat);
+    this.follow(seat, seat.worker.ready, () => {
+      seat.isReady = true;
+      this.failedStarts = 0;
+    });
+  }
+
+  private send(seat: Seat): void {
+    const { workload } = this.queue.at(-1)!;
+    const most = workload.isBatched
+      ? Math.min(BATCH_MS / this.jobMs, this.queue.length / (this.size > 1 ? 2 * this.size : 1))
+      : 1;
+    const jobs = [this.queue.pop()!];
+    while (jobs.length + 1 <= most && !jobs[0].isSuspect && this.queue.at(-1)?.isSuspect === false)
+      jobs.push(this.queue.pop()!);
+
+    if (workload.prelude !== undefined && seat.prelude !== workload.prelude) {
+      this.follow(seat, seat.worker.run(workload.prelude, workload.timeoutSeconds), () => undefined);
+    }
+    seat.prelude = workload.prelude;
+    const request = workload.request(jobs.map(({ item }) => item));
+    seat.load += Math.max(request.length, 5000 * jobs.length);
+    if (seat.inFlight.push(jobs) === 1) seat.lastAnswer = performance.now();
+    this.follow(seat, seat.worker.run(request, workload.timeoutSeconds), (output) =>
+      this.receive(seat, output),
+    );
+  }
+
+  private receive(seat: Seat, output: string): void {
+    const jobs = seat.inFlight[0];
+    const now = performance.now();
+    this.jobMs = (this.jobMs + (now - seat.lastAnswer) / jobs.length) / 2;
+    seat.lastAnswer = now;
+    const { outputs, isSpoilt } = jobs[0].workload.split(output, jobs.length);
+    const finished = jobs.splice(0, outputs.length);
+    if (jobs.length === 0) seat.inFlight.shift();
+    if (isSpoilt || jobs.length > 0 || (seat.inFlight.length === 0 && this.isWorn(seat))) this.retire(seat);
+    // The worker gets its next request before this one's results are worked through.
+    this.dispatch();
+    this.current!.receive(finished.map(({ index }, i) => [index, outputs[i]]));
+  }
+
+  private lose(seat: Seat, loss: WorkerLost): void {
+    if (!seat.isReady && ++this.failedStarts >= MOST_FAILED_STARTS * this.size) {
+      throw new SimulatorError(`Cannot start ${this.engine.name}. It said:\n${lastWords(loss.output)}`);
+    }
+    const [jobs = []] = seat.inFlight;
+    for (const job of jobs) job.isSuspect = true;
+    if (jobs.length === 1 && ++jobs[0].losses >= MOST_LOSSES[loss.reason]) {
+      if (loss.reason === 'evicted')
+        throw new SimulatorError(
+          'Slurm keeps ending the workers before one sample is done. Allow them more time.',
+        );
+      this.current!.receive([[seat.inFlight.shift()![0].index, loss]]);
+    }
+    this.retire(seat);
+  }
+
+  /** Goes on from a worker's answer or its loss, unless the worker has been retired meanwhile. */
+  private follow<T>(seat: Seat, answer: Promise<T>, then: (value: T) => void): void {
+    const step = (act: () => void): void => {
+      if (!this.seats.has(seat)) return;
+      act();
+      this.dispatch();
+    };
+    const onError = (error: unknown): void => {
+      if (!(error instanceof WorkerLost)) throw error;
+      this.lose(seat, error);
+    };
+    answer
+      .then(
+        (value) => step(() => then(value)),
+        (error) => step(() => onError(error)),
+      )
+      .catch((error: unknown) => {
+        this.current?.reject(error);
+        return this.close();
+      });
+  }
+
+  private isWorn(seat: Seat): boolean {
+    if (performance.now() > (seat.memory?.checked ?? 0) + 1000 && this.engine.isLocal) {
+      const bytes = seat.worker.memory() ?? 0;
+      seat.memory = { first: seat.memory?.first ?? bytes, checked: performance.now() };
+      if (bytes > 2 * seat.memory.first + LEAK_BYTES) seat.load = Infinity;
+    }
+    return seat.load > this.engine.workerLifetime;
+  }
+
+  /** Its unfinished jobs go to the front of the queue. */
   private retire(seat: Seat): void {
-    const { worker } = seat;
-    [seat.worker, seat.load] = [undefined, 0];
-    if (!worker) return;
-    worker.kill();
-    const closing: Promise<unknown> = worker.close().then(() => this.retired.delete(closing));
-    this.retired.add(closing);
+    this.seats.delete(seat);
+    this.queue.push(...seat.inFlight.flat().reverse());
+    seat.worker.kill();
+    const closing: Promise<unknown> = seat.worker.close().then(() => this.retiring.delete(closing));
+    this.retiring.add(closing);
   }
 }

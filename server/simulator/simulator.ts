@@ -1,6 +1,6 @@
 import { NOMINAL, type Deviations } from '../netlist/value';
-import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import { errorAt } from '../protocol/diagnostic';
+import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import { InputError, SimulatorError } from '../protocol/failure';
 import type { LogLine } from '../protocol/result';
 import type { RunOptions } from '../protocol/run';
@@ -8,24 +8,37 @@ import { Metrics } from '../study/sample';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
 import { complaintIn, lastWords, logOf, placeOfComplaint } from './complaints';
-import { Deck, withCommands } from './deck';
+import { Deck } from './deck';
 import { chooseEngine } from './engine';
-import { attempt, checkNominal, runAlone, type Attempt, type NominalCheck } from './nominal';
-import { Pool } from './pool';
+import { attempt, checkNominal, NOMINAL_SIMULATIONS, type Bench } from './nominal';
+import { Pool, type Receiver, type Workload } from './pool';
 import { noReadings, parseReadings, ranToItsEnd } from './readings';
 import { buildScript, type Script } from './script';
 import { findTraits } from './traits';
 import { WorkerLost } from './worker';
+import { altering, loading, planAlterations } from './workloads';
 
-/** A circuit that is ready to sample, its nominal point checked. */
-export interface Simulator {
+/** What the checks before sampling found. A resumed run takes it over instead of checking again. */
+export interface Checked {
   info: SimulatorInfo;
-  deck: Deck;
-  script: Script;
   /** Each subject's value at nominal; NaN where it was not measured. */
   nominal: number[];
-  /** Simulates the samples, and hands over each one's values as it finishes. */
-  simulate(samples: Deviations[], receive: (index: number, values: number[]) => void): Promise<void>;
+  /** Samples alter one loaded circuit, rather than each loading its own. */
+  alters: boolean;
+  timeoutSeconds: number;
+  /** What the checks took. */
+  simulations: number;
+}
+
+/** A circuit that is ready to sample. */
+export interface Simulator extends Checked {
+  deck: Deck;
+  script: Script;
+  /** Simulates the samples, and hands over their values as they finish. */
+  simulate(
+    samples: Deviations[],
+    receive: (finished: [index: number, values: number[]][]) => void,
+  ): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -38,99 +51,122 @@ export interface SimulatorHooks {
 const NOMINAL_SECONDS = 3600;
 /** A sample may take this many times as long as the nominal run, and never less than the floor. */
 const TIMEOUT = { factor: 50, floorSeconds: 30 };
+/** In a shorter run, altering would not repay the simulations that check it. */
+const LEAST_TO_ALTER = 250;
 
 export async function openSimulator(
   design: Design,
   subjects: Subject[],
   options: RunOptions,
   hooks: SimulatorHooks,
+  earlier?: Checked,
 ): Promise<Simulator> {
-  const { pool, info, ...bench } = await setUp(design, subjects, options, hooks);
-  const { deck, script, metrics } = bench;
-  let nominal: Attempt;
-  try {
-    nominal = await checkNominal(bench);
-  } catch (error) {
-    await pool.close();
-    throw error;
-  }
-  const timeout = options.timeout ?? Math.max(TIMEOUT.floorSeconds, TIMEOUT.factor * nominal.seconds);
-  const commands = [...script.commands, 'remcirc', 'destroy all'];
-  return {
-    info,
-    deck,
-    script,
-    nominal: metrics.compute(nominal.readings, NOMINAL),
-    simulate: (samples, receive) =>
-      pool.runAll(
-        samples.length,
-        (index) => withCommands(deck.render(samples[index]), commands),
-        timeout,
-        (index, output) =>
+  return withBench(design, subjects, options, hooks, async (bench) => {
+    const { pool, engine, deck, script, metrics, info } = bench;
+    const alterations = engine.keepsCircuit ? planAlterations(design, deck, bench.traits) : undefined;
+    const workloadOf = ({
+      alters,
+      timeoutSeconds,
+    }: Pick<Checked, 'alters' | 'timeoutSeconds'>): Workload<Deviations> => {
+      const timeout = options.timeout ?? timeoutSeconds;
+      return alters && alterations
+        ? altering(alterations, deck, script, timeout)
+        : loading(deck, script, timeout);
+    };
+    const check = async (): Promise<Checked> => {
+      const { readings, seconds } = await checkNominal(bench);
+      const timeoutSeconds = Math.max(TIMEOUT.floorSeconds, TIMEOUT.factor * seconds);
+      const checked = {
+        info,
+        nominal: metrics.compute(readings, NOMINAL),
+        alters: false,
+        timeoutSeconds,
+        simulations: NOMINAL_SIMULATIONS,
+      };
+      if (!alterations || Math.min(options.maxSims, options.samples ?? Infinity) < LEAST_TO_ALTER)
+        return checked;
+      const alters = await altersAsItLoads(
+        bench,
+        workloadOf(checked),
+        workloadOf({ alters: true, timeoutSeconds }),
+        readings,
+      );
+      return { ...checked, alters, simulations: NOMINAL_SIMULATIONS + ALTER_CHECK_SIMULATIONS };
+    };
+    if (
+      earlier &&
+      (earlier.info.version !== info.version ||
+        (earlier.info.kind === 'embedded') !== (info.kind === 'embedded'))
+    ) {
+      throw new InputError(
+        `This run was made with ${earlier.info.kind} ngspice ${earlier.info.version}, and cannot go on with ${info.kind} ${info.version}. Use that one, or start a new run.`,
+      );
+    }
+    const checked = earlier ?? (await check());
+    const workload = workloadOf(checked);
+    return {
+      ...checked,
+      deck,
+      script,
+      simulate: (samples, receive) =>
+        pool.runAll(samples, workload, (finished) =>
           receive(
-            index,
-            metrics.compute(
-              output === undefined ? noReadings(script) : parseReadings(script, output),
-              samples[index],
-            ),
+            finished.map(([index, outcome]) => [
+              index,
+              metrics.compute(readingsOf(script, outcome), samples[index]),
+            ]),
           ),
-      ),
-    close: () => pool.close(),
-  };
+        ),
+      close: () => pool.close(),
+    };
+  });
 }
 
 /** The nominal point alone. What is not measured is NaN, unless ngspice rejects the whole circuit. */
-export async function simulateNominal(
+export function simulateNominal(
   design: Design,
   subjects: Subject[],
   options: RunOptions,
   hooks: SimulatorHooks,
 ): Promise<{ values: number[]; log: LogLine[]; info: SimulatorInfo }> {
-  const { pool, info, engine, deck, script, metrics, timeoutSeconds } = await setUp(
-    design,
-    subjects,
-    options,
-    hooks,
-  );
-  await pool.close();
-  const { readings, output } = await runAlone(
-    engine,
-    (worker) => attempt(worker, deck.render(NOMINAL), script, timeoutSeconds),
-    hooks.signal,
-  );
-  const log = logOf(output, deck.lines);
-  hooks.onLog?.(log);
-  if (!hooks.signal?.aborted && !ranToItsEnd(output)) {
-    const place = placeOfComplaint(output, deck.lines) ?? design.circuit.top.place;
-    throw new InputError([
-      errorAt(place, 'nominal-rejected', `The nominal run fails. ngspice says: ${complaintIn(output)}`),
-    ]);
-  }
-  return { values: metrics.compute(readings, NOMINAL), log, info };
+  return withBench(design, subjects, options, hooks, async (bench) => {
+    const { deck, metrics, info } = bench;
+    const { readings, output } = await attempt(bench, deck.render(NOMINAL));
+    await bench.pool.close();
+    const log = logOf(output, deck.lines);
+    hooks.onLog?.(log);
+    if (!hooks.signal?.aborted && !ranToItsEnd(output)) {
+      const place = placeOfComplaint(output, deck.lines) ?? design.circuit.top.place;
+      throw new InputError([
+        errorAt(place, 'nominal-rejected', `The nominal run fails. ngspice says: ${complaintIn(output)}`),
+      ]);
+    }
+    return { values: metrics.compute(readings, NOMINAL), log, info };
+  });
 }
 
-async function setUp(
+/** The pool is closed if `use` throws; otherwise that is left to it. */
+async function withBench<T>(
   design: Design,
   subjects: Subject[],
   options: RunOptions,
   { notify, signal, onLog }: SimulatorHooks,
-): Promise<NominalCheck & { pool: Pool; info: SimulatorInfo }> {
+  use: (bench: Bench) => Promise<T>,
+): Promise<T> {
   const engine = await chooseEngine(design, options, notify);
   const pool = new Pool(engine, options.jobs);
   signal?.addEventListener('abort', () => void pool.close());
   try {
     signal?.throwIfAborted();
-    const worker = pool.first();
-    const deck = new Deck(design.circuit, await findTraits(worker));
+    const traits = await findTraits(pool);
     const metrics = new Metrics(subjects.map(({ value }) => value));
-    const script = buildScript(design, metrics.quantities);
-    const timeoutSeconds = options.timeout ?? NOMINAL_SECONDS;
-    const info = { kind: engine.kind, version: engine.version };
-    return {
+    const [deck, script] = [new Deck(design.circuit, traits), buildScript(design, metrics.quantities)];
+    const info = { kind: engine.kind, version: traits.version };
+    return await use({
       pool,
-      info,
       engine,
-      worker,
+      info,
+      traits,
       design,
       deck,
       script,
@@ -138,8 +174,8 @@ async function setUp(
       subjects,
       signal,
       onLog,
-      timeoutSeconds,
-    };
+      timeoutSeconds: options.timeout ?? NOMINAL_SECONDS,
+    });
   } catch (error) {
     await pool.close();
     signal?.throwIfAborted();
@@ -149,4 +185,30 @@ async function setUp(
       );
     throw error;
   }
+}
+
+const ALTER_CHECK_SIMULATIONS = 3;
+
+/** Altering must give the very digits that loading does, at a point off nominal and on the way back. */
+async function altersAsItLoads(
+  { pool, script }: Bench,
+  byLoading: Workload<Deviations>,
+  byAltering: Workload<Deviations>,
+  nominal: Float64Array,
+): Promise<boolean> {
+  const deviations = new Map<object, number>();
+  const astray: Deviations = (draw) =>
+    deviations.get(draw) ?? deviations.set(draw, 0.9 * Math.sin(1 + 2.4 * deviations.size)).get(draw)!;
+  const readings: Float64Array[] = [];
+  const keep: Receiver = ([[, outcome]]) => void readings.push(readingsOf(script, outcome));
+  await pool.runAll([astray], byLoading, keep);
+  // One at a time, so that both go to the same worker.
+  for (const sample of [astray, NOMINAL]) await pool.runAll([sample], byAltering, keep);
+  const [loaded, altered, restored] = readings;
+  const same = (a: Float64Array, b: Float64Array): boolean => a.every((value, i) => value === b[i]);
+  return readings.length === ALTER_CHECK_SIMULATIONS && same(loaded, altered) && same(nominal, restored);
+}
+
+function readingsOf(script: Script, outcome: string | WorkerLost): Float64Array {
+  return typeof outcome === 'string' ? parseReadings(script, outcome) : noReadings(script);
 }

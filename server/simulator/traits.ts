@@ -1,10 +1,11 @@
 import { SimulatorError } from '../protocol/failure';
 import { lastWords } from './complaints';
 import { withCommands } from './deck';
-import type { Worker } from './worker';
+import type { Pool } from './pool';
 
 /** Where versions of ngspice read one netlist differently. They are found by asking, not by version. */
 export interface Traits {
+  version: string;
   /** Of the bins that share an edge it takes the last written, not the first. */
   picksLastBin: boolean;
   /** A subcircuit's `m=` reaches its behavioural current sources. */
@@ -23,16 +24,17 @@ x1 load source m=2
 r1 load 0 1
 `;
 
-export async function findTraits(worker: Worker): Promise<Traits> {
+export async function findTraits(pool: Pool): Promise<Traits> {
   const commands = [
     'op',
     'let threshold = @m1[vth]',
     'print threshold',
     'print load',
+    'version -s',
     'remcirc',
     'destroy all',
   ];
-  const output = await worker.run(withCommands(QUESTIONS, commands), 60);
+  const output = await pool.run(withCommands(QUESTIONS, commands), 60);
   const [threshold, load] = ['threshold', 'load'].map((name) =>
     Number(new RegExp(`^${name} = (\\S+)`, 'm').exec(output)?.[1]),
   );
@@ -41,5 +43,9 @@ export async function findTraits(worker: Worker): Promise<Traits> {
       `ngspice starts but cannot simulate a small test circuit. It said:\n${lastWords(output)}`,
     );
   }
-  return { picksLastBin: threshold > 1, multipliesBehavioural: load > 1.5 };
+  return {
+    version: /ngspice-([\d.]*\d)/.exec(output)?.[1] ?? 'unknown',
+    picksLastBin: threshold > 1,
+    multipliesBehavioural: load > 1.5,
+  };
 }

@@ -2,62 +2,86 @@ import type { SimulatorInfo } from '../protocol/estimate';
 
 /** One long-lived ngspice. */
 export interface Worker {
-  /** Loads a deck, which runs its `.control` block, and returns what it printed. Throws `WorkerLost`. */
-  run(deck: string, timeoutSeconds: number): Promise<string>;
+  /** Settles once it can take work, which on a cluster may be much later. Rejects with `WorkerLost`. */
+  readonly ready: Promise<unknown>;
+  /** Sources a deck or a script, and returns what it printed. Requests may overlap, and are answered in order. Throws `WorkerLost`. */
+  run(text: string, timeoutSeconds: number): Promise<string>;
+  /** Its resident memory in bytes, where that can be seen. */
+  memory(): number | undefined;
   /** Lets it finish, and returns the last of its error output. */
   close(): Promise<string>;
   kill(): void;
 }
 
 /** A kind of ngspice that can be started. */
-export interface Engine extends SimulatorInfo {
-  /** It reads included files from the disk. */
-  readsFiles: boolean;
-  /** ngspice leaks, so a worker is replaced once it has been sent this many bytes of decks. */
+export interface Engine extends Pick<SimulatorInfo, 'kind'> {
+  /** For messages. */
+  name: string;
+  /** It is a program on this machine: quick to start, and able to read included files. Others print their errors with their output. */
+  isLocal: boolean;
+  /** It keeps its circuit between requests, so that samples can alter it. */
+  keepsCircuit: boolean;
+  /** ngspice leaks, so a worker is replaced once it has been sent this many bytes. */
   workerLifetime: number;
+  mostWorkers: number;
   start(): Worker;
 }
 
-/** The worker crashed, or hung and was killed. */
+const LOSSES = {
+  crash: 'ngspice stopped',
+  timeout: 'ngspice did not finish in time',
+  evicted: 'Slurm ended the task',
+};
+
 export class WorkerLost extends Error {
   constructor(
-    readonly reason: 'crash' | 'timeout',
+    readonly reason: keyof typeof LOSSES,
     /** What it printed before that. */
     readonly output: string,
   ) {
-    super(reason === 'crash' ? 'ngspice stopped' : 'ngspice did not finish in time');
+    super(LOSSES[reason]);
   }
 }
 
-/** The one answer that a worker is waiting for. */
-export class PendingAnswer {
-  private waiting?: { resolve(output: string): void; reject(error: WorkerLost): void; timer: NodeJS.Timeout };
-  private lost?: WorkerLost;
+interface Waiting {
+  resolve(output: string): void;
+  reject(error: WorkerLost): void;
+  timeoutSeconds: number;
+}
 
-  wait(timeoutSeconds: number, onTimeout: () => void): Promise<string> {
+/** The answers that a worker owes. Each one's time starts when the one before is delivered. */
+export class PendingAnswers {
+  private readonly waiting: Waiting[] = [];
+  private timer?: NodeJS.Timeout;
+  lost?: WorkerLost;
+
+  constructor(private readonly onTimeout: () => void) {}
+
+  wait(timeoutSeconds: number): Promise<string> {
     if (this.lost) return Promise.reject(this.lost);
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
-        this.fail(new WorkerLost('timeout', ''));
-        onTimeout();
-      }, timeoutSeconds * 1000);
-      this.waiting = { resolve, reject, timer };
+      if (this.waiting.push({ resolve, reject, timeoutSeconds }) === 1) this.startClock();
     });
   }
 
   deliver(output: string): void {
-    this.take()?.resolve(output);
+    this.waiting.shift()?.resolve(output);
+    this.startClock();
   }
 
   fail(error: WorkerLost): void {
     this.lost ??= error;
-    this.take()?.reject(error);
+    clearTimeout(this.timer);
+    for (const waiting of this.waiting.splice(0)) waiting.reject(error);
   }
 
-  private take(): PendingAnswer['waiting'] {
-    const { waiting } = this;
-    clearTimeout(waiting?.timer);
-    this.waiting = undefined;
-    return waiting;
+  private startClock(): void {
+    clearTimeout(this.timer);
+    const seconds = this.waiting[0]?.timeoutSeconds ?? Infinity;
+    if (seconds === Infinity) return;
+    this.timer = setTimeout(() => {
+      this.fail(new WorkerLost('timeout', ''));
+      this.onTimeout();
+    }, seconds * 1000);
   }
 }

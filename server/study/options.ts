@@ -16,6 +16,8 @@ export const DEFAULT_OPTIONS: RunOptions = {
   simulator: 'auto',
 };
 
+export const DEFAULT_SAMPLES = 200;
+
 /** Turns an option's text into its value, or throws a RangeError that says what it must be. */
 type Reader<T> = (text: string) => T;
 

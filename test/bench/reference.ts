@@ -52,7 +52,9 @@ async function openCircuit(file: string) {
     async marginsAt(points: Point[]) {
       const samples = points.map(deviationsAt);
       const margins: Float64Array[] = [];
-      await simulator.simulate(samples, (i, values) => (margins[i] = marginsOf(specs, values, samples[i])));
+      await simulator.simulate(samples, (finished) =>
+        finished.forEach(([i, values]) => (margins[i] = marginsOf(specs, values, samples[i]))),
+      );
       return margins;
     },
   };

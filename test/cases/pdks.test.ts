@@ -4,7 +4,7 @@ import { execa } from 'execa';
 import { expect, it } from 'vitest';
 import { prepare } from '../../server/runs/prepare';
 import { chooseEngine } from '../../server/simulator/engine';
-import { attempt, runAlone, textOf } from '../../server/simulator/nominal';
+import { attempt, textOf } from '../../server/simulator/nominal';
 import { referenceLines } from '../../server/simulator/reference-deck';
 import { buildScript } from '../../server/simulator/script';
 import { Random } from '../../server/stats/random';
@@ -29,8 +29,9 @@ async function expectSameShift(file: string) {
   const { design, specs, options, study } = prepare({ file, options: {} });
   const script = buildScript(design, new Metrics([specs[0].value]).quantities);
   const engine = await chooseEngine(design, options, () => {});
-  const { readings } = await runAlone(engine, (worker) =>
-    attempt(worker, textOf(referenceLines(design.netlist, true, 1.5)), script, 600),
+  const { readings } = await attempt(
+    { engine, script, timeoutSeconds: 600 },
+    textOf(referenceLines(design.netlist, true, 1.5)),
   );
   const { nominal, values } = await simulate(file, [study.variables.map(() => 1.5)]);
   expect(Math.abs(readings[0] / nominal[0] - 1)).toBeGreaterThan(1e-3);

@@ -60,21 +60,21 @@ describeWith([ngspice], 'sigmalens estimate', () => {
     const file = writeNetlist(
       'v1 a 0 pwl(0 0 1n {agauss(1,0.5,1)})\n.tran 0.1n 1n\n.meas tran t when v(a)=0.5\n*@fail t > 1',
     );
-    const result = await estimate(file, '--method', 'mc');
+    const result = await estimate(file, '--method', 'mc', '--max-sims', 202);
     expectAgreement(result, normalTail(1));
-    expect(result.unmeasured).toBe(Math.round(result.probability * (result.simulations - 2)));
-    expect(result.warnings).toMatchObject([{ code: 'unmeasured' }]);
+    expect(result.unmeasured).toBe(Math.round(result.probability * 200));
+    expect(result.warnings).toMatchObject([{ code: 'budget' }, { code: 'unmeasured' }]);
   });
 
   it('gives a bound, never 0, when nothing fails', async () => {
-    const result = await estimate(source('*@fail v(a) > 9 max=1e-6'), '--method', 'mc', '--max-sims', 302);
+    const result = await estimate(source('*@fail v(a) > 9 max=1e-6'), '--method', 'mc', '--max-sims', 202);
     expect(result).toMatchObject({
       status: 'bound',
-      simulations: 302,
+      simulations: 202,
       exitCode: 1,
       interval: [0, result.probability],
     });
-    expect(result.probability).toBeCloseTo(1 - 0.025 ** (1 / 300), 9);
+    expect(result.probability).toBeCloseTo(1 - 0.025 ** (1 / 200), 9);
   });
 
   it.each([

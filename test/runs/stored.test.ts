@@ -4,6 +4,7 @@ import { execa } from 'execa';
 import { expect, it } from 'vitest';
 import { Sources } from '../../server/netlist/sources';
 import { writeCsv } from '../../server/runs/csv';
+import { readChecked } from '../../server/runs/snapshot';
 import { isStale, listRuns, openRun } from '../../server/runs/store';
 import { describeWith, ngspice, root, shared, sharedCases } from '../support/components';
 import { newFolder, sigmalens, writeNetlist } from '../support/netlists';
@@ -60,7 +61,9 @@ describeWith([ngspice], 'a stored run', () => {
     writeCsv(out, join(out, 'samples.csv'));
     const [header, ...rows] = readFileSync(join(out, 'samples.csv'), 'utf8').trim().split('\n');
     expect(header).toBe("sample,fails,'=cmd,v1,v2");
-    expect(rows).toHaveLength(result.simulations - 2 + result.guidance.simulations);
+    expect(rows).toHaveLength(
+      result.simulations - readChecked(out).simulations + result.guidance.simulations,
+    );
     for (const [, fails, total, v1, v2] of rows.map((row) => row.split(',').map(Number))) {
       expect(total).toBeCloseTo(v1 + v2, 9);
       expect(fails).toBe(Number(total > 1.5));

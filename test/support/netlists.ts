@@ -36,8 +36,10 @@ export async function simulate(file: string, points: ArrayLike<number>[] = [], o
     const deviationsAt = deviationsFor(plan.study);
     const samples = points.map((point) => (point.length ? deviationsAt(Float64Array.from(point)) : NOMINAL));
     const values: number[][] = [];
-    await simulator.simulate(samples, (index, sample) => (values[index] = sample));
-    return { nominal: simulator.nominal, values };
+    await simulator.simulate(samples, (finished) =>
+      finished.forEach(([index, sample]) => (values[index] = sample)),
+    );
+    return { nominal: simulator.nominal, values, alters: simulator.alters };
   } finally {
     await simulator.close();
   }

@@ -9,6 +9,7 @@ import { within } from '../steps';
 import { subsetSimulation } from '../subset';
 import { describe, isDone, LEAST_FOR_SUBSET, sampleRegions } from './sampling';
 import { Survey } from './survey';
+import type { Tally } from './tally';
 
 const FIRST_LOOK = { samples: 16, common: 3 };
 /** The part of the budget that the survey may take. */
@@ -32,17 +33,21 @@ export function* auto(task: Task): Steps<Finding> {
     return checkAgainst(survey, yield* handOver(task, 'There were too many ways to fail to list'));
   }
 
-  const tally = yield* sampleRegions(task, survey);
+  const finding = yield* measureRegions(task, survey);
+  return verdict ? finding : { ...finding, doubts: [...finding.doubts, UNFINISHED_SURVEY], goOn: undefined };
+}
+
+function* measureRegions(task: Task, survey: Survey, earlier?: Tally): Steps<Finding> {
+  const tally = yield* sampleRegions(task, survey, earlier);
   if (!isDone(tally, task) && task.remaining >= LEAST_FOR_SUBSET) {
     return checkAgainst(survey, yield* handOver(task, 'Sampling around the failure regions did not settle'));
   }
-  const finding = describe(tally);
-  return verdict ? finding : { ...finding, doubts: [...finding.doubts, UNFINISHED_SURVEY] };
+  return { ...describe(tally), goOn: () => measureRegions(task, survey, tally) };
 }
 
 function* handOver(task: Task, reason: string): Steps<Finding> {
   const finding = yield* subsetSimulation(task);
-  return { ...finding, summary: `${reason}. ${finding.summary}` };
+  return amended(finding, (found) => ({ ...found, summary: `${reason}. ${found.summary}` }));
 }
 
 /** No search met a failure. Following the margin down level by level either meets one or bounds the rate. */
@@ -55,15 +60,32 @@ function* searchByLevels(task: Task): Steps<Finding> {
   const reason = 'Searches and scouts met no failure';
   const finding = yield* handOver(limited, reason);
   const isSettled = finding.relativeError === null && finding.probability < 1e-9;
-  return isSettled || task.remaining < ENOUGH_FOR_BOUND ? finding : yield* handOver(task, reason);
+  return isSettled || task.remaining < ENOUGH_FOR_BOUND
+    ? { ...finding, goOn: undefined }
+    : yield* handOver(task, reason);
 }
 
 /** Subset simulation follows the margin, and can pass by a region that the scouts found. */
 function checkAgainst(survey: Survey, finding: Finding): Finding {
-  const [low, high] = finding.interval;
-  const surveyed = normalTail(survey.depth);
-  if (surveyed <= high) return finding;
-  return { ...finding, interval: [low, 1], doubts: [...finding.doubts, MISSED_REGION] };
+  return amended(finding, (found) => {
+    const [low, high] = found.interval;
+    return normalTail(survey.depth) <= high
+      ? found
+      : { ...found, interval: [low, 1], doubts: [...found.doubts, MISSED_REGION] };
+  });
+}
+
+/** Changes a finding, and any that is later built on it. */
+function amended(finding: Finding, change: (finding: Finding) => Finding): Finding {
+  const { goOn } = finding;
+  return {
+    ...change(finding),
+    goOn:
+      goOn &&
+      function* () {
+        return amended(yield* goOn(), change);
+      },
+  };
 }
 
 const UNFINISHED_SURVEY: Warning = {

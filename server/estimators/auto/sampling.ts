@@ -17,8 +17,9 @@ const MOST_REFITS = 5;
 export const LEAST_FOR_SUBSET = 2500;
 
 /** Samples until the error is met. When the mixture changes the count starts again, so each estimate has one. */
-export function* sampleRegions(task: Task, survey: Survey): Steps<Tally> {
-  let tally = new Tally(new Mixture(survey.relevant.map(cloudAround), task.dimension), task.dimension);
+export function* sampleRegions(task: Task, survey: Survey, earlier?: Tally): Steps<Tally> {
+  let tally =
+    earlier ?? new Tally(new Mixture(survey.relevant.map(cloudAround), task.dimension), task.dimension);
   for (let refits = 0, nextReview = 0; ;) {
     const current = tally;
     const trial = Math.ceil(LEAST_SAMPLES * 1.5 ** refits + tally.mixture.clouds.length);

@@ -1,0 +1,32 @@
+import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { RunRecord } from '../protocol/result';
+import type { Plan } from './prepare';
+import { FILES, writeJson } from './store';
+
+/** Marks a folder as a run's that is under way. A run that was there moves to `previous/`, unless it is being resumed. */
+export function beginRecord(
+  folder: string,
+  { study, options, files, resumed }: Plan,
+  kind: RunRecord['kind'],
+): RunRecord {
+  if (!resumed) setAside(folder);
+  const started = resumed?.record.started ?? new Date().toISOString();
+  const stages = resumed?.record.stages ?? [
+    { relError: options.relError, maxSims: options.maxSims, firstSample: 0 },
+  ];
+  const record: RunRecord = { format: 1, kind, netlist: study.file, started, options, stages, files };
+  writeJson(folder, FILES.record, record);
+  return record;
+}
+
+function setAside(folder: string): void {
+  const present = [FILES.record, FILES.result, FILES.circuit, FILES.journal].filter((name) =>
+    existsSync(join(folder, name)),
+  );
+  if (present.length === 0) return;
+  const previous = join(folder, 'previous');
+  mkdirSync(previous, { recursive: true });
+  rmSync(join(previous, FILES.result), { force: true });
+  for (const name of present) renameSync(join(folder, name), join(previous, name));
+}

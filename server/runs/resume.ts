@@ -1,0 +1,133 @@
+// Resuming needs no saved state of any estimator. The run is made again from its seed, and each
+// sample that the journal has is answered from there.
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import type { Sources } from '../netlist/sources';
+import { InputError } from '../protocol/failure';
+import type { StoredRun } from '../protocol/result';
+import type { RunOptions, RunRequest } from '../protocol/run';
+import { flagOf } from '../study/options';
+import { readJournal, type Entry, type Shape } from './journal';
+import { changedFiles, FILES, listRuns, openRun } from './store';
+
+/** These decide which samples are drawn and what is measured. */
+const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples'] as const;
+
+/** The run that `--resume` means: the one in `--out`, or the netlist's latest. There may be none. */
+export function findResumed(request: RunRequest, sources: Sources): StoredRun | undefined {
+  const { out, resume } = request.options;
+  if (!resume) return undefined;
+  const isOfKind = ({ record }: StoredRun): boolean =>
+    (record.kind === 'distribution') === (request.kind === 'distribution');
+  const differing = ({ record }: StoredRun): (typeof FIXED)[number] | undefined =>
+    FIXED.find(
+      (name) => request.options[name] !== undefined && request.options[name] !== record.options[name],
+    );
+  const candidates =
+    out === undefined
+      ? listRuns(request.file).filter(isOfKind)
+      : existsSync(join(out, FILES.record))
+        ? [openRun(out)]
+        : [];
+  const run =
+    candidates.find((candidate) => !differing(candidate)) ?? (candidates[0] as StoredRun | undefined);
+  if (!run) return undefined;
+
+  const refuse = (reason: string): never => {
+    throw new InputError(`Cannot resume ${run.folder}: ${reason} Start a new run without --resume.`);
+  };
+  const { record } = run;
+  if (!isOfKind(run))
+    refuse(`it is not ${request.kind === 'distribution' ? 'a distribution' : 'an estimate'}.`);
+  if (record.netlist !== request.file) refuse(`it is a run of ${record.netlist}.`);
+  const changed = changedFiles(record, sources);
+  if (changed.length > 0)
+    refuse(`${changed.map((file) => basename(file)).join(', ')} changed after it started.`);
+  const option = differing(run);
+  if (option)
+    refuse(
+      `it has ${record.options[option] === undefined ? `no --${flagOf(option)}` : `--${flagOf(option)} ${record.options[option]}`}.`,
+    );
+  if ((request.options.maxSims ?? Infinity) < record.options.maxSims)
+    refuse(`--max-sims cannot be lowered from ${record.options.maxSims}.`);
+  return run;
+}
+
+/** What a resumed run takes over. Where it runs, and what it may run, are for whoever resumes it to say. */
+export function inheritedOptions({ folder, record }: StoredRun): Partial<RunOptions> {
+  const {
+    method,
+    seed,
+    spec,
+    corner,
+    metric,
+    samples,
+    relError,
+    maxSims,
+    timeout,
+    guidance,
+    target,
+    cells,
+    simulator,
+  } = record.options;
+  return {
+    method,
+    seed,
+    spec,
+    corner,
+    metric,
+    samples,
+    relError,
+    maxSims,
+    timeout,
+    guidance,
+    target,
+    cells,
+    out: folder,
+    ...(simulator === 'embedded' && { simulator }),
+  };
+}
+
+/** Hands out journalled samples as a run asks for them again, holding no more than a batch. */
+export class Recall {
+  private readonly entries: Generator<Entry, void>;
+  private ahead?: Entry;
+
+  constructor(
+    private readonly folder: string,
+    shape: Shape,
+  ) {
+    this.entries = readJournal(folder, shape);
+    this.advance();
+  }
+
+  /** The values of those of a batch's samples that were simulated before. */
+  take(first: number, normals: Float32Array[]): (number[] | undefined)[] {
+    const values = normals.map((): number[] | undefined => undefined);
+    for (; this.ahead && this.ahead.sample < first + normals.length; this.advance()) {
+      const { sample, normals: stored } = this.ahead;
+      if (sample < first) continue;
+      if (normals[sample - first].some((z, i) => z !== stored[i])) {
+        throw new InputError(
+          `Cannot resume ${this.folder}: its sample ${sample} is not the one that this version of SigmaLens draws. The run can still be opened. Start a new one without --resume.`,
+        );
+      }
+      values[sample - first] = this.ahead.values;
+    }
+    return values;
+  }
+
+  /** Passes over all that is left, and gives the first number from `least` on that no sample has. */
+  skipRest(least: number): number {
+    for (; this.ahead; this.advance()) least = Math.max(least, this.ahead.sample + 1);
+    return least;
+  }
+
+  close(): void {
+    this.entries.return();
+  }
+
+  private advance(): void {
+    this.ahead = this.entries.next().value ?? undefined;
+  }
+}

@@ -1,0 +1,119 @@
+// The two ways to simulate a sample in a live ngspice: load its whole deck, or alter the one that is loaded.
+import { modelsOf, type Circuit, type Device, type Field } from '../netlist/circuit';
+import { drawsOf, isDeferred, NOMINAL, printValue, type Deviations, type Value } from '../netlist/value';
+import { mainValueField } from '../study/knobs';
+import type { Design } from '../study/study';
+import { CIRCUIT_CHANGES } from '../study/testbench';
+import { cardsInUse, withCommands, type Deck } from './deck';
+import type { Workload } from './pool';
+import { ranToItsEnd, splitSamples } from './readings';
+import type { Script } from './script';
+import type { Traits } from './traits';
+
+/** A sample's whole netlist, with the commands that simulate it and leave the worker as it was. */
+export function sampleDeck(circuit: string, script: Script): string {
+  return withCommands(circuit + script.saves, [...script.commands, 'remcirc', 'destroy all']);
+}
+
+export function loading(deck: Deck, script: Script, timeoutSeconds: number): Workload<Deviations> {
+  return {
+    isBatched: false,
+    request: ([sample]) => sampleDeck(deck.render(sample), script),
+    split: (output) => ({ outputs: [output], isSpoilt: false }),
+    timeoutSeconds,
+  };
+}
+
+/** The start of a command, and the value that ends it. */
+export type Alteration = [command: string, value: Value];
+
+export function altering(
+  alterations: Alteration[],
+  deck: Deck,
+  script: Script,
+  timeoutSeconds: number,
+): Workload<Deviations> {
+  const commands = `${script.commands.join('\n')}\ndestroy all\n`;
+  const commandsFor = (sample: Deviations): string =>
+    alterations.map(([command, value]) => `${command}${printValue(value, sample)}\n`).join('') + commands;
+  return {
+    prelude: `${deck.render(NOMINAL)}${script.saves}.end\n`,
+    isBatched: true,
+    request: (samples) => `*ng_script\n.control\n${samples.map(commandsFor).join('')}.endc\n`,
+    split(output, count) {
+      const outputs = splitSamples(output, count);
+      // An analysis that gave up may leave the circuit in any state.
+      const failed = outputs.findIndex((printed) => !ranToItsEnd(printed));
+      return failed < 0
+        ? { outputs, isSpoilt: false }
+        : { outputs: outputs.slice(0, failed + 1), isSpoilt: true };
+    },
+    timeoutSeconds,
+  };
+}
+
+/**
+ * Microseconds on ngspice 39, from `npm run bench -- simulator`. The choice goes by these and not by
+ * timing the run at hand, so that a busy machine cannot change how a sample is simulated.
+ */
+const COST = { alter: 45, alterPerDevice: 0.25, load: 250, loadPerLine: 12, loadPerModelParameter: 2.5 };
+
+/** The commands that make the nominal circuit into a sample, if that is possible and cheaper than loading it. */
+export function planAlterations(
+  { circuit, testbench }: Design,
+  deck: Deck,
+  traits: Traits,
+): Alteration[] | undefined {
+  if (testbench.commands.some(({ keyword }) => CIRCUIT_CHANGES.has(keyword))) return undefined;
+  const alterations = alterationsOf(circuit, traits);
+  const slots = deck.lines.reduce((count, { parts }) => count + (parts.length - 1) / 2, 0);
+  if (
+    alterations.length < slots ||
+    alterations.some(([command, value]) => isDeferred(value) || !/^[\w .:=]+$/.test(command))
+  )
+    return undefined;
+
+  const modelParameters = modelsOf(circuit)
+    .flatMap((model) => cardsInUse(model, traits))
+    .reduce((count, { fields }) => count + fields.length, 0);
+  const toAlter = alterations.length * (COST.alter + COST.alterPerDevice * circuit.devices.length);
+  return toAlter <
+    COST.load + COST.loadPerLine * deck.lines.length + COST.loadPerModelParameter * modelParameters
+    ? alterations
+    : undefined;
+}
+
+const MAIN_PARAMETERS: Record<string, string | undefined> = {
+  r: 'resistance',
+  c: 'capacitance',
+  l: 'inductance',
+  v: 'dc',
+  i: 'dc',
+  e: 'gain',
+  g: 'gain',
+  f: 'gain',
+  h: 'gain',
+};
+
+/** Leaves out what `alter` cannot do as loading would: a waveform's numbers, a size that picks a bin, a choice of bins. */
+function alterationsOf(circuit: Circuit, traits: Traits): Alteration[] {
+  const varies = (field: Field): boolean => field.text === undefined && drawsOf(field.value ?? 0).length > 0;
+  const parameterOf = (device: Device, field: Field): string | undefined => {
+    if (field === mainValueField(device)) return MAIN_PARAMETERS[device.name[0]];
+    return 'mqdjn'.includes(device.name[0]) && !/^[wl]$/.test(field.key ?? 'w') ? field.key : undefined;
+  };
+  const ofDevices = circuit.devices.flatMap((device) =>
+    device.fields.filter(varies).flatMap((field): Alteration[] => {
+      const parameter = parameterOf(device, field);
+      return parameter ? [[`alter ${device.name} ${parameter}=`, field.value!]] : [];
+    }),
+  );
+  const ofModels = modelsOf(circuit)
+    .filter(({ singleSize }) => singleSize)
+    .flatMap((model) =>
+      cardsInUse(model, traits)[0]
+        .fields.filter((field) => field.key && varies(field))
+        .map((field): Alteration => [`altermod ${model.name} ${field.key}=`, field.value!]),
+    );
+  return [...ofDevices, ...ofModels];
+}

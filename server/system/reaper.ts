@@ -1,0 +1,44 @@
+// A process that is killed outright cannot stop its children, and a busy ngspice does not notice that
+// its pipes have closed. So a small shell outlives us: when its input ends, it ends what is still listed.
+// Windows needs none, because Node puts children in a job that ends with their parent.
+import { spawn } from 'node:child_process';
+import type { Socket } from 'node:net';
+
+const SCRIPT = `
+while IFS= read -r line; do list=$line; done
+IFS=$(printf '\\t'); set -f
+for item in $list; do
+  case $item in
+    KILL:*|TERM:*) kill -s "\${item%%:*}" "\${item#*:}" ;;
+    FOLDER:*/sigmalens-*) rm -rf -- "\${item#*:}" ;;
+  esac
+done`;
+
+const listed = new Set<string>();
+let input: Socket | undefined;
+
+/** Has a process and its scratch folder cleared up if we die first. Returns the way to take them off the list. */
+export function clearUpAfterUs(
+  pid: number | undefined,
+  signal: 'KILL' | 'TERM',
+  folder?: string,
+): () => void {
+  if (process.platform === 'win32' || pid === undefined) return () => undefined;
+  const items = [`${signal}:${pid}`, ...(folder && !/[\t\n]/.test(folder) ? [`FOLDER:${folder}`] : [])];
+  items.forEach((item) => listed.add(item));
+  sendList();
+  return () => {
+    items.forEach((item) => listed.delete(item));
+    sendList();
+  };
+}
+
+function sendList(): void {
+  if (!input) {
+    // In a session of its own, a signal to our whole group does not reach it.
+    const shell = spawn('/bin/sh', ['-c', SCRIPT], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
+    input = shell.stdin as Socket;
+    for (const emitter of [shell, input]) emitter.on('error', () => undefined).unref();
+  }
+  input.write(`${[...listed].join('\t')}\n`);
+}

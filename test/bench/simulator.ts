@@ -1,0 +1,192 @@
+// What a sample costs, beside the ways that people simulate by hand. Every figure is wall time on one core, in one run.
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { evaluate } from '../../server/netlist/value';
+import { formatCount } from '../../server/protocol/format';
+import { prepare } from '../../server/runs/prepare';
+import { withCommands } from '../../server/simulator/deck';
+import { textOf } from '../../server/simulator/nominal';
+import { referenceLines } from '../../server/simulator/reference-deck';
+import { openSimulator } from '../../server/simulator/simulator';
+import { Random } from '../../server/stats/random';
+import { median } from '../../server/stats/summary';
+import { deviationsFor } from '../../server/study/sample';
+import { isWanted, run, Table } from './table';
+
+const CASES = ['divider', 'sram_read', 'sram_column', 'sky130_mirror', 'gf180_mirror'].map(
+  (name) => `../shared/cases/${name}.cir`,
+);
+const WHOLE_RUN = 3000;
+const PAGE = 'docs/runs.md';
+const scratch = mkdtempSync(join(tmpdir(), 'sigmalens-bench-'));
+
+function millisecondsOf(command: string, args: string[], env = {}) {
+  const started = performance.now();
+  const { stderr } = spawnSync(command, args, {
+    env: { ...process.env, OMP_NUM_THREADS: '1', ...env },
+    stdio: ['ignore', 'ignore', 'pipe'],
+    encoding: 'utf8',
+    maxBuffer: 1e9,
+  });
+  return { ms: performance.now() - started, stderr };
+}
+
+function ngspice(circuit: string, commands: string[]) {
+  writeFileSync(join(scratch, 'deck.cir'), withCommands(circuit, ['set num_threads=1', ...commands, 'quit']));
+  return millisecondsOf('ngspice', ['-b', join(scratch, 'deck.cir')]).ms;
+}
+
+/** The cost of one more turn of a loop. */
+function perTurn(circuit: string, body: string[], turns: number) {
+  const loop = (count: number) => ngspice(circuit, [`repeat ${count}`, ...body, 'destroy all', 'end']);
+  return (loop(turns + 1) - loop(1)) / turns;
+}
+
+function wholeRun(file: string, samples: number, jobs: number) {
+  const args = [
+    'estimate',
+    file,
+    '--method',
+    'mc',
+    '--rel-error',
+    '1e-6',
+    '--no-guidance',
+    '--max-sims',
+    `${samples}`,
+    '--jobs',
+    `${jobs}`,
+    '--out',
+    join(scratch, 'run'),
+  ];
+  writeFileSync(
+    join(scratch, 'peak.js'),
+    "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))",
+  );
+  // With a cache of its own, each run reads its PDK afresh.
+  const { ms, stderr } = millisecondsOf(
+    process.execPath,
+    ['-r', join(scratch, 'peak.js'), 'dist/cli.js', ...args],
+    { XDG_CACHE_HOME: mkdtempSync(join(scratch, 'cache-')) },
+  );
+  return { ms, megabytes: Number(/peak (\d+)/.exec(stderr)[1]) / 1024 };
+}
+
+async function openCase(file: string, jobs: number) {
+  const { design, specs, options, study } = prepare({ file: resolve(file), options: { jobs } });
+  const simulator = await openSimulator(design, specs, options, { notify() {} });
+  const perSample = async (count: number) => {
+    const started = performance.now();
+    await simulator.simulate(
+      new Random(1).points(count, study.variables.length).map(deviationsFor(study)),
+      () => {},
+    );
+    return (performance.now() - started) / count;
+  };
+  await perSample(10);
+  return { simulator, design, study, perSample };
+}
+
+/** What `*@vary` says, as someone without SigmaLens would write it. */
+function withRandomFunctions({ lines }) {
+  const write = (part) =>
+    typeof part === 'string'
+      ? part
+      : `{agauss(${evaluate(part)},${evaluate(part, () => 1) - evaluate(part)},1)}`;
+  return lines.map(({ parts }) => `${parts.map(write).join('')}\n`).join('');
+}
+
+/** What a second core is worth here to two plain ngspice processes. */
+function gainOfSecondCore(circuit: string, turns: number) {
+  const one = ngspice(circuit, [`repeat ${turns}`, 'run', 'destroy all', 'end']);
+  return (
+    (2 * one) /
+    millisecondsOf('sh', ['-c', 'ngspice -b "$0" & ngspice -b "$0"; wait', join(scratch, 'deck.cir')]).ms
+  );
+}
+
+async function compare(table: Table, file: string) {
+  const { simulator, design, study, perSample } = await openCase(file, 1);
+  const own = study.variables.some(({ isDeclared }) => isDeclared)
+    ? withRandomFunctions(simulator.deck)
+    : textOf(referenceLines(design.netlist, true)).replace(/^\.func .*sl_n.*\n/gm, '');
+  const typical = new Random(2).points(3, study.variables.length).map(deviationsFor(study));
+  const { plain } = simulator.script;
+  const analyses = plain.filter((command) => /^(run|op|tran|ac|dc)\b/.test(command));
+  const turns = Math.ceil(600 / (await perSample(20)));
+  // Turn about, so that a busy moment hits all alike.
+  const resetLoop = ['reset', ...plain.slice(1)];
+  const rounds = [];
+  for (let round = 0; round < 3; round++) {
+    rounds.push([
+      perTurn(simulator.deck.render(typical[round]), analyses, turns),
+      await perSample(turns),
+      ngspice(own, plain),
+      perTurn(own, resetLoop, Math.min(turns, design.netlist.root.size > 500 ? 20 : turns)),
+    ]);
+  }
+  await simulator.close();
+  const [bare, ours, fresh, reset] = [0, 1, 2, 3].map((column) =>
+    median(rounds.map((round) => round[column])),
+  );
+  // A slow circuit's whole run is a shorter one, and the rest at the cost of a sample.
+  const simulated = ours > 10 ? 300 : WHOLE_RUN;
+  const whole = wholeRun(file, simulated, 1).ms + (WHOLE_RUN - simulated) * ours;
+  const ratios = [ours / bare, (WHOLE_RUN * fresh) / whole, (fresh + WHOLE_RUN * reset) / whole];
+  table.row(
+    basename(file),
+    simulator.alters ? 'alter' : 'load',
+    ...[fresh, reset, bare, ours, whole / 1000, ...ratios].map((value) => Number(value.toPrecision(3))),
+  );
+}
+
+const cores = (list: string) => spawnSync('taskset', ['-a', '-p', '-c', list, `${process.pid}`]);
+
+run(async () => {
+  const files = CASES.filter((file) => existsSync(file) && isWanted(file));
+  const columns = [
+    'New process, ms',
+    '`reset` loop, ms',
+    'Bare analysis, ms',
+    'SigmaLens, ms',
+    'Whole run, s',
+    'Sample over bare',
+    'Speed over new process',
+    'Speed over `reset`',
+  ];
+  const speeds = new Table('speed', ['Circuit', 'By', ...columns], PAGE);
+  cores('0');
+  for (const file of files) await compare(speeds, file);
+  speeds.finish();
+
+  cores('0,1');
+  const scaling = new Table('scaling', ['Measure', 'Value'], PAGE);
+  for (const file of files.filter((name) => name.includes('sram'))) {
+    const [one, two] = [await openCase(file, 1), await openCase(file, 2)];
+    const count = Math.ceil(1500 / (await one.perSample(20)));
+    const [gains, possible] = [[], []];
+    for (let round = 0; round < 3; round++) {
+      gains.push((await one.perSample(count)) / (await two.perSample(2 * count)));
+      possible.push(
+        gainOfSecondCore(
+          one.simulator.deck.render(() => 0),
+          count,
+        ),
+      );
+    }
+    await Promise.all([one, two].map(({ simulator }) => simulator.close()));
+    scaling.row(
+      `Two workers over one, ${basename(file)}`,
+      `${median(gains).toFixed(2)} (two plain ngspice processes: ${median(possible).toFixed(2)})`,
+    );
+  }
+  for (const samples of files.some((file) => file.includes('divider')) ? [200_000, 1_000_000] : []) {
+    scaling.row(
+      `Peak memory in ${formatCount(samples)} samples of divider.cir`,
+      `${Math.round(wholeRun(CASES[0], samples, 2).megabytes)} MB`,
+    );
+  }
+  scaling.finish();
+  rmSync(scratch, { recursive: true });
+});

@@ -1,0 +1,105 @@
+// However a sample is simulated, it must measure what a new ngspice process does.
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it, vi } from 'vitest';
+import { prepare } from '../../server/runs/prepare';
+import { attempt } from '../../server/simulator/nominal';
+import { chooseEngine } from '../../server/simulator/engine';
+import { Pool } from '../../server/simulator/pool';
+import { openSimulator } from '../../server/simulator/simulator';
+import { Random } from '../../server/stats/random';
+import { deviationsFor, Metrics } from '../../server/study/sample';
+import { describeWith, ngspice, root, shared, sharedCases } from '../support/components';
+import { newFolder, simulate, writeNetlist } from '../support/netlists';
+
+async function expectAsNewProcess(file: string, alters: boolean, sigma = 3) {
+  const { design, specs, options, study } = prepare({ file, options: { jobs: 1 } });
+  const simulator = await openSimulator(design, specs, options, { notify() {} });
+  const samples = new Random(1).points(16, study.variables.length, sigma).map(deviationsFor(study));
+  const values = [];
+  await simulator.simulate(samples, (finished) =>
+    finished.forEach(([index, sample]) => (values[index] = sample)),
+  );
+  await simulator.close();
+
+  const bench = {
+    engine: await chooseEngine(design, options, () => {}),
+    script: { ...simulator.script, saves: '' },
+    timeoutSeconds: 600,
+  };
+  const metrics = new Metrics(specs.map(({ value }) => value));
+  for (const [i, sample] of samples.entries()) {
+    expect(values[i]).toEqual(
+      metrics.compute((await attempt(bench, simulator.deck.render(sample))).readings, sample),
+    );
+  }
+  expect(simulator.alters).toBe(alters);
+  return values.flat();
+}
+
+describeWith([ngspice], 'a fast path', () => {
+  it.each([
+    ['sram-noise-margin', true],
+    ['opamp', false],
+    ['delay-chain', false],
+  ])('measures as a new process does on %s', (name, alters) =>
+    expectAsNewProcess(join(root, `examples/${name}.cir`), alters),
+  );
+
+  it('alters passives, sources and gains', () =>
+    expectAsNewProcess(
+      writeNetlist(`v1 a 0 dc -1 ac 1\nr1 a b 1k tc1=0.01\nc1 b 0 1n\nl1 b c 1m\nr2 c 0 1k\ne1 d 0 c 0 2\n.temp 60\n.op\n.ac dec 5 1k 1meg
+        .meas ac gain find vm(d) at=100k\n*@vary v1 r1 c1 l1 e1 normal sigma=3%\n*@fail gain > 9\n*@fail v(d) > 9`),
+      true,
+    ));
+
+  it('alters a model, and recovers from samples that ngspice gives up on', async () => {
+    const file = writeNetlist(
+      `.model n nmos level=54 toxe=2n\nv1 a 0 1\nm1 a a 0 0 n w=1u l=1u\n.op\n*@vary model:n.toxe normal sigma=50%\n*@fail i(v1) > 9`,
+    );
+    const values = await expectAsNewProcess(file, true);
+    expect([values.some(Number.isNaN), values.every(Number.isNaN)]).toEqual([true, false]);
+  });
+
+  it('loads where alter would not reach', () =>
+    expectAsNewProcess(
+      writeNetlist(
+        'v1 a 0 pwl(0 0 1n {agauss(1,0.01,1)})\n.tran 0.1n 1n\n.meas tran top max v(a)\n*@fail top > 9',
+      ),
+      false,
+    ));
+
+  it('replaces a worker that has had its share of work', async () => {
+    const { design, options } = prepare({ file: join(root, 'examples/opamp.cir'), options: {} });
+    const engine = await chooseEngine(design, options, () => {});
+    const start = vi.fn(engine.start);
+    const pool = new Pool({ ...engine, start, workerLifetime: 12_000 }, 1);
+    for (let i = 0; i < 9; i++)
+      expect(await pool.run(`*ng_script\n.control\necho answer ${i}\n.endc\n`, 600)).toContain(`answer ${i}`);
+    await pool.close();
+    expect(start).toHaveBeenCalledTimes(3);
+  });
+});
+
+describeWith([ngspice, sharedCases], 'a fast path on real models', () => {
+  it.each([
+    ['sram_read', true],
+    ['sram_column', false],
+    ['sky130_mirror', true],
+    ['gf180_mirror', true],
+  ])('measures as a new process does on %s', (name, alters) =>
+    expectAsNewProcess(join(shared, `cases/${name}.cir`), alters),
+  );
+
+  it("keeps ngspice's reading of a PDK, but not past a change", async () => {
+    const cache = newFolder();
+    vi.stubEnv('XDG_CACHE_HOME', cache);
+    const body = `.lib ${shared}/models/sky130A/core.lib.spice tt_mm\n.inc level.inc\nv1 a 0 {p}\nx1 a a 0 0 sky130_fd_pr__nfet_01v8 w=1 l=1\nx2 a a 0 0 sky130_fd_pr__nfet_01v8 w=1 l=1\n.op\n*@fail i(v1) > 1`;
+    const file = writeNetlist(body, { 'level.inc': '.param p=1' });
+    expect(await simulate(file)).toEqual(await simulate(file));
+    expect(readdirSync(join(cache, 'sigmalens/nominal'))).toHaveLength(1);
+    // Our reading of this line is the same as before, and ngspice's is not.
+    writeFileSync(join(file, '../level.inc'), '.param p = 0.5 + 0.5 q = 1');
+    await expect(simulate(file)).rejects.toMatchObject({ diagnostics: [{ code: 'nominal-mismatch' }] });
+  });
+});
