@@ -11,22 +11,20 @@ import { Random } from '../stats/random';
 import type { Plan } from './prepare';
 import { withSession, type Finished, type RunHooks } from './session';
 
-const DEFAULT_SAMPLES = 200;
 /** A sigma needs two samples. */
 const LEAST_SIMULATIONS = NOMINAL_SIMULATIONS + 2;
 
 export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Finished<Distribution>> {
   const { study, options } = plan;
-  const budget = Math.min(options.samples ?? DEFAULT_SAMPLES, options.maxSims);
+  const budget = Math.min(options.samples!, options.maxSims);
   if (budget < LEAST_SIMULATIONS) {
     throw new InputError(
       `A distribution needs at least ${LEAST_SIMULATIONS} simulations, ${NOMINAL_SIMULATIONS} of them for the nominal check, got ${budget}. Raise --samples or --max-sims.`,
     );
   }
   return withSession(plan, hooks, async (session): Promise<Distribution> => {
-    session.maxSimulations = budget;
     session.phase = 'Sampling';
-    const count = budget - NOMINAL_SIMULATIONS;
+    const count = budget - session.facts.simulations;
     const points = latinHypercube(count, study.variables.length, new Random(options.seed));
     const values = (await session.simulate(points)).flatMap((sample) => (sample ? [sample[0]] : []));
     const measured = values.filter(Number.isFinite);
