@@ -144,7 +144,7 @@ export function visibleNames(block: Block | undefined, kind: 'subcircuits' | 'mo
   return block ? [...block[kind].keys(), ...visibleNames(block.outer, kind)] : [];
 }
 
-function emptyBlock(name: string): Block {
+export function emptyBlock(name: string): Block {
   const definitions = {
     parameters: new Map(),
     functions: new Map(),

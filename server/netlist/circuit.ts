@@ -35,6 +35,8 @@ export interface Device {
   model?: Model;
   /** The `m=` of the instances around a behavioural source, which only newer ngspice applies. */
   multiplier?: Value;
+  /** It comes from a geometry, and not from the netlist's text. */
+  isExtracted?: boolean;
   scope: Scope;
   place: Place;
 }

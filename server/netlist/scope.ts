@@ -1,5 +1,6 @@
 import type { Place } from '../protocol/diagnostic';
 import {
+  emptyBlock,
   expressionOf,
   placeOfDefinition,
   type Block,
@@ -266,4 +267,16 @@ export class Scope {
     draw.mention ??= mention;
     return value;
   }
+}
+
+/** For expressions outside any netlist. */
+export function emptyScope(file: string, problems: Problems): Scope {
+  const context = {
+    problems,
+    hspice: false,
+    depth: 0,
+    screen: () => undefined,
+    adjust: (_: string, value: Value) => value,
+  };
+  return new Scope(emptyBlock(''), '', { file, line: 1 }, context);
 }

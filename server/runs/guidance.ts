@@ -29,6 +29,9 @@ export function describeGuidance(insight: Insight): Guidance {
       inside.length === 1 ? [[inside[0].path, scope.place] as const] : [],
     ),
   ]);
+  for (const { geometry, place } of plan.study.wires)
+    for (const name of geometry.conductors)
+      if (!places.has(name.toLowerCase())) places.set(name.toLowerCase(), place);
   const owners = plan.study.variables.map((variable) => deviceOf(variable, places));
   const parameters = insight.ranking.map(({ index, share, shift }): ParameterGuidance => {
     const variable = plan.study.variables[index];

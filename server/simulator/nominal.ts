@@ -11,7 +11,7 @@ import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
 import { cacheFile, readCache, writeCache } from '../system/cache';
 import { complaintIn, logOf, placeOfComplaint } from './complaints';
-import type { Deck, DeckLine } from './deck';
+import { lineOf, renderLines, type Deck, type DeckLine } from './deck';
 import type { Pool } from './pool';
 import { noReadings, parseReadings, ranToItsEnd } from './readings';
 import { referenceLines } from './reference-deck';
@@ -52,7 +52,13 @@ const WORTH_CACHING_SECONDS = 0.5;
 /** Simulates the nominal point of our deck and of the user's own file, and stops the run unless they agree. */
 export async function checkNominal(bench: Bench): Promise<Attempt> {
   const { engine, design, deck, script, info } = bench;
-  const reference = referenceLines(design.netlist, engine.isLocal);
+  const extracted = design.circuit.devices
+    .filter(({ isExtracted }) => isExtracted)
+    .map(({ name, fields, place }) => ({
+      parts: [renderLines([lineOf(name, fields)], NOMINAL).trim()],
+      place,
+    }));
+  const reference = [...referenceLines(design.netlist, engine.isLocal), ...extracted];
   // Reading a PDK takes ngspice seconds or minutes. What it made of exactly the same text need not be asked again.
   const cache = cacheFile('nominal', [
     info,

@@ -7,7 +7,7 @@ import { didYouMean } from '../netlist/suggest';
 import type { Token } from '../netlist/tokens';
 import type { Place } from '../protocol/diagnostic';
 import { ALL_CORNERS } from '../protocol/run';
-import type { Annotation } from './annotation';
+import type { Annotation } from '../annotations/annotation';
 
 /** A `*@corner` line. */
 export interface Corner extends Overrides {

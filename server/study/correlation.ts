@@ -2,8 +2,8 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { Problems } from '../netlist/problems';
 import { didYouMean } from '../netlist/suggest';
 import type { Token } from '../netlist/tokens';
-import type { Annotation } from './annotation';
-import { pathMatcher } from './glob';
+import type { Annotation } from '../annotations/annotation';
+import { pathMatcher } from '../annotations/glob';
 import type { Variable } from './variables';
 
 /** A group of variables that are correlated with one another. */

@@ -7,7 +7,7 @@ import { Sources } from '../netlist/sources';
 import { didYouMean } from '../netlist/suggest';
 import type { Value } from '../netlist/value';
 import { isError } from '../protocol/diagnostic';
-import { Annotation } from './annotation';
+import { Annotation } from '../annotations/annotation';
 import { readCorners } from './corners';
 import { readCorrelations } from './correlation';
 import { Observables } from './observables';
@@ -19,6 +19,7 @@ import { ANALYSES, readTestbench, type Testbench } from './testbench';
 import { warnOfTraps } from './traps';
 import { applyHolds, collectVariables } from './variables';
 import { applyVariation } from './vary';
+import { readWires } from './wires';
 
 export interface LoadOptions {
   allowShell?: boolean;
@@ -28,7 +29,17 @@ export interface LoadOptions {
   metric?: string;
 }
 
-export const KEYWORDS = ['vary', 'correlate', 'hold', 'fail', 'corner', 'estimate', 'begin', 'end'];
+export const KEYWORDS = [
+  'vary',
+  'correlate',
+  'hold',
+  'fail',
+  'corner',
+  'extract',
+  'estimate',
+  'begin',
+  'end',
+];
 
 /** Reads a netlist and its annotations. It never throws: what is wrong is in the diagnostics. */
 export function loadStudy(path: string, sources = new Sources(), options: LoadOptions = {}): Study {
@@ -43,6 +54,7 @@ export function loadStudy(path: string, sources = new Sources(), options: LoadOp
     correlations: [],
     specs: [],
     corners: [],
+    wires: [],
     defaults: {},
   };
   try {
@@ -119,7 +131,16 @@ function fillIn(
     metric === undefined ? undefined : problems.attempt(() => readMetric(metric, circuit.top, observables));
   study.corners = corners ?? readCorners(lines('corner'), netlist, circuit, problems);
   const inSpecs = study.specs.flatMap(({ value, limits }) => [value, ...limits.map(({ bound }) => bound)]);
-  const all = collectVariables(circuit, declared, inSpecs, problems);
+  study.wires = lines('extract').flatMap(
+    (line) => problems.attempt(() => readWires(line, observables.nodes, sources, files, problems)) ?? [],
+  );
+  const ofWires = study.wires.flatMap((wires) => wires.declared);
+  const all = collectVariables(
+    circuit,
+    [...declared, ...ofWires],
+    [...inSpecs, ...ofWires.map(({ draw }) => draw)],
+    problems,
+  );
   study.variables = applyHolds(all, lines('hold'), circuit, problems);
   study.correlations = readCorrelations(lines('correlate'), study.variables, all, problems);
   study.defaults = readDefaults(lines('estimate'), problems);

@@ -4,7 +4,7 @@ import { didYouMean } from '../netlist/suggest';
 import { placeOf, type Statement } from '../netlist/statements';
 import { leavesOf, operate, type Value } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
-import type { Annotation, Span } from './annotation';
+import type { Annotation, Span } from '../annotations/annotation';
 import type { Testbench } from './testbench';
 import { ARITHMETIC } from '../netlist/functions';
 

@@ -4,7 +4,7 @@ import type { Problems } from '../netlist/problems';
 import { didYouMean } from '../netlist/suggest';
 import { isBracketed } from '../netlist/tokens';
 import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
-import type { Annotation } from './annotation';
+import type { Annotation } from '../annotations/annotation';
 import { splitRate } from './specs';
 
 export const DEFAULT_OPTIONS: RunOptions = {

@@ -5,7 +5,7 @@ import { evaluate, operate, type Value } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
 import { formatQuantity } from '../protocol/format';
 import { normalTail } from '../stats/normal';
-import { Annotation, type Span } from './annotation';
+import { Annotation, type Span } from '../annotations/annotation';
 import { readsSimulator, type Observables } from './observables';
 
 /** Something that is measured in each sample. */

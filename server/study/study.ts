@@ -7,6 +7,7 @@ import type { Correlation } from './correlation';
 import type { Spec, Subject } from './specs';
 import type { Testbench } from './testbench';
 import type { Variable } from './variables';
+import type { Wires } from './wires';
 
 /** What a netlist asks to have estimated. A broken netlist gives as much of this as could be read. */
 export interface Study {
@@ -20,6 +21,7 @@ export interface Study {
   correlations: Correlation[];
   specs: Spec[];
   corners: Corner[];
+  wires: Wires[];
   /** The metric that was asked for. */
   metric?: Subject;
   /** The options of `*@estimate`. */

@@ -2,8 +2,8 @@ import { fieldNamed, modelsOf, type Circuit, type Device, type Instance } from '
 import type { Scope } from '../netlist/scope';
 import { didYouMean } from '../netlist/suggest';
 import { evaluate, type Value } from '../netlist/value';
-import type { Annotation, Span } from './annotation';
-import { PathIndex, pathMatcher } from './glob';
+import type { Annotation, Span } from '../annotations/annotation';
+import { PathIndex, pathMatcher } from '../annotations/glob';
 import { deviceKnob, mainValueKnob, modelKnob, type Change, type Knob } from './knobs';
 
 /** One thing that a `*@vary` pattern names. */

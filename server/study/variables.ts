@@ -5,8 +5,8 @@ import { didYouMean } from '../netlist/suggest';
 import { drawsOf, evaluate, type Draw, type Value } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
 import { normalTail } from '../stats/normal';
-import type { Annotation } from './annotation';
-import { pathMatcher } from './glob';
+import type { Annotation } from '../annotations/annotation';
+import { pathMatcher } from '../annotations/glob';
 import type { Declared } from './vary';
 
 /** One random quantity. An estimator sees it as one standard normal coordinate. */
@@ -24,14 +24,14 @@ export interface Variable {
   quantity: Value;
 }
 
-/** The draws that reach the simulator or a spec: those of `*@vary` first, then the netlist's own. */
+/** The draws that reach the simulator, a spec or a geometry: those of `*@vary` first, then the netlist's own. */
 export function collectVariables(
   circuit: Circuit,
   declared: Declared[],
-  inSpecs: Value[],
+  otherUses: Value[],
   problems: Problems,
 ): Variable[] {
-  const acting = new Set([...valuesOf(circuit), ...inSpecs].flatMap(drawsOf));
+  const acting = new Set([...valuesOf(circuit), ...otherUses].flatMap(drawsOf));
   if (acting.size > LIMITS.variables) {
     const message = `There are ${acting.size} variables, and the limit is ${LIMITS.variables}. Vary fewer devices.`;
     throw new LimitExceeded([...acting][0].site.place, 'too-large', message);

@@ -1,19 +1,15 @@
 import type { Circuit } from '../netlist/circuit';
 import type { Problems } from '../netlist/problems';
-import { didYouMean } from '../netlist/suggest';
-import type { Token } from '../netlist/tokens';
 import { operate, type Draw, type Value } from '../netlist/value';
-import { formatQuantity } from '../protocol/format';
-import { Annotation } from './annotation';
+import { readVary, widthFor, type Distribution } from '../annotations/vary-line';
+import { Annotation } from '../annotations/annotation';
 import type { Change } from './knobs';
 import { Targets, type Target } from './targets';
-
-export const DISTRIBUTIONS = { normal: 'sigma', uniform: 'tol', lognormal: 'sigma' } as const;
 
 /** A draw that a `*@vary` line adds. */
 export interface Declared {
   draw: Draw;
-  distribution: keyof typeof DISTRIBUTIONS;
+  distribution: Distribution;
   nominal: number;
   /** Its `sigma=` or `tol=`, in the target's units. */
   width: number;
@@ -95,11 +91,7 @@ function planLine(
       distribution: distribution === 'uniform' ? 'uniform' : 'normal',
       site: { name, place: annotation.place },
     };
-    const deviation = operate('*', size, draw);
-    const change: Change = (value) =>
-      distribution === 'lognormal'
-        ? operate('*', value, operate('exp', deviation))
-        : operate('+', value, deviation);
+    const change = changeBy(draw, distribution, size);
     if (!declared) {
       draw.site.value = change(Number.isNaN(target.nominal) ? 0 : target.nominal);
       draws.set(id, (declared = { draw, distribution, nominal: target.nominal, width: size }));
@@ -108,72 +100,10 @@ function planLine(
   });
 }
 
-interface VaryLine {
-  patterns: Token[];
-  distribution: Declared['distribution'];
-  width: Token;
-  shared: boolean;
-}
-
-function readVary(annotation: Annotation): VaryLine {
-  const tokens = annotation.tokens();
-  const at = tokens.findIndex(({ key, text }) => key === undefined && Object.hasOwn(DISTRIBUTIONS, text));
-  if (at < 0) {
-    const firstKey = tokens.findIndex(({ key }) => key !== undefined);
-    const word = firstKey > 1 ? tokens[firstKey - 1] : undefined;
-    const hint = didYouMean(word?.text ?? '', Object.keys(DISTRIBUTIONS));
-    throw annotation.problem(
-      'bad-distribution',
-      `Name a distribution: "normal sigma=", "uniform tol=" or "lognormal sigma=".${hint}`,
-      word,
-    );
-  }
-  if (at === 0)
-    throw annotation.problem('unknown-target', 'Name what varies, as in "*@vary r1 normal sigma=1%".');
-  const distribution = tokens[at].text as Declared['distribution'];
-  const wanted = DISTRIBUTIONS[distribution];
-  const options = tokens.slice(at + 1);
-  const width = options.find(({ key }) => key === wanted);
-  const stray = options.find(
-    (token) => token !== width && (token.key !== undefined || token.text !== 'shared'),
-  );
-  if (stray || !width) {
-    const hint = didYouMean(stray?.key ?? stray?.text ?? '', [wanted, 'shared']);
-    const found = stray ? `, not "${stray.key ? `${stray.key}=` : stray.text}"` : '';
-    throw annotation.problem(
-      'bad-option',
-      `"${distribution}" takes one "${wanted}=" and may take "shared"${found}.${hint}`,
-      stray ?? tokens[at],
-    );
-  }
-  return { patterns: tokens.slice(0, at), distribution, width, shared: options.length > 1 };
-}
-
-function widthFor(
-  annotation: Annotation,
-  width: Token,
-  distribution: Declared['distribution'],
-  target: Target,
-): number {
-  const isPercent = width.text.endsWith('%');
-  const number = annotation.number(isPercent ? { ...width, text: width.text.slice(0, -1) } : width, (name) =>
-    target.size(name),
-  );
-  if (number <= 0)
-    throw annotation.problem(
-      'bad-value',
-      `${width.key} must be positive, got ${formatQuantity(number)}.`,
-      width,
-    );
-  const isRelative = isPercent || distribution === 'lognormal';
-  if (
-    isRelative &&
-    (target.nominal === 0 || (distribution !== 'lognormal' && Number.isNaN(target.nominal)))
-  ) {
-    const nominal = target.nominal === 0 ? 'is 0' : 'depends on the simulation';
-    const message = `The nominal value of ${target.name} ${nominal}, so it cannot vary by a fraction of it. Give an absolute ${width.key} with "normal" or "uniform".`;
-    throw annotation.problem('bad-value', message, width);
-  }
-  if (!isPercent) return number;
-  return (number / 100) * (distribution === 'lognormal' ? 1 : Math.abs(target.nominal));
+export function changeBy(draw: Draw, distribution: Distribution, width: number): Change {
+  const deviation = operate('*', width, draw);
+  return (value) =>
+    distribution === 'lognormal'
+      ? operate('*', value, operate('exp', deviation))
+      : operate('+', value, deviation);
 }
