@@ -15,6 +15,7 @@ await build({
     cli: 'server/cli/main.ts',
     'run-process': 'server/runs/process-main.ts',
     'embedded-ngspice': 'server/simulator/embedded-main.ts',
+    'extraction-worker': 'server/extraction/worker-main.ts',
     'language-server': 'server/lsp/main.ts',
     extension: 'extension/main.ts',
   },

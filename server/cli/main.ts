@@ -6,6 +6,7 @@ import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
 import { DEFAULT_OPTIONS, DEFAULT_SAMPLES, flagOf, OPTION_READERS, type OptionName } from '../study/options';
 import { check } from './check';
 import { EXIT } from './exit-status';
+import { extractAndPrint } from './extract';
 import { printFailure, printJson } from './output';
 import { readSampleChoice, replay } from './replay';
 import { report } from './report';
@@ -110,6 +111,16 @@ netlistCommand('nominal', 'simulate once with no variation, and show each measur
   .addOption(runOption('simulator', 'kind', SIMULATORS.join(', ')))
   .option('--ngspice <path>', 'the ngspice executable')
   .action(exitingWith((file: string, options: Partial<RunOptions>) => runAndPrint('nominal', file, options)));
+
+program
+  .command('extract')
+  .description("compute a geometry's capacitances, and their spread under *@vary")
+  .argument('<file>', 'a FastCap panel or list file')
+  .option('--json', 'print one JSON document')
+  .option('--spice', 'print a subcircuit')
+  .addOption(new Option('--order <n>', 'of the expansion in each variable').choices(['1', '2']).default('2'))
+  .addOption(runOption('jobs', 'n', 'threads to use'))
+  .action(exitingWith(extractAndPrint));
 
 function storedRunCommand(name: string, description: string): Command {
   return program
