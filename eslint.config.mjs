@@ -27,6 +27,7 @@ const mayImport = {
     'geometry',
     'extraction',
   ],
+  library: ['protocol', 'stats', 'estimators', 'insight'],
   cli: ['protocol', 'netlist', 'geometry', 'extraction', 'study', 'runs'],
   lsp: ['protocol', 'netlist', 'annotations', 'geometry', 'study', 'runs'],
 };

@@ -69,6 +69,13 @@ const FOREIGN: Foreign[] = [
     instead:
       'Name the analysis (tran, ac or dc) first, as in ".meas tran NAME ...". For an operating point, use v(node) in *@fail.',
   },
+  {
+    on: ANY_VALUES,
+    text: /\blimit *\((([^(),]|\([^()]*\))*,){2}/,
+    dialect: LTSPICE,
+    instead: 'Write min(max(x, low), high), or set ngbehavior=lta.',
+    unless: /lt|ps/,
+  },
   { on: /^\.meas/, text: / param +(?![ =])/, dialect: LTSPICE, instead: "Write param='expression'." },
   {
     on: /^\.(alter|data|enddata|del)$/,

@@ -18,6 +18,8 @@ export const METHODS = [
 ] as const;
 export const SIMULATORS = ['auto', 'native', 'embedded', 'slurm'] as const;
 
+export const DEFAULT_TARGETS = { seed: 1, relError: 0.1, maxSims: 20_000 };
+
 export const ALL_CORNERS = 'all';
 
 export type Method = (typeof METHODS)[number];

@@ -10,6 +10,7 @@ import type { Plan } from './prepare';
 import { describeOutcome } from './result';
 import { withSession, type Finished, type RunHooks, type Session } from './session';
 import { throttled } from './throttle';
+import { checkWireCapacitors } from './wires';
 
 const PARTIAL_RESULT_EVERY_MS = 500;
 /** The convergence curve gets a point each time the simulations have grown by this factor. */
@@ -61,6 +62,14 @@ export function runEstimate(plan: Plan, hooks: RunHooks = {}): Promise<Finished<
     const own = { ...facts };
     const insight = new Insight(plan, outcome, session.nominal);
     if (outcome.status !== 'cancelled') {
+      const doubts = await checkWireCapacitors(plan, insight.criticalPoints(), session.extractionHooks).catch(
+        (error: unknown) => {
+          if (hooks.signal?.aborted) return [];
+          throw error;
+        },
+      );
+      outcome.warnings.push(...doubts);
+      if (doubts.length > 0 && outcome.status === 'converged') outcome.status = 'budget';
       session.phase = 'Working out guidance';
       await insight.investigate(async (normals) => {
         const room = options.guidance === false ? 0 : options.maxSims - facts.simulations;

@@ -24,6 +24,7 @@ export interface Side {
 }
 
 const BULK_SAMPLES = 60;
+const LEAST_CRITICAL_SHARE = 0.05;
 const MOST_IDLE_TESTS = 12;
 const LEAST_SHARE_FOR_RANGE = 0.01;
 
@@ -68,6 +69,17 @@ export class Insight {
   get coversBulk(): boolean {
     const weights = this.evidence.samples.map(({ weight }) => weight);
     return effectiveCount(weights) >= 40 && Math.abs(weights.reduce((a, b) => a + b) - 1) < 0.3;
+  }
+
+  /** Where the result hangs on the circuit being right: the likeliest failures, or without any the samples nearest to failing. */
+  criticalPoints(): Float64Array[] {
+    if (this.regions.length > 0)
+      return this.regions.filter(({ share }) => share >= LEAST_CRITICAL_SHARE).map(({ point }) => point);
+    const { samples } = this.evidence;
+    if (samples.length === 0) return [];
+    return this.sides.map(
+      (_, limit) => samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a)).point,
+    );
   }
 
   /** Adds what takes simulations of guidance's own. `simulate` may do fewer than it is asked. */

@@ -6,12 +6,12 @@ import { marginsOf } from '../study/sample';
 import type { Subject } from '../study/specs';
 import type { Plan } from './prepare';
 import type { Finished, RunHooks } from './session';
+import { addWireCapacitors } from './wires';
 
 /** One simulation with no variation, which needs no annotation: every measure and spec, and ngspice's own words. */
-export async function runNominal(
-  { study, design, options, specs }: Plan,
-  hooks: RunHooks,
-): Promise<Finished<Nominal>> {
+export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<Nominal>> {
+  const { study, design, options, specs } = plan;
+  await addWireCapacitors(plan, { signal: hooks.signal });
   const measures = [...new Observables(design.circuit, design.testbench).names].map(
     ([name, place]): Subject => ({
       name,

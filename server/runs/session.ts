@@ -16,6 +16,7 @@ import { Recall } from './resume';
 import { readChecked, writeSnapshot } from './snapshot';
 import { createRunFolder, FILES, writeJson } from './store';
 import { throttled } from './throttle';
+import { addWireCapacitors, type ExtractionHooks } from './wires';
 
 export interface RunHooks {
   /** Aborting ends the run with what it has so far. */
@@ -57,13 +58,14 @@ export async function withSession<Result extends RunResult>(
 }
 
 const COUNT_EVERY_MS = 100;
+const CHECKING = 'Checking the nominal point';
 
 /** The simulations of one run: counted, journalled and reported. Once cancelled, it simulates nothing. */
 export class Session {
   readonly facts: RunFacts;
   /** Each subject's value at nominal. */
   nominal: number[];
-  phase = 'Checking the nominal point';
+  phase = CHECKING;
   maxSimulations: number;
   folder?: string;
   /** The number that the next sample will have. */
@@ -91,6 +93,14 @@ export class Session {
     this.deviationsAt = deviationsOfNormals(plan.study.variables);
   }
 
+  get extractionHooks(): ExtractionHooks {
+    const onProgress = (phase: string): void => {
+      this.phase = phase;
+      this.tellNowAndThen();
+    };
+    return { signal: this.hooks.signal, onProgress };
+  }
+
   async open(): Promise<void> {
     const { plan, facts } = this;
     const { signal, onLog } = this.hooks;
@@ -109,6 +119,8 @@ export class Session {
     const named = options.out === undefined ? undefined : claim();
     this.tell();
     try {
+      facts.warnings.push(...(await addWireCapacitors(plan, this.extractionHooks)));
+      this.phase = CHECKING;
       const hooks = { notify: (notice: Warning) => this.notify(notice), signal, onLog };
       this.simulator = await openSimulator(
         plan.design,

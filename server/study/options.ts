@@ -3,15 +3,13 @@ import { parseNumber } from '../netlist/numbers';
 import type { Problems } from '../netlist/problems';
 import { didYouMean } from '../netlist/suggest';
 import { isBracketed } from '../netlist/tokens';
-import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
+import { DEFAULT_TARGETS, METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
 import type { Annotation } from '../annotations/annotation';
 import { splitRate } from './specs';
 
 export const DEFAULT_OPTIONS: RunOptions = {
   method: 'auto',
-  seed: 1,
-  relError: 0.1,
-  maxSims: 20_000,
+  ...DEFAULT_TARGETS,
   jobs: availableParallelism(),
   simulator: 'auto',
 };

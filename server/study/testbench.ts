@@ -77,7 +77,7 @@ function isContained({ keyword, text }: Statement): boolean {
   const comparesRatherThanRedirects = /^(let|if|while|dowhile|define|stop)$/.test(keyword);
   const redirects = !comparesRatherThanRedirects && /(^|\s)[<>]|[<>](\s|$)/.test(text.replace(/<\d+>/g, ''));
   const setsHook =
-    /^set/.test(keyword) &&
+    /^set(cs)?$/.test(keyword) &&
     /\b(unixcom|editor|rawfile|measoutfile|sourcepath|shell)\b|\s\$/.test(text.replace(/= *\S+/g, ''));
   return isKnown && !redirects && !setsHook && !text.includes('`');
 }

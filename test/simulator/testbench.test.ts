@@ -48,6 +48,13 @@ describeOnBothEngines('a testbench', (engine) => {
     [0.5e-3, 0.5e-3, 1e-3, 1e-3].forEach((expected, i) => expectClose(values[i], expected));
   });
 
+  it('names its plots alike in every sample, and may switch between them', async () => {
+    const commands = 'op\nset first = $curplot\nop\nop\nsetplot $first\nlet y = op1.v(a) + op3.v(a)';
+    expect(await run(`v1 a 0 {agauss(0,1,1)}\n${control(commands)}\n*@fail y > 99`, [[1], [2], [3]])).toEqual(
+      [2, 4, 6],
+    );
+  });
+
   it('follows alterparam', async () => {
     const bench = `.param level=1 gain=2\nv1 a 0 {level*gain}\n*@vary param:gain normal sigma=1
       ${control('op\nlet one = v(a)\nalterparam level = 3\nreset\nop\nlet three = v(a)')}\n*@fail one > 99\n*@fail three > 99`;

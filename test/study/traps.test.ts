@@ -74,6 +74,7 @@ describe('text that ngspice cannot read, or would misread', () => {
     ['c1 a 0 1u Rser=0.1', /LTspice/],
     ['r2 a 0 {mc(1k, 0.05)}', /LTspice.*unif/],
     ['.param t={1+flat(0.05)}\nr2 a 0 {t}', /LTspice.*aunif/],
+    ['b1 b 0 v=limit(v(a,0),-1,1)', /LTspice.*min\(max/],
     ['r2 a 0 4k7', /LTspice.*4\.7k/],
     ['.meas peak max v(a)', /LTspice.*analysis/],
     ['.tran 1n 1u sweep monte=100', /HSPICE/],
