@@ -4,7 +4,7 @@ import { LANGUAGE_ID } from '../server/protocol/messages';
 
 export const NETLIST_FILES = '**/*.{cir,sp,spice,net,ckt,lib,inc}';
 /** Runs also come from the command line, and go when their folders are deleted. */
-export const RUN_FILES = '**/{.sigmalens,.sigmalens/*,.sigmalens/*/*.json}';
+export const RUN_FILES = '**/{.sigmalens,.sigmalens/*,.sigmalens/*/*.json,.sigmalens/*/lock}';
 
 /** Files are also chosen by name, since another SPICE extension may give them its own language id. */
 export const NETLIST_SELECTOR = [
@@ -18,6 +18,18 @@ export function currentNetlist(): vscode.Uri | undefined {
   const { activeTextEditor, visibleTextEditors } = vscode.window;
   const editors = [activeTextEditor, ...visibleTextEditors];
   return editors.find((editor) => editor && isNetlist(editor.document))?.document.uri;
+}
+
+/** A netlist whose tab lies behind another, as it does while the walkthrough is open. */
+export function coveredNetlist(): vscode.Uri | undefined {
+  return vscode.window.tabGroups.all
+    .flatMap(({ tabs }) => tabs)
+    .flatMap(({ input }) => (input instanceof vscode.TabInputText ? [input.uri] : []))
+    .findLast((uri) =>
+      vscode.workspace.textDocuments.some(
+        (open) => open.uri.toString() === uri.toString() && isNetlist(open),
+      ),
+    );
 }
 
 /** By URI, the edited files that the language server does not follow but a netlist may include. */

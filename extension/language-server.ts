@@ -11,6 +11,11 @@ import { isNetlist, NETLIST_FILES, NETLIST_SELECTOR, otherUnsavedTexts, RUN_FILE
 /** The connection to the language server, with our own messages typed. */
 export class LanguageServer {
   private readonly client: LanguageClient;
+  /** The client keeps only one handler for a method. */
+  private readonly runEvents = new vscode.EventEmitter<ServerNotifications['sigmalens/runEvent']>();
+  private lastRunId = 0;
+
+  readonly onRunEvent = this.runEvents.event;
 
   constructor(context: vscode.ExtensionContext) {
     const watchers = [NETLIST_FILES, RUN_FILES].map((files) =>
@@ -31,6 +36,8 @@ export class LanguageServer {
     );
     context.subscriptions.push(
       ...watchers,
+      this.runEvents,
+      this.on('sigmalens/runEvent', (params) => this.runEvents.fire(params)),
       // This also fires when a document is saved or reverted.
       vscode.workspace.onDidChangeTextDocument(({ document }) => this.shareUnsaved(document)),
       vscode.workspace.onDidCloseTextDocument((document) => this.shareUnsaved(document)),
@@ -48,6 +55,10 @@ export class LanguageServer {
 
   stop(): Promise<void> {
     return this.client.dispose();
+  }
+
+  newRunId(): number {
+    return ++this.lastRunId;
   }
 
   send<M extends keyof ClientNotifications>(method: M, params: ClientNotifications[M]): Promise<void> {

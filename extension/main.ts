@@ -1,40 +1,72 @@
 import * as vscode from 'vscode';
 import {
+  ADD_SPEC_COMMAND,
   CORNERS_COMMAND,
   DISTRIBUTION_COMMAND,
   ESTIMATE_COMMAND,
+  NOMINAL_COMMAND,
   OPEN_RUN_COMMAND,
   type RunSummary,
   type RunTarget,
+  type SpecRequest,
 } from '../server/protocol/messages';
-import { currentNetlist } from './documents';
+import { addSpec } from './add-spec';
+import { coveredNetlist, currentNetlist } from './documents';
+import { openExample } from './examples';
 import { LanguageServer } from './language-server';
+import { pickMethod } from './method-picker';
+import { NominalRuns } from './nominal-runs';
 import { PastRuns } from './past-runs';
 import { RunController } from './run-controller';
 import { RunTree } from './run-tree';
+import { SimulatorLog } from './simulator-log';
+import { STATUS_COMMAND, StatusItem } from './status-item';
 import { tellingErrors } from './troubles';
 
-let server: LanguageServer | undefined;
+type Handler = (from?: RunTarget | vscode.Uri) => Promise<void>;
+
+let running: LanguageServer | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
-  server = new LanguageServer(context);
+  const server = (running = new LanguageServer(context));
   const pastRuns = new PastRuns(server);
   const runs = new RunController(server, pastRuns, context.extensionUri);
   const tree = new RunTree(pastRuns);
+  const log = new SimulatorLog(server);
+  const nominal = new NominalRuns(server, log);
+  const status = new StatusItem(runs);
 
-  /** A lens passes its target, the editor's title bar a URI, and the palette nothing. */
-  const starting = (sort: Partial<RunTarget>) => async (from?: RunTarget | vscode.Uri) => {
-    const source = from ?? currentNetlist();
-    if (source)
-      return runs.start({ ...(source instanceof vscode.Uri ? { uri: source.toString() } : source), ...sort });
-    void vscode.window.showInformationMessage('Open a SPICE netlist for SigmaLens to run.');
-  };
+  const starting = (sort: Partial<RunTarget>): Handler =>
+    onNetlist((target) => runs.start({ ...target, ...sort }));
 
   const registerCommand = vscode.commands.registerCommand;
   context.subscriptions.push(
     runs,
     tree,
     pastRuns,
+    log,
+    status,
+    registerCommand(
+      NOMINAL_COMMAND,
+      onNetlist(({ uri }) => nominal.show(uri)),
+    ),
+    registerCommand(
+      ADD_SPEC_COMMAND,
+      onNetlist((request) => addSpec(request, server, nominal)),
+    ),
+    registerCommand(
+      'sigmalens.estimateWithMethod',
+      onNetlist(async (target) => {
+        const method = await pickMethod();
+        if (method) await runs.start({ ...target, options: { method } });
+      }),
+    ),
+    registerCommand('sigmalens.openExample', () => tellingErrors(openExample(context))),
+    registerCommand('sigmalens.showLog', () => log.show()),
+    registerCommand('sigmalens.getStarted', () =>
+      vscode.commands.executeCommand('workbench.action.openWalkthrough', `${context.extension.id}#start`),
+    ),
+    registerCommand(STATUS_COMMAND, () => status.act()),
     registerCommand(ESTIMATE_COMMAND, starting({})),
     registerCommand(DISTRIBUTION_COMMAND, starting({ kind: 'distribution' })),
     registerCommand(CORNERS_COMMAND, starting({ corner: 'all' })),
@@ -49,6 +81,18 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   await server.start();
 }
 
+/** A lens passes its target, the editor's title bar a URI, and the palette nothing. */
+function onNetlist(act: (target: RunTarget & SpecRequest) => Promise<unknown>): Handler {
+  return async (from) => {
+    const source = from ?? currentNetlist() ?? coveredNetlist();
+    if (source) return tellingErrors(act(source instanceof vscode.Uri ? { uri: source.toString() } : source));
+    if (
+      await vscode.window.showInformationMessage('Open a SPICE netlist for SigmaLens to run.', 'Open Example')
+    )
+      await vscode.commands.executeCommand('sigmalens.openExample');
+  };
+}
+
 export async function deactivate(): Promise<void> {
-  await server?.stop();
+  await running?.stop();
 }

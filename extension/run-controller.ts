@@ -1,15 +1,15 @@
 import { basename, posix, resolve } from 'node:path';
 import * as vscode from 'vscode';
-import type { Failure } from '../server/protocol/failure';
 import type { PanelAction, PanelState, RunTarget, RunView } from '../server/protocol/messages';
 import type { RunEvent } from '../server/protocol/run';
+import { toHalfTheError } from './continuation';
 import { reveal } from './documents';
 import type { LanguageServer } from './language-server';
 import { Panel, PANEL_TYPE } from './panel';
 import type { PastRuns } from './past-runs';
 import { applyEvent } from './run-view';
 import { openSimulatorSettings, optionsFromSettings } from './settings';
-import { announceFailure, explainUntrustedWorkspace, tellingErrors } from './troubles';
+import { announceFailure, explainUntrustedWorkspace, SERVER_STOPPED, tellingErrors } from './troubles';
 
 interface Run {
   target: RunTarget;
@@ -18,12 +18,6 @@ interface Run {
   view: RunView;
 }
 
-const SERVER_STOPPED: Failure = {
-  kind: 'internal',
-  message: 'The SigmaLens language server stopped. Its log is in the Output view, under SigmaLens.',
-  diagnostics: [],
-};
-
 /** Owns the live run and what the panel shows. A run takes every core, so a new one replaces the last. */
 export class RunController implements vscode.Disposable {
   private live: (Run & { id: number }) | undefined;
@@ -31,6 +25,9 @@ export class RunController implements vscode.Disposable {
   private shown: Run | undefined;
   private readonly panel: Panel;
   private readonly subscriptions: vscode.Disposable;
+  private readonly liveChanges = new vscode.EventEmitter<RunView>();
+
+  readonly onDidChangeLive = this.liveChanges.event;
 
   constructor(
     private readonly server: LanguageServer,
@@ -40,12 +37,13 @@ export class RunController implements vscode.Disposable {
     this.panel = new Panel(extensionUri, (action) => void tellingErrors(this.perform(action, this.shown)));
     this.subscriptions = vscode.Disposable.from(
       this.panel,
+      this.liveChanges,
       vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, {
         deserializeWebviewPanel: (host, state?: PanelState) => this.restore(host, state?.folder),
       }),
       pastRuns.onDidChange(() => this.updateStaleness()),
       server.onDidStop(() => this.receive({ type: 'failure', failure: SERVER_STOPPED })),
-      server.on('sigmalens/runEvent', ({ runId, netlist, event }) => {
+      server.onRunEvent(({ runId, netlist, event }) => {
         if (runId !== this.live?.id) return;
         this.live.file = netlist;
         this.receive(event);
@@ -64,13 +62,21 @@ export class RunController implements vscode.Disposable {
       state: 'running',
       notices: [],
     };
-    const run = { id: (this.live?.id ?? 0) + 1, target, view };
+    const run = { id: this.server.newRunId(), target, view };
     this.live = run;
     this.bringUp(run);
 
     await this.server
-      .send('sigmalens/startRun', { runId: run.id, target, options: optionsFromSettings(uri) })
+      .send('sigmalens/startRun', {
+        runId: run.id,
+        target,
+        options: { ...optionsFromSettings(uri), ...target.options },
+      })
       .catch(() => this.receive({ type: 'failure', failure: SERVER_STOPPED }));
+  }
+
+  showLive(): void {
+    if (this.live) this.bringUp(this.live);
   }
 
   cancel(): void {
@@ -88,7 +94,10 @@ export class RunController implements vscode.Disposable {
     ) {
       return this.bringUp(live, { ...live.view, stale });
     }
-    if (!result) throw new Error('This run has no result: it is going on elsewhere, or it was killed.');
+    if (!result)
+      throw new Error(
+        'This run has no result: it is going on elsewhere, or it was killed and can be resumed from its lens.',
+      );
     // Only the question is taken from the folder. What may be executed is for the settings to say.
     const { spec, corner, metric } = record.options;
     const kind = record.kind === 'distribution' ? record.kind : undefined;
@@ -134,6 +143,7 @@ export class RunController implements vscode.Disposable {
 
   private update(run: Run, view: RunView): void {
     run.view = view;
+    if (run === this.live) this.liveChanges.fire(view);
     if (run === this.shown) this.panel.show({ type: 'show', view });
     void vscode.commands.executeCommand(
       'setContext',
@@ -158,7 +168,12 @@ export class RunController implements vscode.Disposable {
     const { folder } = run.view;
     switch (action.type) {
       case 'runAgain':
-        return this.start(target);
+        return this.start({ ...target, options: { method: target.options?.method } });
+      case 'halveError': {
+        const options = folder && toHalfTheError(await this.pastRuns.open(folder));
+        if (options) await this.start({ ...target, options });
+        return;
+      }
       case 'openSimulatorSettings':
         return openSimulatorSettings();
       case 'reveal': {

@@ -12,6 +12,8 @@ export function applyEvent(view: RunView, event: RunEvent): RunView {
       return { ...view, notices: [...view.notices, event.notice] };
     case 'result':
       return { ...view, state: 'ended', progress: undefined, result: event.result, folder: event.folder };
+    case 'nominal':
+      return { ...view, state: 'ended', progress: undefined };
     case 'failure':
       // A number from a run that then broke must not stay on show.
       return { ...view, state: 'ended', progress: undefined, result: undefined, failure: event.failure };

@@ -9,7 +9,11 @@ export function optionsFromSettings(netlist: vscode.Uri): Partial<RunOptions> {
   const chosen = settings.inspect<RunOptions['simulator']>('simulator');
   const simulator = chosen?.workspaceFolderValue ?? chosen?.workspaceValue ?? chosen?.globalValue;
   const allowShell = settings.get<boolean>('allowShell');
+  const slurm = (['partition', 'account', 'time'] as const)
+    .map((name) => [name, settings.get<string>(`slurm.${name}`)?.trim()] as const)
+    .filter(([, value]) => value);
   return {
+    ...Object.fromEntries(slurm),
     allowShell,
     ...(ngspice && { ngspice }),
     ...(simulator && { simulator }),

@@ -5,6 +5,12 @@ import { isError } from '../server/protocol/diagnostic';
 import type { Failure } from '../server/protocol/failure';
 import type { PanelAction } from '../server/protocol/messages';
 
+export const SERVER_STOPPED: Failure = {
+  kind: 'internal',
+  message: 'The SigmaLens language server stopped. Its log is in the Output view, under SigmaLens.',
+  diagnostics: [],
+};
+
 export async function explainUntrustedWorkspace(): Promise<void> {
   const message = 'SigmaLens simulates only in a trusted workspace, because a netlist can run commands.';
   if (await vscode.window.showWarningMessage(message, 'Manage Workspace Trust')) {

@@ -18,12 +18,18 @@ export class RunPage {
   private readonly control = button('Cancel', 'secondary', () =>
     this.act({ type: this.view?.state === 'ended' ? 'runAgain' : 'cancel' }),
   );
+  private readonly halveError = link(
+    'Continue to half the error',
+    () => this.act({ type: 'halveError' }),
+    'Keeps the samples so far, and needs about four times as many in all',
+  );
   private readonly tools = element(
     'nav',
     'controls',
     link('Compare', () => this.act({ type: 'compare' }), 'Compare with another run'),
     link('Export HTML', () => this.act({ type: 'export', format: 'html' })),
     link('Export CSV', () => this.act({ type: 'export', format: 'csv' })),
+    this.halveError,
   );
   private readonly progress = new ProgressView();
   private readonly messages = new Slot('messages');
@@ -54,6 +60,11 @@ export class RunPage {
     if (this.control.textContent !== label) this.control.textContent = label;
     this.control.toggleAttribute('disabled', state === 'cancelling');
     this.tools.hidden = !folder;
+    this.halveError.hidden =
+      stale === true ||
+      result?.kind !== 'estimate' ||
+      !['converged', 'budget'].includes(result.status) ||
+      !result.relativeError;
     this.progress.show(view);
     this.messages.show([notices, failure, stale], () => [
       failure && failureView(failure, this.act),

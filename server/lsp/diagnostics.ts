@@ -10,6 +10,9 @@ const SEVERITIES = {
   warning: lsp.DiagnosticSeverity.Warning,
   info: lsp.DiagnosticSeverity.Information,
 };
+/** No fault in a netlist that is meant for plain ngspice. */
+const OF_STUDIES =
+  /^(no-spec|no-variable|shell-not-run|runs-program|uncontrolled-randomness|unsupported-command|random-condition)$/;
 const INCLUDE_LINE = /^\s*\.(inc|lib)/i;
 
 /** What to show for the open netlists, by the URI of the file in which each problem lies. */
@@ -42,12 +45,13 @@ export function diagnosticsByUri(
   return new Map([...byFile].map(([file, diagnostics]) => [uriOf(file), diagnostics]));
 }
 
-function readingDiagnostics(netlist: OpenNetlist, netlists: OpenNetlist[]): Diagnostic[] {
+/** What is worth showing of a netlist's reading. */
+export function readingDiagnostics(netlist: OpenNetlist, netlists: OpenNetlist[]): Diagnostic[] {
   const { diagnostics } = netlist.study;
-  if (isStudied(netlist) && !isFragment(netlist, netlists)) return diagnostics;
   // Assembly and Pascal have `.inc` files too.
-  if (!isStudied(netlist) && netlist.languageId !== LANGUAGE_ID) return [];
-  return diagnostics.filter(({ code }) => code === 'missing-include');
+  if (!isStudied(netlist) && !netlist.languageId.startsWith(LANGUAGE_ID)) return [];
+  if (isFragment(netlist, netlists)) return diagnostics.filter(({ code }) => code === 'missing-include');
+  return isStudied(netlist) ? diagnostics : diagnostics.filter(({ code }) => !OF_STUDIES.test(code));
 }
 
 /** An error in a file that may not be open also marks the line that brings the file in. */

@@ -1,7 +1,9 @@
 import { dirname } from 'node:path';
 import type { Sources } from '../netlist/sources';
+import type { Estimate } from '../protocol/estimate';
 import type { RunSummary } from '../protocol/messages';
 import type { StoredRun } from '../protocol/result';
+import { holderOf } from '../runs/lock';
 import { isStale, listRunsIn, openRun } from '../runs/store';
 import { summarize } from './run-summary';
 
@@ -20,8 +22,21 @@ export class History {
 
   /** The newest run of a netlist that is of the wanted sort. */
   last(netlist: string, wanted: (run: StoredRun) => boolean): RunSummary | undefined {
-    const run = this.runsIn(dirname(netlist)).find((run) => run.record.netlist === netlist && wanted(run));
+    const run = this.runsOf(netlist).find(wanted);
     return run && this.summary(run);
+  }
+
+  /** The newest estimate of a netlist, if it is of the text as it stands. */
+  currentEstimate(netlist: string): Estimate | undefined {
+    const run = this.runsOf(netlist).find(({ result }) => result?.kind === 'estimate');
+    return run?.result?.kind === 'estimate' && !isStale(run.record, this.sources) ? run.result : undefined;
+  }
+
+  /** A netlist's latest run, if it was cut short and can go on. */
+  resumable(netlist: string): StoredRun | undefined {
+    const run = this.runsOf(netlist).at(0);
+    if (!run || (run.result && run.result.status !== 'cancelled')) return undefined;
+    return holderOf(run.folder) || isStale(run.record, this.sources) ? undefined : run;
   }
 
   open(folder: string): StoredRun & { stale: boolean } {
@@ -35,6 +50,10 @@ export class History {
 
   private summary(run: StoredRun): RunSummary {
     return summarize(run, isStale(run.record, this.sources));
+  }
+
+  private runsOf(netlist: string): StoredRun[] {
+    return this.runsIn(dirname(netlist)).filter(({ record }) => record.netlist === netlist);
   }
 
   private runsIn(directory: string): StoredRun[] {

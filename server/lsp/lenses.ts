@@ -2,13 +2,17 @@ import { basename } from 'node:path';
 import type { CodeLens, Command } from 'vscode-languageserver';
 import type { Place } from '../protocol/diagnostic';
 import {
+  ADD_SPEC_COMMAND,
   CORNERS_COMMAND,
   DISTRIBUTION_COMMAND,
   ESTIMATE_COMMAND,
+  NOMINAL_COMMAND,
   OPEN_RUN_COMMAND,
   type RunSummary,
+  LANGUAGE_ID,
   type RunTarget,
 } from '../protocol/messages';
+import type { Study } from '../study/study';
 import type { History } from './history';
 import { includersOf, isFragment, type OpenNetlist } from './open-netlist';
 import { rangeOf } from './ranges';
@@ -18,20 +22,39 @@ export function lensesFor(
   file: string,
   netlists: OpenNetlist[],
   uriOf: (file: string) => string,
-  history: Pick<History, 'last'>,
+  history: Pick<History, 'last' | 'resumable'>,
 ): CodeLens[] {
   const runnable = [
     ...netlists.filter((netlist) => netlist.file === file),
     ...includersOf(file, netlists),
   ].filter((netlist) => !isFragment(netlist, netlists));
 
-  return runnable.flatMap(({ file: netlist, study }) => {
+  return runnable.flatMap(({ file: netlist, languageId, study }) => {
     const where = netlist === file ? '' : ` in ${basename(netlist)}`;
     const start = (title: string, command: string, target: Omit<RunTarget, 'uri'> = {}): Command => ({
       title: title + where,
       command,
       arguments: [{ uri: uriOf(netlist), ...target }],
     });
+    if (netlist === file && lacksSpec(study) && (study.annotated || languageId.startsWith(LANGUAGE_ID))) {
+      // At the top, since an export's analysis may be pages down.
+      return lensesAt({ file, line: 1 }, [
+        start('Add a spec…', ADD_SPEC_COMMAND),
+        start('Run nominal', NOMINAL_COMMAND),
+      ]);
+    }
+    const unfinished = history.resumable(netlist);
+    const resumeAt = (name: string): Command[] => {
+      if (!unfinished) return [];
+      const { kind, options } = unfinished.record;
+      const owner = study.specs.find(
+        (spec) => spec.name === options.spec || spec.expression === options.metric,
+      );
+      if (name !== (owner ?? study.specs[0]).name) return [];
+      const { spec, corner, metric } = options;
+      const target = { spec, corner, metric, options: { resume: true, out: unfinished.folder } };
+      return [start('Resume', kind === 'distribution' ? DISTRIBUTION_COMMAND : ESTIMATE_COMMAND, target)];
+    };
     const lastEstimate = (spec: string): RunSummary | undefined =>
       history.last(
         netlist,
@@ -45,6 +68,7 @@ export function lensesFor(
         lensesAt(place, [
           start('Estimate failure rate', ESTIMATE_COMMAND, { spec: name }),
           start('Show distribution', DISTRIBUTION_COMMAND, { metric: expression }),
+          ...resumeAt(name),
           ...lastResult(lastEstimate(name)),
         ]),
       );
@@ -56,6 +80,11 @@ export function lensesFor(
       ...lensesAt(corner.place, [start('All corners', CORNERS_COMMAND), ...lastResult(lastTable)]),
     ];
   });
+}
+
+/** A spec that is half typed, or broken, wants mending and not another. */
+function lacksSpec({ design }: Study): boolean {
+  return design?.circuit.annotations.every(({ statement }) => statement.keyword !== 'fail') ?? false;
 }
 
 function lensesAt(place: Place, commands: Command[]): CodeLens[] {

@@ -5,27 +5,30 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import {
   CodeLensRefreshRequest,
   createConnection,
+  InlayHintRefreshRequest,
   LSPErrorCodes,
   ResponseError,
   TextDocuments,
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
 import { URI } from 'vscode-uri';
-import type {
-  ClientNotifications,
-  ClientRequests,
-  InitializationOptions,
-  ServerNotifications,
+import {
+  isEnd,
+  type ClientNotifications,
+  type ClientRequests,
+  type InitializationOptions,
+  type ServerNotifications,
 } from '../protocol/messages';
 import { writeCsv } from '../runs/csv';
 import { replaySample } from '../runs/replay';
 import { writeReport } from '../runs/report';
 import { diagnosticsByUri } from './diagnostics';
 import { DiskWatcher } from './disk-watcher';
+import { EDITING_CAPABILITIES, serveEditing } from './editing';
 import { History } from './history';
-import { lensesFor } from './lenses';
 import { DiagnosticPublisher } from './publisher';
 import { Runs } from './runs';
+import { specOffers } from './suggested-specs';
 import { Workspace } from './workspace';
 
 /** Telling whether runs are stale reads every file of theirs, so it waits for a pause in typing. */
@@ -38,11 +41,12 @@ const uriOf = (file: string): string => workspace.uriOf(file);
 const history = new History(workspace.sources);
 const disk = new DiskWatcher((file) => changedOnDisk(uriOf(file)));
 let refreshesLenses = false;
+let refreshesHints = false;
 let refreshTimer: NodeJS.Timeout | undefined;
 const runs = new Runs(workspace, (params) => {
-  if (params.event.type === 'result' || params.event.type === 'failure') runsChanged();
+  if (isEnd(params.event)) runsChanged();
   notify('sigmalens/runEvent', params);
-  if (params.event.type === 'failure') publisher.schedule();
+  if (isEnd(params.event) || params.event.type === 'notice') publisher.schedule();
 });
 const publisher = new DiagnosticPublisher(
   () => diagnosticsByUri(workspace.netlists(), uriOf),
@@ -51,10 +55,11 @@ const publisher = new DiagnosticPublisher(
 
 connection.onInitialize(({ initializationOptions, workspaceFolders, capabilities }) => {
   refreshesLenses = capabilities.workspace?.codeLens?.refreshSupport === true;
+  refreshesHints = capabilities.workspace?.inlayHint?.refreshSupport === true;
   const options = initializationOptions as Partial<InitializationOptions> | undefined;
   if (options?.workspaceTrusted === true) runs.allow();
   if (workspaceFolders?.length) workspace.untitledFolder = URI.parse(workspaceFolders[0].uri).fsPath;
-  return { capabilities: { textDocumentSync: TextDocumentSyncKind.Incremental, codeLensProvider: {} } };
+  return { capabilities: { textDocumentSync: TextDocumentSyncKind.Incremental, ...EDITING_CAPABILITIES } };
 });
 connection.onShutdown(() => {
   runs.cancelAll();
@@ -71,10 +76,12 @@ connection.onDidChangeWatchedFiles(({ changes }) => {
   }
 });
 
-connection.onCodeLens(({ textDocument }) =>
-  lensesFor(workspace.pathOf(textDocument.uri), workspace.netlists(), uriOf, history),
-);
+serveEditing(connection, workspace, history);
 
+answer('sigmalens/specOffers', ({ uri }) => {
+  const netlist = workspace.netlistAt(workspace.pathOf(uri));
+  return netlist ? specOffers(netlist) : [];
+});
 answer('sigmalens/listRuns', ({ directories }) =>
   history.list([...directories, ...workspace.netlists().map(({ file }) => dirname(file))]),
 );
@@ -118,6 +125,7 @@ function scheduleRefresh(): void {
     disk.watch(workspace.netlists().flatMap(({ study }) => study.files));
     notify('sigmalens/runsChanged', {});
     if (refreshesLenses) connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
+    if (refreshesHints) connection.sendRequest(InlayHintRefreshRequest.type).catch(() => undefined);
   }, REFRESH_DELAY_MS);
 }
 

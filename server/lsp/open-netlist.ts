@@ -1,5 +1,9 @@
 import type { Diagnostic } from '../protocol/diagnostic';
 import type { Study } from '../study/study';
+import { isDeviceLine } from './statements';
+
+/** What a nominal run measured, by expression in lower case. Null stands for no measurement. */
+export type NominalValues = Map<string, number | null>;
 
 /** An open document, read as a top-level netlist. Every editor feature is a function of these. */
 export interface OpenNetlist {
@@ -9,6 +13,8 @@ export interface OpenNetlist {
   study: Study;
   /** What the last run objected to, until the text changes. */
   runDiagnostics: Diagnostic[];
+  /** From the last nominal run, until more than comments and annotations change. */
+  nominal?: NominalValues;
 }
 
 const LIBRARY_NAME = /\.(lib|inc)$/i;
@@ -19,11 +25,15 @@ export function isStudied({ study }: OpenNetlist): boolean {
   return study.annotated || study.specs.length > 0;
 }
 
-/** The other open, annotated netlists that read this file. */
+/** The other open netlists that read this file. */
 export function includersOf(file: string, netlists: OpenNetlist[]): OpenNetlist[] {
-  return netlists.filter(
-    (other) => other.file !== file && isStudied(other) && other.study.files.includes(file),
-  );
+  return netlists.filter((other) => other.file !== file && other.study.files.includes(file));
+}
+
+/** The netlists in whose terms an open file is understood: the testbenches that include it, or else itself. */
+export function readersOf(file: string, netlists: OpenNetlist[]): OpenNetlist[] {
+  const includers = includersOf(file, netlists).filter((includer) => !isFragment(includer, netlists));
+  return includers.length > 0 ? includers : netlists.filter((netlist) => netlist.file === file);
 }
 
 /** Whether a file is only part of a circuit, so that what it lacks on its own is no fault. */
@@ -31,5 +41,8 @@ export function isFragment({ file, lines, study }: OpenNetlist, netlists: OpenNe
   if (LIBRARY_NAME.test(file)) return true;
   // Files that include each other must not both pass for the other's part, or neither would report it.
   if (includersOf(file, netlists).some((includer) => !study.files.includes(includer.file))) return true;
-  return study.specs.length === 0 && !lines.some((line) => TESTBENCH_LINE.test(line));
+  if (study.specs.length > 0) return false;
+  // Libraries often close with `.end`, and a file of stimuli may be nothing but `.control`.
+  const isEmpty = study.design?.netlist.top.items.every(({ statement }) => !isDeviceLine(statement));
+  return isEmpty === true || !lines.some((line) => TESTBENCH_LINE.test(line));
 }

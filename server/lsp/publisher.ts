@@ -1,7 +1,7 @@
 import type { Diagnostic } from 'vscode-languageserver';
 
 /** Long enough for a burst of keystrokes to cost one reading, short enough not to be felt. */
-const DEBOUNCE_MS = 50;
+const DEBOUNCE_MS = 20;
 
 /** Sends diagnostics once typing pauses, and withdraws those of files that no longer have any. */
 export class DiagnosticPublisher {

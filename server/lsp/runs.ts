@@ -1,7 +1,9 @@
 import type { Failure } from '../protocol/failure';
-import type { ClientNotifications, ServerNotifications } from '../protocol/messages';
+import { isEnd, type ClientNotifications, type ServerNotifications } from '../protocol/messages';
 import type { RunEvent } from '../protocol/run';
 import { startRun } from '../runs/spawn';
+import { objectionsIn, valuesOf, withoutProbes } from './run-findings';
+import { withProbes } from './suggested-specs';
 import type { Workspace } from './workspace';
 
 const UNTRUSTED: Failure = {
@@ -42,9 +44,15 @@ export class Runs {
       ...(corner && { corner }),
       ...(metric && { metric }),
     };
-    const run = startRun({ kind, file, unsaved: this.workspace.texts(), options: chosen }, (event) => {
-      if (event.type === 'result' || event.type === 'failure') this.active.delete(runId);
-      if (event.type === 'failure' && netlist) netlist.runDiagnostics = event.failure.diagnostics;
+    const probed = kind === 'nominal' && netlist ? withProbes(netlist) : undefined;
+    const unsaved = { ...this.workspace.texts(), ...(probed && { [file]: probed.text }) };
+    const run = startRun({ kind, file, unsaved, options: chosen }, (event) => {
+      if (isEnd(event)) this.active.delete(runId);
+      if (event.type === 'nominal' && netlist && probed) {
+        this.workspace.setNominal(netlist, valuesOf(event.nominal));
+        event = { ...event, nominal: withoutProbes(event.nominal, probed.probes) };
+      }
+      if (netlist) netlist.runDiagnostics.push(...objectionsIn(event));
       report(event);
     });
     this.active.set(runId, run);

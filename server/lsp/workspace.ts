@@ -4,13 +4,14 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { Sources } from '../netlist/sources';
 import { loadStudy } from '../study/load';
-import type { OpenNetlist } from './open-netlist';
+import type { NominalValues, OpenNetlist } from './open-netlist';
 
 /** The open documents as netlists, each read when first asked for and kept until a file of it changes. */
 export class Workspace {
   readonly sources = new Sources((file) => this.documentAt(file)?.getText() ?? this.otherUnsaved.get(file));
   private otherUnsaved = new Map<string, string>();
   private readonly loaded = new Map<string, OpenNetlist>();
+  private readonly nominals = new Map<string, { of: string; files: string[]; values: NominalValues }>();
 
   constructor(
     private readonly documents: TextDocuments<TextDocument>,
@@ -43,8 +44,17 @@ export class Workspace {
       .map((file) => this.uriOf(file));
   }
 
+  /** Keeps what a nominal run measured of a netlist, which may have been edited since the run began. */
+  setNominal({ file, lines, study }: OpenNetlist, values: NominalValues): void {
+    this.nominals.set(file, { of: circuitText(lines), files: study.files, values });
+    const current = this.loaded.get(file);
+    if (current) current.nominal = this.nominalOf(file, current.lines);
+  }
+
   invalidate(uri: string): void {
     const changed = this.pathOf(uri);
+    for (const [file, { files }] of this.nominals)
+      if (file !== changed && files.includes(changed)) this.nominals.delete(file);
     for (const { file, study } of this.loaded.values()) {
       // The changed file may be the very one that was missing.
       const lacksFile = study.diagnostics.some(({ code }) => code === 'missing-include');
@@ -67,14 +77,28 @@ export class Workspace {
 
   private load(document: TextDocument): OpenNetlist {
     const file = this.pathOf(document.uri);
-    const netlist = this.loaded.get(file) ?? {
+    const known = this.loaded.get(file);
+    if (known) return known;
+    const lines = document.getText().split(/\r\n?|\n/);
+    const netlist = {
       file,
       languageId: document.languageId,
-      lines: document.getText().split(/\r\n?|\n/),
+      lines,
+      nominal: this.nominalOf(file, lines),
       study: loadStudy(file, this.sources),
       runDiagnostics: [],
     };
     this.loaded.set(file, netlist);
     return netlist;
   }
+
+  private nominalOf(file: string, lines: string[]): NominalValues | undefined {
+    const known = this.nominals.get(file);
+    return known && known.of === circuitText(lines) ? known.values : undefined;
+  }
+}
+
+/** The lines that bear on the nominal point. Of the comments, a few choose its commands or its corner. */
+function circuitText(lines: string[]): string {
+  return lines.filter((line) => !/^\s*(\*(?!#|@(begin|end|corner|estimate))|$)/i.test(line)).join('\n');
 }

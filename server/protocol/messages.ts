@@ -11,6 +11,9 @@ export const LANGUAGE_ID = 'spice';
 export const ESTIMATE_COMMAND = 'sigmalens.estimate';
 export const DISTRIBUTION_COMMAND = 'sigmalens.distribution';
 export const CORNERS_COMMAND = 'sigmalens.corners';
+export const NOMINAL_COMMAND = 'sigmalens.nominal';
+/** Its one argument is a `SpecRequest`. */
+export const ADD_SPEC_COMMAND = 'sigmalens.addSpec';
 /** Its one argument is a run's folder. */
 export const OPEN_RUN_COMMAND = 'sigmalens.openRun';
 
@@ -22,6 +25,28 @@ export interface RunTarget {
   kind?: RunRequest['kind'];
   corner?: string;
   metric?: string;
+  /** For this run alone. What may be executed is only for the settings to say. */
+  options?: Pick<Partial<RunOptions>, 'method' | 'resume' | 'out' | 'relError' | 'maxSims'>;
+}
+
+export function isEnd({ type }: RunEvent): boolean {
+  return type === 'result' || type === 'nominal' || type === 'failure';
+}
+
+export interface SpecRequest {
+  uri: string;
+  /** What the spec is to be about. Without it, the user is asked. */
+  expression?: string;
+}
+
+/** A spec around a nominal value, with all else that the netlist lacks for an estimate. */
+export interface SpecOffer {
+  expression: string;
+  nominal: number;
+  /** What is added, the spec last. */
+  lines: string[];
+  /** As LSP's `TextEdit`s. */
+  edits: { range: Record<'start' | 'end', { line: number; character: number }>; newText: string }[];
 }
 
 /** A past run, as much as a list needs of it. */
@@ -42,6 +67,8 @@ export type ExportFormat = 'html' | 'csv';
 export interface ClientRequests {
   /** The runs of the netlists in these directories and beside the open documents, newest first. */
   'sigmalens/listRuns': { params: { directories: string[] }; result: RunSummary[] };
+  /** Empty until a nominal run of the netlist has measured something. */
+  'sigmalens/specOffers': { params: { uri: string }; result: SpecOffer[] };
   'sigmalens/openRun': { params: { folder: string }; result: StoredRun & { stale: boolean } };
   'sigmalens/replay': {
     params: { folder: string; sample: SampleChoice };
@@ -111,6 +138,7 @@ export type Comparison = [earlier: ComparedRun, later: ComparedRun];
 export type PanelAction =
   | { type: 'cancel' }
   | { type: 'runAgain' }
+  | { type: 'halveError' }
   | { type: 'reveal'; place: Place }
   /** `row` is the folder of a row of a corner table. */
   | { type: 'replay'; sample: SampleChoice; row?: string }

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { applyEvent } from '../../extension/run-view';
 import type { RunView } from '../../server/protocol/messages';
+import type { Nominal } from '../../server/protocol/result';
 import type { RunEvent } from '../../server/protocol/run';
 import { estimate } from '../webview/estimates';
 
@@ -28,6 +29,10 @@ it('keeps a notice beside the result', () => {
 it('withdraws the estimate of a run that fails', () => {
   const failure = { kind: 'simulator' as const, message: 'ngspice stopped.', diagnostics: [] };
   expect(after(withEstimate, { type: 'failure', failure })).toEqual({ ...started, state: 'ended', failure });
+});
+
+it('ends with a nominal run', () => {
+  expect(after(withEstimate, { type: 'nominal', nominal: {} as Nominal }).state).toBe('ended');
 });
 
 it('stays cancelling while progress still arrives', () => {

@@ -1,27 +1,20 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import {
-  createMessageConnection,
-  StreamMessageReader,
-  StreamMessageWriter,
-  type CodeLens,
-  type Diagnostic,
-  type PublishDiagnosticsParams,
-} from 'vscode-languageserver/node';
+import type { CodeLens, Diagnostic, PublishDiagnosticsParams } from 'vscode-languageserver/node';
 import { URI } from 'vscode-uri';
 import type { Estimate } from '../../server/protocol/estimate';
-import type {
-  ClientNotifications,
-  ClientRequests,
-  RunTarget,
-  ServerNotifications,
+import {
+  isEnd,
+  type ClientNotifications,
+  type ClientRequests,
+  type RunTarget,
+  type ServerNotifications,
 } from '../../server/protocol/messages';
 import type { RunEvent } from '../../server/protocol/run';
 import { root } from '../support/components';
+import { startServer } from './server';
 
 type StartRun = ClientNotifications['sigmalens/startRun'];
 
@@ -38,19 +31,9 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
     name.startsWith('untitled:') ? name : URI.file(join(folder, name)).toString();
   for (const [name, text] of Object.entries(files)) write(name, text);
 
-  const server = spawn(process.execPath, [join(root, 'dist/language-server.js'), '--stdio'], {
-    stdio: ['pipe', 'pipe', 'inherit'],
-  });
-  const exited = once(server, 'exit');
-  const connection = createMessageConnection(
-    new StreamMessageReader(server.stdout),
-    new StreamMessageWriter(server.stdin),
-  );
+  const { connection, stop } = startServer(root);
   onTestFinished(async () => {
-    await connection.sendRequest('shutdown');
-    await connection.sendNotification('exit');
-    await exited;
-    connection.dispose();
+    await stop();
     rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   });
 
@@ -67,7 +50,6 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
   );
   let refreshes = 0;
   connection.onRequest('workspace/codeLens/refresh', () => void refreshes++);
-  connection.listen();
   await connection.sendRequest('initialize', {
     processId: process.pid,
     capabilities: { workspace: { codeLens: { refreshSupport: true } } },
@@ -82,6 +64,12 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
     folder,
     uri,
     send,
+    /** A `textDocument/` request about a file. */
+    request: <Result>(method: string, name: string, params: object = {}) =>
+      connection.sendRequest<Result>(`textDocument/${method}`, {
+        textDocument: { uri: uri(name) },
+        ...params,
+      }),
     ask: <M extends keyof ClientRequests>(method: M, params: ClientRequests[M]['params']) =>
       connection.sendRequest<ClientRequests[M]['result']>(method, params),
     /** How often the server has asked for lenses to be fetched again. */
@@ -106,7 +94,10 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
       published
         .get(uri(name))
         ?.flatMap(({ severity, range }) => (severity === 1 ? [range.start.line + 1] : [])),
-    run(name: string, { options = {}, ...target }: Partial<RunTarget & Pick<StartRun, 'options'>> = {}) {
+    run(
+      name: string,
+      { options = {}, ...target }: Partial<Omit<RunTarget, 'options'> & Pick<StartRun, 'options'>> = {},
+    ) {
       const events: RunEvent[] = [];
       const runId = runs.push(events) - 1;
       send('sigmalens/startRun', {
@@ -118,6 +109,7 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
         events,
         cancel: () => send('sigmalens/cancelRun', { runId }),
         result: async () => (await ending(events, 'result')).result as Estimate,
+        nominal: async () => (await ending(events, 'nominal')).nominal,
         folder: async () => (await ending(events, 'result')).folder!,
         failure: async () => (await ending(events, 'failure')).failure,
       };
@@ -125,10 +117,10 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
   };
 }
 
-async function ending<Type extends 'result' | 'failure'>(events: RunEvent[], type: Type) {
+async function ending<Type extends 'result' | 'nominal' | 'failure'>(events: RunEvent[], type: Type) {
   const last = await eventually(() => {
     const event = events.at(-1);
-    if (event?.type !== 'result' && event?.type !== 'failure') throw new Error('The run has not ended.');
+    if (!event || !isEnd(event)) throw new Error('The run has not ended.');
     return event;
   });
   if (last.type !== type) throw new Error(`Expected a ${type}, got ${JSON.stringify(last)}`);

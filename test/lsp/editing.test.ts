@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { connect, eventually } from './client';
 import { divider } from './divider';
@@ -45,6 +47,18 @@ describe('diagnostics', () => {
     await eventually(() => expect(client.errorLines('a.cir')).toEqual([]));
   });
 
+  it('follow a file that an include includes, with no word from the editor', async () => {
+    const client = await connect({
+      'a.cir': divider('*@fail high: v(out) > {level}', '.include outer.txt'),
+      'outer.txt': '.include inner.txt\n',
+      'inner.txt': '.param level=0.26\n',
+    });
+    client.open('a.cir');
+    await eventually(() => expect([client.refreshes(), client.errorLines('a.cir')]).toEqual([1, []]));
+    writeFileSync(join(client.folder, 'inner.txt'), '.param renamed=0.26\n');
+    await eventually(() => expect(client.errorLines('a.cir')).toEqual([7]));
+  });
+
   it('ask an annotated testbench for its spec', async () => {
     const client = await connect({ 'a.cir': divider() });
     client.open('a.cir');
@@ -53,6 +67,34 @@ describe('diagnostics', () => {
 
   it.each([
     ['a netlist with no annotation', 'a.cir', 'Plain\nv1 a 0 1\nr1 a 0 1k\n.op\n.end\n', 'spice', []],
+    [
+      'an export',
+      'a.net',
+      'Export\nv1 a 0 1\nr1 a 0 1k\n.step param r 1 2 1\n.end\n',
+      'spice',
+      ['foreign-dialect'],
+    ],
+    [
+      'a plain netlist with a trap',
+      'a.cir',
+      'Plain\nv1 a 0 {gauss(0,1,1)}\n.op\n',
+      'spice',
+      ['never-varies'],
+    ],
+    [
+      'a plain netlist that uses the shell',
+      'a.cir',
+      'Plain\nv1 a 0 1\n.control\nshell date\n.endc\n',
+      'spice',
+      [],
+    ],
+    [
+      'a file of stimuli',
+      'a.spice',
+      '* stimuli\n.control\nop\nlet a = v(elsewhere)\n.endc\n.end\n',
+      'spice',
+      [],
+    ],
     ['a model library', 'a.lib', '.lib tt\n.model n nmos vto={vt}\n.endl\n', 'spice', []],
     ['an annotated part', 'a.spice', '* part\nr1 a b {r}\n*@vary r1 normal sigma=1%\n', 'spice', []],
     ['an assembly file', 'a.inc', '; macros\n.include "registers.inc"\n', 'asm', []],
@@ -92,7 +134,10 @@ describe('lenses', () => {
   it('stand over each spec of the text as typed, whatever its language id', async () => {
     const client = await connect({ 'a.cir': divider() });
     client.open('a.cir', divider(), 'spice-netlist');
-    expect(await client.lenses('a.cir')).toEqual([]);
+    expect((await client.lenses('a.cir')).map(({ command }) => command?.title)).toEqual([
+      'Add a spec…',
+      'Run nominal',
+    ]);
     client.edit('a.cir', divider(SPEC, '', '*@fail low: v(out) < 0.24'));
     expect(await client.lenses('a.cir')).toMatchObject([
       lens(7, 'Estimate failure rate', client.uri('a.cir'), 'high'),

@@ -1,0 +1,52 @@
+import * as vscode from 'vscode';
+import { formatQuantity } from '../server/protocol/format';
+import type { SpecOffer, SpecRequest } from '../server/protocol/messages';
+import { reveal } from './documents';
+import type { LanguageServer } from './language-server';
+import type { NominalRuns } from './nominal-runs';
+
+/** Writes a spec around a nominal value, simulating first if that is not known. */
+export async function addSpec(
+  { uri, expression }: SpecRequest,
+  server: LanguageServer,
+  nominal: NominalRuns,
+): Promise<void> {
+  const offers = async (): Promise<SpecOffer[]> =>
+    (await server.ask('sigmalens/specOffers', { uri })).filter(
+      (offer) => offer.expression === (expression ?? offer.expression),
+    );
+  if ((await offers()).length === 0 && !(await nominal.run(uri))) return;
+  const choices = await offers();
+  if (choices.length === 0) {
+    const message = `The nominal run did not measure ${expression ?? 'anything'}, so there is no limit to suggest. Check the analysis and its .meas lines.`;
+    if (await vscode.window.showWarningMessage(message, 'Show ngspice Output'))
+      await vscode.commands.executeCommand('sigmalens.showLog');
+    return;
+  }
+  const chosen = expression ? choices[0] : await pickOffer(choices);
+  if (chosen) await insert(vscode.Uri.parse(uri), chosen);
+}
+
+async function pickOffer(offers: SpecOffer[]): Promise<SpecOffer | undefined> {
+  const items = offers.map((offer) => ({
+    label: offer.expression,
+    description: `${formatQuantity(offer.nominal, 4)} at nominal`,
+    detail: offer.lines.join('   '),
+    offer,
+  }));
+  const placeHolder = 'What must stay within limits? You can change them afterwards.';
+  return (await vscode.window.showQuickPick(items, { placeHolder }))?.offer;
+}
+
+async function insert(uri: vscode.Uri, { edits, lines }: SpecOffer): Promise<void> {
+  const edit = new vscode.WorkspaceEdit();
+  for (const {
+    range: { start, end },
+    newText,
+  } of edits)
+    edit.replace(uri, new vscode.Range(start.line, start.character, end.line, end.character), newText);
+  await vscode.workspace.applyEdit(edit);
+  const document = await vscode.workspace.openTextDocument(uri);
+  const { line } = document.positionAt(document.getText().lastIndexOf(lines.at(-1)!));
+  await reveal(uri, { file: uri.fsPath, line: line + 1 });
+}
