@@ -7,12 +7,12 @@ import { binomialInterval, logNormalInterval } from '../stats/intervals';
 import { normalTail, sigmaOf } from '../stats/normal';
 import { clamp, effectiveCount, quantile, sum } from '../stats/summary';
 import { Chains, type State } from './chains';
+import { familySizes, LEVEL_FRACTION, logError, measureLevel, nextThreshold, type Level } from './levels';
 import { monteCarlo } from './mc';
 import { bound, fails, meetsTarget, type Finding, type Sample, type Steps, type Task } from './problem';
 import { samplesThatFit, SampleStore } from './sample-store';
 import { scoreFrom, type Score } from './score';
 
-const LEVEL_FRACTION = 0.1;
 const LEAST_LEVEL = 100;
 /** From this rate up, plain Monte Carlo is cheaper than any chain. */
 const COMMON_RATE = 0.02;
@@ -48,14 +48,6 @@ function* descendUntilPrecise(
     if (meetsTarget(finding, task) || !isWorthAnother)
       return { ...finding, goOn: () => descendUntilPrecise(task, score, descents, []) };
   }
-}
-
-interface Level {
-  /** The score that its states had to reach to count. */
-  threshold: number;
-  fraction: number;
-  /** The variance of the fraction's logarithm (eq. 46). */
-  logVariance: number;
 }
 
 /** One pass from the whole distribution down to the failure. */
@@ -182,44 +174,6 @@ class Descent {
     const rate = normalTail(sigmaOf(far.rate) + far.score * sigmasPerScore);
     return clamp(Number.isNaN(rate) ? 0 : rate, Math.min(1e-9, this.reached * 1e-3), this.reached);
   }
-}
-
-/** The score that a tenth of the states reach, negative if a tenth fail, or none if all scores are equal. */
-function nextThreshold(states: State[]): number | undefined {
-  const scores = states.map(({ score }) => score);
-  const tenth = quantile(scores, LEVEL_FRACTION);
-  if (tenth < 0 || scores.filter((score) => score <= tenth).length <= scores.length / 2) return tenth;
-  // Most states sit on a plateau. What lies below it is the next level, once there is enough of it.
-  const below = states.filter(({ score }) => score < tenth);
-  const isEnough = new Set(below.map(({ index }) => index)).size >= (below.every(fails) ? 100 : 30);
-  return isEnough ? below.reduce((highest, { score }) => Math.max(highest, score), -Infinity) : undefined;
-}
-
-/** Counts what really lies inside, with the variance taken between chains (eq. 42; eq. 32 for single states). */
-function measureLevel(chains: State[][], isInside: (state: State) => boolean, threshold: number): Level {
-  const hits = chains.map((chain) => chain.filter(isInside).length);
-  const total = sum(hits);
-  const fraction = total / sum(chains.map(({ length }) => length));
-  const squares = sum(chains.map(({ length }, i) => (hits[i] - fraction * length) ** 2));
-  const logVariance = chains.length > 1 ? (squares / total ** 2) * (chains.length / (chains.length - 1)) : 1;
-  return { threshold, fraction, logVariance };
-}
-
-/** Eq. 52: neighbouring levels are taken as fully correlated. */
-function logError(levels: Level[]): number {
-  return Math.sqrt(
-    sum(
-      levels.map(
-        ({ logVariance }, k) => logVariance + 2 * Math.sqrt(logVariance * (levels[k + 1]?.logVariance ?? 0)),
-      ),
-    ),
-  );
-}
-
-function familySizes(states: State[]): number[] {
-  const sizes = new Map<number, number>();
-  for (const { founder } of states) sizes.set(founder, (sizes.get(founder) ?? 0) + 1);
-  return [...sizes.values()];
 }
 
 /** Averages independent passes by their cost. One that was cut short above the failure says little. */

@@ -48,6 +48,34 @@ export function touching(panels: Panel[]): [a: number, b: number] | undefined {
   return pair && [pair[0].conductor, pair[1].conductor];
 }
 
+/** The same anywhere on the way from nominal to these deviations: thin conductors can pass right through each other. */
+export function touchingOnTheWay(
+  geometry: Geometry,
+  deviations: number[],
+): [a: number, b: number] | undefined {
+  const [before, after] = [geometry.panels, displace(geometry, deviations)].map((panels) =>
+    panelsByConductor(panels).map(boxOf),
+  );
+  const moments = before.flatMap((_, a) =>
+    before.flatMap((_, b) =>
+      [0, 1, 2].flatMap((axis) => {
+        const [gap, finalGap] = [before, after].map((boxes) => boxes[b].low[axis] - boxes[a].high[axis]);
+        return gap > 0 && finalGap < 0 ? [gap / (gap - finalGap)] : [];
+      }),
+    ),
+  );
+  for (const moment of new Set([1, ...moments])) {
+    const pair = touching(
+      displace(
+        geometry,
+        deviations.map((deviation) => moment * deviation),
+      ),
+    );
+    if (pair) return pair;
+  }
+  return undefined;
+}
+
 export function touchingPanels(panels: Panel[]): [Panel, Panel] | undefined {
   const conductors = panelsByConductor(panels).map((own) => ({ own, box: boxOf(own) }));
   for (const [index, a] of conductors.entries()) {

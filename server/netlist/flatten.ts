@@ -4,6 +4,7 @@ import type { Probe } from './expression';
 import { refuseForeign } from './dialects';
 import { refuseRunawayExpansion, tooManyInstances } from './expansion';
 import { refuseDecimalComma, refusePrograms } from './misreadings';
+import { deviceName, nodeName, renameProbe, type Surroundings } from './names';
 import type { Netlist } from './netlist';
 import { readField, verbatim } from './fields';
 import { LIMITS } from './limits';
@@ -39,10 +40,8 @@ export function flatten(
 }
 
 /** One instance while it is being expanded. */
-interface Level {
-  scope: Scope;
+interface Level extends Surroundings {
   instance?: Instance;
-  ports: Map<string, string>;
   /** The X line's `m=`, where the subcircuit has no parameter of that name. */
   multiplier?: Value;
   depth: number;
@@ -68,7 +67,6 @@ const INCLUDE_IT = ' Include the file that defines it, or correct the name.';
 class Flattener {
   private readonly circuit: Circuit;
   private readonly families = new Map<Device, Family>();
-  private readonly globals = new Set(['0']);
   private readonly paths = new Set<string>();
 
   constructor(
@@ -88,11 +86,11 @@ class Flattener {
 
   run(init: SpiceInit): Circuit {
     const { circuit } = this;
+    const globals = new Set(['0']);
     for (const { statement } of circuit.top.block.items) {
-      if (statement.keyword === '.global')
-        leadingWords(statement).forEach(({ text }) => this.globals.add(text));
+      if (statement.keyword === '.global') leadingWords(statement).forEach(({ text }) => globals.add(text));
     }
-    this.expand({ scope: circuit.top, ports: new Map(), depth: 0 });
+    this.expand({ scope: circuit.top, ports: new Map(), globals, depth: 0 });
 
     const options = circuit.directives
       .filter(({ keyword }) => keyword.startsWith('.opt'))
@@ -180,7 +178,8 @@ class Flattener {
     this.expand({
       scope,
       instance,
-      ports: new Map(block.ports.map((port, i) => [port, this.nodeName(words[i].text, level)])),
+      globals: level.globals,
+      ports: new Map(block.ports.map((port, i) => [port, nodeName(words[i].text, level)])),
       multiplier: block.parameters.has('m') ? undefined : multiplier,
       depth: level.depth + 1,
     });
@@ -212,7 +211,7 @@ class Flattener {
       scope,
       place,
     };
-    const rename = (probe: Probe): Probe => this.renameProbe(probe, level);
+    const rename = (probe: Probe): Probe => renameProbe(probe, level);
     let family: Family | undefined;
 
     device.fields = tokens.map((token): Field => {
@@ -227,7 +226,7 @@ class Flattener {
         // XSPICE wraps its ports in brackets and inverts them with a tilde.
         const [, before = '', node = text, after = ''] =
           (letter === 'a' && /^([[~]*)(.*?)(\]*)$/.exec(text)) || [];
-        device.nodes.push(this.nodeName(node, level));
+        device.nodes.push(nodeName(node, level));
         return { text: before + device.nodes.at(-1)! + after, glued };
       }
       // The one device of a PDK's wrapper goes by the instance's name.
@@ -270,7 +269,7 @@ class Flattener {
     const tokens = tokensOf(statement).slice(1);
     refuseDecimalComma(statement, tokens);
     const isMeasure = keyword.startsWith('.meas');
-    const use = { rename: (probe: Probe) => this.renameProbe(probe, level), lenient: isMeasure };
+    const use = { rename: (probe: Probe) => renameProbe(probe, level), lenient: isMeasure };
     let probe: string | undefined;
 
     const fields = tokens.map((token, i): Field => {
@@ -279,7 +278,7 @@ class Flattener {
       if (text === '(' && /^(v(db|[mpri])?|i)$/.test(before ?? '')) probe = before;
       else if (text === ')') probe = undefined;
       else if (probe && text !== ',')
-        return { glued, text: probe === 'i' ? deviceName(text, level) : this.nodeName(text, level) };
+        return { glued, text: probe === 'i' ? deviceName(text, level) : nodeName(text, level) };
       // What follows `v(a)=` is a value like any that follows a key.
       const asValue = before === '=' ? { ...token, key: '' } : token;
       // Bare words of a directive are names of nodes, sources and measures.
@@ -303,35 +302,10 @@ class Flattener {
     if (this.paths.add(path).size > LIMITS.instances) throw tooManyInstances(statement);
     return path;
   }
-
-  private nodeName(node: string, { scope, ports }: Level): string {
-    if (node === 'gnd') return '0';
-    if (this.globals.has(node) || !scope.path) return node;
-    return ports.get(node) ?? `${scope.path}.${node}`;
-  }
-
-  private renameProbe(probe: Probe, level: Level): Probe {
-    const [first, ...rest] = probe.args;
-    const args =
-      probe.of === 'v'
-        ? probe.args.map((node) => this.nodeName(node, level))
-        : [deviceName(first, level), ...rest];
-    return { ...probe, args };
-  }
 }
 
 function isDevice({ statement }: Item): boolean {
   return statement.kind === 'card' && !'.x'.includes(statement.keyword[0]);
-}
-
-function deviceName(name: string, { scope }: Level): string {
-  let path = name;
-  for (let inner = scope; inner.parent; inner = inner.parent) {
-    // ngspice expands a subcircuit that is defined inside another first, which repeats the letter.
-    const startsName = !inner.parent.parent || inner.block.outer === inner.parent.block;
-    path = `${startsName ? `${name[0]}.` : ''}${inner.path.slice(inner.parent.path.length).replace(/^\./, '')}.${path}`;
-  }
-  return path;
 }
 
 function unknownModel(statement: Statement, tokens: Token[], hint: (name: string) => string): NetlistProblem {

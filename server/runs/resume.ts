@@ -13,6 +13,8 @@ import { changedFiles, FILES, listRuns, openRun } from './store';
 /** These decide which samples are drawn and what is measured. */
 const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples'] as const;
 
+const INHERITED = ['relError', 'maxSims', 'timeout', 'guidance', 'target', 'cells'] as const;
+
 /** The run that `--resume` means: the one in `--out`, or the netlist's latest. There may be none. */
 export function findResumed(request: RunRequest, sources: Sources): StoredRun | undefined {
   const { out, resume } = request.options;
@@ -29,8 +31,7 @@ export function findResumed(request: RunRequest, sources: Sources): StoredRun | 
       : existsSync(join(out, FILES.record))
         ? [openRun(out)]
         : [];
-  const run =
-    candidates.find((candidate) => !differing(candidate)) ?? (candidates[0] as StoredRun | undefined);
+  const run = candidates.find((candidate) => !differing(candidate)) ?? candidates[0];
   if (!run) return undefined;
 
   const refuse = (reason: string): never => {
@@ -55,37 +56,9 @@ export function findResumed(request: RunRequest, sources: Sources): StoredRun | 
 
 /** What a resumed run takes over. Where it runs, and what it may run, are for whoever resumes it to say. */
 export function inheritedOptions({ folder, record }: StoredRun): Partial<RunOptions> {
-  const {
-    method,
-    seed,
-    spec,
-    corner,
-    metric,
-    samples,
-    relError,
-    maxSims,
-    timeout,
-    guidance,
-    target,
-    cells,
-    simulator,
-  } = record.options;
-  return {
-    method,
-    seed,
-    spec,
-    corner,
-    metric,
-    samples,
-    relError,
-    maxSims,
-    timeout,
-    guidance,
-    target,
-    cells,
-    out: folder,
-    ...(simulator === 'embedded' && { simulator }),
-  };
+  const { options } = record;
+  const inherited = Object.fromEntries([...FIXED, ...INHERITED].map((name) => [name, options[name]]));
+  return { ...inherited, out: folder, simulator: options.simulator === 'embedded' ? 'embedded' : undefined };
 }
 
 /** Hands out journalled samples as a run asks for them again, holding no more than a batch. */

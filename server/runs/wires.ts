@@ -1,6 +1,6 @@
 // Extracted capacitances in a run: added before it samples, and checked where it fails.
 import { capacitanceAt, extract } from '../extraction/extract';
-import { displace, touching } from '../geometry/displace';
+import { touchingOnTheWay } from '../geometry/displace';
 import type { Device } from '../netlist/circuit';
 import { evaluate, operate, type Value } from '../netlist/value';
 import type { Warning } from '../protocol/estimate';
@@ -111,7 +111,7 @@ async function problemAt(
     0,
   );
   if (squaredSigmas < 0.25) return undefined;
-  const pair = touching(displace(geometry, deviations));
+  const pair = touchingOnTheWay(geometry, deviations);
   if (pair)
     return `conductors ${pair.map((index) => `"${geometry.conductors[index]}"`).join(' and ')} touch, which capacitors cannot describe`;
 
