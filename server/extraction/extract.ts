@@ -12,7 +12,7 @@ import { FieldSolver } from './solver';
 import { Team } from './team';
 
 /** Raise it with any change that alters results, so that cached ones are not used. */
-const ALGORITHM_VERSION = 1;
+const ALGORITHM_VERSION = 2;
 /** With fewer panels each, a thread costs more than it saves. */
 const PANELS_PER_THREAD = 1000;
 /** Beyond this sigma over the value, a polynomial of low order fits poorly. */

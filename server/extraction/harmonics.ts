@@ -89,15 +89,24 @@ function translation(harmonicsAt: Translation, linking: (output: Term, input: Te
       }),
     ),
   );
-  const places = Int32Array.from(parts, ({ at }) => at);
-  const signs = Float64Array.from(parts, ({ sign }) => sign);
+  const places = Int32Array.from(parts, ({ at, sign }) => (sign === 0 ? 0 : 2 * at + (sign > 0 ? 1 : 2)));
+  const signed = new Float64Array(2 * harmonics.length + 1);
   const matrix = new Float64Array(TERMS * TERMS);
-  return (x, y, z) => {
-    const values = harmonicsAt(x, y, z);
-    for (let entry = 0, part = 0; entry < TERMS * TERMS; entry++, part += 2)
-      matrix[entry] = signs[part] * values[places[part]] + signs[part + 1] * values[places[part + 1]];
-    return matrix;
-  };
+  return (x, y, z) => sumPairs(withBothSigns(harmonicsAt(x, y, z), signed), places, matrix);
+}
+
+/** Zero, and then each value followed by its negative. */
+function withBothSigns(values: Float64Array, signed: Float64Array): Float64Array {
+  for (let at = 0; at < values.length; at++) {
+    signed[2 * at + 1] = values[at];
+    signed[2 * at + 2] = -values[at];
+  }
+  return signed;
+}
+
+function sumPairs(values: Float64Array, places: Int32Array, sums: Float64Array): Float64Array {
+  for (let at = 0; at < sums.length; at++) sums[at] = values[places[at << 1]] + values[places[(at << 1) | 1]];
+  return sums;
 }
 
 function partOf([n, m]: Term, isImaginary: boolean): [at: number, sign: number] {

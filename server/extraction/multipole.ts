@@ -3,13 +3,14 @@ import type { Panel } from '../geometry/geometry';
 import { InputError } from '../protocol/failure';
 import { sharedFloats, sharedIntegers } from './blocks';
 import { makeFacets } from './facets';
-import { TERMS } from './harmonics';
+import { DEGREE, TERMS } from './harmonics';
 import { buildOctree, enclose, findInteractions, type Ball, type Cell, type Octree } from './octree';
 import { gatherMultipoles, spreadLocals, type Lists, type Operator, type Vectors } from './passes';
 import type { Team } from './team';
 
 /** 4 GB. */
 const MOST_NEAR_ENTRIES = 2 ** 29;
+const HARMLESS_RATIO = 4;
 
 /** Takes a block of vectors in the tree's order, and returns a new one. */
 export type LinearMap = (block: Float64Array, width: number) => Promise<Float64Array>;
@@ -18,6 +19,8 @@ export class Multipole {
   /** The length that counts as 1, in metres. It keeps high powers of distances within range. */
   readonly unit: number;
   readonly tree: Octree;
+  /** How many times more accurate than usual the equations of the interfaces must be. */
+  readonly amplification: number;
   private nominalBalls?: Ball[];
   // Shared memory is freed only once every thread has collected it, so the large arrays are reused.
   private readonly buffers = new Map<string, Float64Array>();
@@ -31,6 +34,7 @@ export class Multipole {
       (most, { corners }) => Math.max(most, ...corners.map((value, at) => Math.abs(value - origin[at % 3]))),
       0,
     );
+    this.amplification = Math.max(1, permittivityRatio(panels) / HARMLESS_RATIO);
     this.tree = buildOctree(makeFacets(panels, this.unit));
   }
 
@@ -42,7 +46,8 @@ export class Multipole {
       this.unit,
       (length) => this.zeros('facets', length),
     );
-    const balls = enclose(cells, facets);
+    // The error of a field falls with this power of the distance.
+    const balls = enclose(cells, facets, this.amplification ** (1 / DEGREE));
     const { far, near } = findInteractions(cells, (this.nominalBalls ??= balls), balls);
     const { runs, entries } = layOutRuns(cells, near);
     if (entries > MOST_NEAR_ENTRIES)
@@ -103,6 +108,14 @@ export class Multipole {
       this.buffers.set(name, (buffer = sharedFloats(Math.ceil(1.2 * length))));
     return buffer.subarray(0, length);
   }
+}
+
+/** Free charge is a small difference of total charges, so errors in flux grow by this much. */
+function permittivityRatio(panels: Panel[]): number {
+  const values = new Set(
+    panels.flatMap(({ conductor, outer, inner }) => (conductor < 0 ? [outer, inner] : [])),
+  );
+  return values.size > 0 ? Math.max(...values) / Math.min(...values) : 1;
 }
 
 /** Joins source leaves that follow each other, because long rows multiply faster. */

@@ -1,7 +1,7 @@
 // Groups facets into cells, and decides which pairs of cells are far enough apart for an expansion.
 import { centreOf, facetCount, isInterface, radiusOf, type Facets, type Point } from './facets';
 
-const LEAF_SIZE = 40;
+const LEAF_SIZE = 64;
 /** Two cells are far apart when their radii add up to less than this share of their distance. */
 const OPENING = 0.6;
 /** A displaced geometry keeps the nominal decisions up to here, so that its error changes smoothly. */
@@ -28,6 +28,8 @@ export interface Ball {
   sourceRadius: number;
   /** Holds the points at which its equations are tested. */
   targetRadius: number;
+  /** How many times further away than usual its far sources must be. */
+  caution: number;
 }
 
 /** For each target cell, its source cells. */
@@ -52,17 +54,18 @@ export function buildOctree(facets: Facets): Octree {
   return { cells, order };
 }
 
-/** `facets` are in the tree's order. */
-export function enclose(cells: Cell[], facets: Facets): Ball[] {
+/** `facets` are in the tree's order. Cells with an interface take `interfaceCaution`. */
+export function enclose(cells: Cell[], facets: Facets, interfaceCaution: number): Ball[] {
   const centres = Array.from({ length: facetCount(facets) }, (_, index) => centreOf(facets, index));
   return cells.map(({ start, end }) => {
     const { middle } = boxAround(centres.slice(start, end));
-    const ball = { centre: middle, sourceRadius: 0, targetRadius: 0 };
+    const ball = { centre: middle, sourceRadius: 0, targetRadius: 0, caution: 1 };
     for (let facet = start; facet < end; facet++) {
       const toCentre = distance(centres[facet], middle);
       const toRim = toCentre + radiusOf(facets, facet);
       ball.sourceRadius = Math.max(ball.sourceRadius, toRim);
       ball.targetRadius = Math.max(ball.targetRadius, isInterface(facets, facet) ? toRim : toCentre);
+      if (isInterface(facets, facet)) ball.caution = interfaceCaution;
     }
     return ball;
   });
@@ -92,7 +95,9 @@ export function findInteractions(cells: Cell[], nominal: Ball[], actual: Ball[])
 }
 
 function opening(target: Ball, source: Ball): number {
-  return (target.targetRadius + source.sourceRadius) / distance(target.centre, source.centre);
+  return (
+    (target.caution * (target.targetRadius + source.sourceRadius)) / distance(target.centre, source.centre)
+  );
 }
 
 /** Short sides are not halved, which keeps the cells of long wires round. */

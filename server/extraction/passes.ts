@@ -1,6 +1,6 @@
 // The fast multipole method, one cell at a time. A pass writes only its own cell's numbers, always in the same
 // order, so any thread may take any cell without changing a bit of the result.
-import { multiplyAdd } from './blocks';
+import { multiplyAdd } from './multiply';
 import {
   centreOf,
   coefficient,

@@ -1,12 +1,12 @@
 // Approximate inverses made from the matrix's own entries.
-import { LuDecomposition, Matrix } from 'ml-matrix';
-import { multiplyAdd } from './blocks';
-import { coefficient, facetCount, squaredDistance } from './facets';
+import { transposed } from './blocks';
+import { multiplyAdd } from './multiply';
+import { coefficient, facetCount, squaredDistance, type Facets } from './facets';
 import type { Preconditioner } from './gmres';
 import type { Operator } from './passes';
 
 /** How many facets from around a leaf join its small problem. */
-const OVERLAP = 32;
+const OVERLAP = 64;
 /** Keeps a small problem regular when a conductor lists a panel twice. */
 const DIAGONAL_BOOST = 1.001;
 
@@ -25,18 +25,7 @@ export function localInverse(operator: Operator): Preconditioner {
     .map((leaf) => {
       const [first, size] = [firstFacets[leaf], leafSizes[leaf]];
       const members = [...Array.from({ length: size }, (_, k) => first + k), ...surroundings(operator, leaf)];
-      const transpose = new Matrix(members.length, members.length);
-      members.forEach((source, row) =>
-        members.forEach((target, column) =>
-          transpose.set(
-            row,
-            column,
-            coefficient(facets, target, source) * (row === column ? DIAGONAL_BOOST : 1),
-          ),
-        ),
-      );
-      const ownRows = new LuDecomposition(transpose).solve(Matrix.eye(members.length, size)).transpose();
-      return { first, size, members, inverse: Float64Array.from(ownRows.to1DArray()) };
+      return { first, size, members, inverse: leadingRowsOfInverse(facets, members, size) };
     });
   const largest = patches.reduce((most, { members }) => Math.max(most, members.length), 0);
 
@@ -51,6 +40,40 @@ export function localInverse(operator: Operator): Preconditioner {
     }
     return result;
   };
+}
+
+/**
+ * Gaussian elimination of the transposed matrix, with unit vectors beside it. It is written out because
+ * ml-matrix takes longer over these than the whole solve of a small mesh.
+ */
+function leadingRowsOfInverse(facets: Facets, members: number[], count: number): Float64Array {
+  const size = members.length;
+  const rows = members.map((source, row) => {
+    const entries = new Float64Array(size + count);
+    for (let column = 0; column < size; column++)
+      entries[column] = coefficient(facets, members[column], source);
+    entries[row] *= DIAGONAL_BOOST;
+    if (row < count) entries[size + row] = 1;
+    return entries;
+  });
+  for (let k = 0; k < size; k++) {
+    let pivot = k;
+    for (let row = k + 1; row < size; row++)
+      if (Math.abs(rows[row][k]) > Math.abs(rows[pivot][k])) pivot = row;
+    [rows[k], rows[pivot]] = [rows[pivot], rows[k]];
+    for (let row = k + 1; row < size; row++)
+      subtractFrom(rows[row], rows[k], rows[row][k] / rows[k][k], k + 1);
+  }
+  const solution = new Float64Array(size * count);
+  for (let k = size - 1; k >= 0; k--) {
+    for (let lane = 0; lane < count; lane++) solution[k * count + lane] = rows[k][size + lane] / rows[k][k];
+    for (let row = 0; row < k; row++) subtractFrom(rows[row], rows[k], rows[row][k] / rows[k][k], size);
+  }
+  return transposed(solution, count);
+}
+
+function subtractFrom(row: Float64Array, other: Float64Array, factor: number, start: number): void {
+  for (let at = start; at < row.length; at++) row[at] -= factor * other[at];
 }
 
 function surroundings({ facets, firstFacets, leafSizes, near }: Operator, leaf: number): number[] {

@@ -71,6 +71,9 @@ export class FieldSolver {
     const operator = await this.multipole.assemble(panels);
     const product = this.multipole.productWith(operator);
     const precondition = await this.preconditionerFor(operator, product);
+    const tolerance = TOLERANCE / this.multipole.amplification;
+    const goal = (rightSide: number, firstResidual: number): number =>
+      Math.max(ROUNDING_FLOOR * rightSide, Math.min(tolerance * rightSide, LEAST_REDUCTION * firstResidual));
     const charges: Float64Array[] = [];
     let iterations = 0;
     for (const [index, group] of this.groups.entries()) {
@@ -122,11 +125,4 @@ export class FieldSolver {
     // Collocation is only nearly symmetric.
     return sums.map((row, i) => row.map((sum, j) => (farads * (sum + sums[j][i])) / 2));
   }
-}
-
-function goal(rightSide: number, firstResidual: number): number {
-  return Math.max(
-    ROUNDING_FLOOR * rightSide,
-    Math.min(TOLERANCE * rightSide, LEAST_REDUCTION * firstResidual),
-  );
 }
