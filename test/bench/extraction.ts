@@ -93,22 +93,28 @@ async function largeBus() {
 async function scaling() {
   const table = new Table('scaling', ['Panels', 'Threads', 'CPU ms a product', 'Elapsed ms a product'], PAGE);
   const width = 20;
-  for (const [meshes, threads, repeats] of [
-    [bus(10, 50), 1, 12],
-    [bus(10, 50), 2, 12],
-    [bus(10, 167, 9), 1, 3],
-  ] as const) {
+  const prepare = async (meshes: Record<string, Mesh>, threads: number) => {
     const { panels } = read(meshes);
     const team = new Team(threads);
     const multipole = new Multipole(panels, team);
     const product = multipole.productWith(await multipole.assemble(panels));
     const block = new Random(1).point(panels.length * width);
-    const runs = [];
-    for (let repeat = 0; repeat < repeats; repeat++) runs.push(await timed(() => product(block, width)));
+    return { size: panels.length, threads, team, multiply: () => product(block, width), runs: [] };
+  };
+  const cases = [
+    await prepare(bus(10, 50), 1),
+    await prepare(bus(10, 50), 2),
+    await prepare(bus(10, 167, 9), 1),
+  ];
+  // Taking turns gives each case the same share of a busy machine's quiet moments.
+  for (let round = 0; round < 40; round++)
+    for (const { multiply, runs } of round % 8 === 0 ? cases : cases.slice(0, 2))
+      runs.push(await timed(multiply));
+  for (const { size, threads, team, runs } of cases) {
     await team.close();
     const least = (kind: string) =>
       formatCount(Math.round(1e3 * Math.min(...runs.map((times) => times[kind]))));
-    table.row(formatCount(panels.length), threads, least('cpu'), least('wall'));
+    table.row(formatCount(size), threads, least('cpu'), least('wall'));
   }
   table.finish();
 }
