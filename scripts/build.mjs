@@ -1,9 +1,10 @@
 import { build } from 'esbuild';
 import { chmodSync } from 'node:fs';
+import { writeNotices } from './notices.mjs';
 
-const common = { bundle: true, outdir: 'dist', logLevel: 'warning' };
+const common = { bundle: true, outdir: 'dist', logLevel: 'warning', metafile: true };
 
-await build({
+const forNode = await build({
   ...common,
   platform: 'node',
   target: 'node20',
@@ -12,6 +13,7 @@ await build({
   define: { 'import.meta.url': 'bundleUrl' },
   banner: { js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
   entryPoints: {
+    library: 'server/library/index.ts',
     cli: 'server/cli/main.ts',
     'run-process': 'server/runs/process-main.ts',
     'embedded-ngspice': 'server/simulator/embedded-main.ts',
@@ -22,7 +24,7 @@ await build({
 });
 chmodSync('dist/cli.js', 0o755);
 
-await build({
+const forBrowser = await build({
   ...common,
   platform: 'browser',
   target: 'es2022',
@@ -33,3 +35,8 @@ await build({
     { in: 'webview/style.css', out: 'webview' },
   ],
 });
+
+writeNotices(
+  [forNode, forBrowser].flatMap(({ metafile }) => Object.keys(metafile.inputs)),
+  'dist/THIRD-PARTY-NOTICES.txt',
+);
