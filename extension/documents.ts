@@ -1,8 +1,9 @@
 import * as vscode from 'vscode';
 import type { Place } from '../server/protocol/diagnostic';
-import { LANGUAGE_ID } from '../server/protocol/messages';
+import { GEOMETRY_LANGUAGE_ID, LANGUAGE_ID } from '../server/protocol/messages';
 
 export const NETLIST_FILES = '**/*.{cir,sp,spice,net,ckt,lib,inc}';
+export const GEOMETRY_FILES = '**/*.{qui,lst}';
 /** Runs also come from the command line, and go when their folders are deleted. */
 export const RUN_FILES = '**/{.sigmalens,.sigmalens/*,.sigmalens/*/*.json,.sigmalens/*/lock}';
 
@@ -13,11 +14,25 @@ export const NETLIST_SELECTOR = [
   { scheme: 'file', pattern: NETLIST_FILES },
 ];
 
+export const GEOMETRY_SELECTOR = [
+  { scheme: 'file', language: GEOMETRY_LANGUAGE_ID },
+  { scheme: 'untitled', language: GEOMETRY_LANGUAGE_ID },
+  { scheme: 'file', pattern: GEOMETRY_FILES },
+];
+
 /** The netlist being edited, or one in view while the focus is elsewhere, such as in the panel. */
 export function currentNetlist(): vscode.Uri | undefined {
+  return inView(isNetlist);
+}
+
+export function currentGeometry(): vscode.Uri | undefined {
+  return inView(isGeometry);
+}
+
+function inView(isWanted: (document: vscode.TextDocument) => boolean): vscode.Uri | undefined {
   const { activeTextEditor, visibleTextEditors } = vscode.window;
   const editors = [activeTextEditor, ...visibleTextEditors];
-  return editors.find((editor) => editor && isNetlist(editor.document))?.document.uri;
+  return editors.find((editor) => editor && isWanted(editor.document))?.document.uri;
 }
 
 /** A netlist whose tab lies behind another, as it does while the walkthrough is open. */
@@ -36,7 +51,7 @@ export function coveredNetlist(): vscode.Uri | undefined {
 export function otherUnsavedTexts(): Record<string, string> {
   const edited = vscode.workspace.textDocuments.filter(
     (document) =>
-      document.isDirty && !document.isClosed && document.uri.scheme === 'file' && !isNetlist(document),
+      document.isDirty && !document.isClosed && document.uri.scheme === 'file' && !isFollowed(document),
   );
   return Object.fromEntries(edited.map((document) => [document.uri.toString(), document.getText()]));
 }
@@ -68,6 +83,15 @@ export async function showNewNetlist(content: string): Promise<void> {
   );
 }
 
-export function isNetlist(document: vscode.TextDocument): boolean {
+/** Whether LSP keeps the language server up to date with a document. */
+export function isFollowed(document: vscode.TextDocument): boolean {
+  return isNetlist(document) || isGeometry(document);
+}
+
+function isGeometry(document: vscode.TextDocument): boolean {
+  return vscode.languages.match(GEOMETRY_SELECTOR, document) > 0;
+}
+
+function isNetlist(document: vscode.TextDocument): boolean {
   return vscode.languages.match(NETLIST_SELECTOR, document) > 0;
 }

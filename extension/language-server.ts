@@ -6,7 +6,15 @@ import type {
   InitializationOptions,
   ServerNotifications,
 } from '../server/protocol/messages';
-import { isNetlist, NETLIST_FILES, NETLIST_SELECTOR, otherUnsavedTexts, RUN_FILES } from './documents';
+import {
+  GEOMETRY_FILES,
+  GEOMETRY_SELECTOR,
+  isFollowed,
+  NETLIST_FILES,
+  NETLIST_SELECTOR,
+  otherUnsavedTexts,
+  RUN_FILES,
+} from './documents';
 
 /** The connection to the language server, with our own messages typed. */
 export class LanguageServer {
@@ -18,7 +26,7 @@ export class LanguageServer {
   readonly onRunEvent = this.runEvents.event;
 
   constructor(context: vscode.ExtensionContext) {
-    const watchers = [NETLIST_FILES, RUN_FILES].map((files) =>
+    const watchers = [NETLIST_FILES, GEOMETRY_FILES, RUN_FILES].map((files) =>
       vscode.workspace.createFileSystemWatcher(files),
     );
     this.client = new LanguageClient(
@@ -26,7 +34,7 @@ export class LanguageServer {
       'SigmaLens',
       { module: context.asAbsolutePath('dist/language-server.js'), transport: TransportKind.ipc },
       {
-        documentSelector: NETLIST_SELECTOR,
+        documentSelector: [...NETLIST_SELECTOR, ...GEOMETRY_SELECTOR],
         synchronize: { fileEvents: watchers },
         // A function, so that a restarted server learns of trust granted since the first start.
         initializationOptions: (): InitializationOptions => ({
@@ -86,7 +94,7 @@ export class LanguageServer {
   }
 
   private shareUnsaved(changed: vscode.TextDocument): void {
-    if (changed.uri.scheme !== 'file' || isNetlist(changed) || !this.client.isRunning()) return;
+    if (changed.uri.scheme !== 'file' || isFollowed(changed) || !this.client.isRunning()) return;
     void this.send('sigmalens/otherUnsaved', { texts: otherUnsavedTexts() });
   }
 }

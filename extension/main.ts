@@ -4,6 +4,7 @@ import {
   CORNERS_COMMAND,
   DISTRIBUTION_COMMAND,
   ESTIMATE_COMMAND,
+  EXTRACT_COMMAND,
   NOMINAL_COMMAND,
   OPEN_RUN_COMMAND,
   type RunSummary,
@@ -11,7 +12,7 @@ import {
   type SpecRequest,
 } from '../server/protocol/messages';
 import { addSpec } from './add-spec';
-import { coveredNetlist, currentNetlist } from './documents';
+import { coveredNetlist, currentGeometry, currentNetlist } from './documents';
 import { openExample } from './examples';
 import { LanguageServer } from './language-server';
 import { pickMethod } from './method-picker';
@@ -70,6 +71,10 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     registerCommand(ESTIMATE_COMMAND, starting({})),
     registerCommand(DISTRIBUTION_COMMAND, starting({ kind: 'distribution' })),
     registerCommand(CORNERS_COMMAND, starting({ corner: 'all' })),
+    registerCommand(
+      EXTRACT_COMMAND,
+      onGeometry((uri) => runs.start({ uri, kind: 'extraction' })),
+    ),
     registerCommand(OPEN_RUN_COMMAND, (folder: string) => tellingErrors(runs.open(folder))),
     registerCommand('sigmalens.compareRuns', (run?: RunSummary, selected?: RunSummary[]) => {
       const chosen = selected?.length === 2 ? selected : run ? [run] : [];
@@ -90,6 +95,14 @@ function onNetlist(act: (target: RunTarget & SpecRequest) => Promise<unknown>): 
       await vscode.window.showInformationMessage('Open a SPICE netlist for SigmaLens to run.', 'Open Example')
     )
       await vscode.commands.executeCommand('sigmalens.openExample');
+  };
+}
+
+function onGeometry(act: (uri: string) => Promise<unknown>): Handler {
+  return async (from) => {
+    const source = from ?? currentGeometry();
+    if (source) return tellingErrors(act(source instanceof vscode.Uri ? source.toString() : source.uri));
+    void vscode.window.showInformationMessage('Open a FastCap file (.qui or .lst) for SigmaLens to extract.');
   };
 }
 

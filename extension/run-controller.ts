@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import type { PanelAction, PanelState, RunTarget, RunView } from '../server/protocol/messages';
 import type { RunEvent } from '../server/protocol/run';
 import { toHalfTheError } from './continuation';
-import { reveal } from './documents';
+import { reveal, showNewNetlist } from './documents';
 import type { LanguageServer } from './language-server';
 import { Panel, PANEL_TYPE } from './panel';
 import type { PastRuns } from './past-runs';
@@ -61,6 +61,7 @@ export class RunController implements vscode.Disposable {
       spec: target.metric ?? target.spec,
       state: 'running',
       notices: [],
+      geometry: target.kind === 'extraction' ? {} : undefined,
     };
     const run = { id: this.server.newRunId(), target, view };
     this.live = run;
@@ -176,6 +177,9 @@ export class RunController implements vscode.Disposable {
       }
       case 'openSimulatorSettings':
         return openSimulatorSettings();
+      case 'openSubcircuit':
+        if (run.view.geometry?.subcircuit) await showNewNetlist(run.view.geometry.subcircuit);
+        return;
       case 'reveal': {
         const { place } = action;
         return reveal(

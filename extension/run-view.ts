@@ -14,6 +14,17 @@ export function applyEvent(view: RunView, event: RunEvent): RunView {
       return { ...view, state: 'ended', progress: undefined, result: event.result, folder: event.folder };
     case 'nominal':
       return { ...view, state: 'ended', progress: undefined };
+    case 'layout':
+      return { ...view, geometry: { layout: event.layout } };
+    case 'extraction': {
+      const { extraction, subcircuit } = event;
+      return {
+        ...view,
+        state: 'ended',
+        progress: undefined,
+        geometry: { ...view.geometry, extraction, subcircuit },
+      };
+    }
     case 'failure':
       // A number from a run that then broke must not stay on show.
       return { ...view, state: 'ended', progress: undefined, result: undefined, failure: event.failure };

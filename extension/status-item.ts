@@ -56,7 +56,8 @@ export class StatusItem implements vscode.Disposable {
   private update(): void {
     const { item, running } = this;
     const simulations = formatCount(running?.progress?.simulations ?? 0);
-    item.text = running ? `$(sync~spin) SigmaLens: ${simulations} simulations` : '$(graph-line) SigmaLens';
+    const work = running?.geometry ? 'extracting' : `${simulations} simulations`;
+    item.text = running ? `$(sync~spin) SigmaLens: ${work}` : '$(graph-line) SigmaLens';
     item.tooltip = running
       ? `${running.netlist}: ${running.progress?.phase ?? 'Starting'}`
       : 'Run this netlist';

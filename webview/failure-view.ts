@@ -15,11 +15,16 @@ const HEADINGS: Record<Failure['kind'], string> = {
 export function failureView(
   { kind, message, diagnostics }: Failure,
   act: (action: PanelAction) => void,
+  ofGeometry: boolean,
 ): HTMLElement {
   const view = element(
     'div',
     'callout failure bad',
-    element('h2', '', HEADINGS[kind]),
+    element(
+      'h2',
+      '',
+      ofGeometry && kind === 'input' ? 'This geometry cannot be extracted yet' : HEADINGS[kind],
+    ),
     diagnostics.length === 0 && element(kind === 'internal' ? 'pre' : 'p', '', message),
     ...diagnostics.map((diagnostic) => problem(diagnostic, act)),
     kind === 'simulator' &&

@@ -14,9 +14,11 @@ export class ProgressView {
     this.bar.ariaLabel = 'Simulations used';
   }
 
-  show({ state, progress }: RunView): void {
+  show({ state, progress, geometry }: RunView): void {
     this.element.hidden = state === 'ended';
     this.phase.textContent = state === 'cancelling' ? 'Cancelling' : (progress?.phase ?? 'Starting');
+    // An extraction has phases, but no budget to count against.
+    this.count.hidden = this.bar.hidden = geometry !== undefined;
     this.count.textContent = progress
       ? `${formatCount(progress.simulations)} of at most ${formatCount(progress.maxSimulations)} simulations`
       : '';

@@ -1,6 +1,7 @@
 import type { Warning } from '../server/protocol/estimate';
 import type { PanelAction, RunView } from '../server/protocol/messages';
 import { element, fill, link, Slot } from './dom';
+import { ExtractionView } from './extraction-view';
 import { failureView } from './failure-view';
 import { ProgressView } from './progress-view';
 import { ResultView } from './result-view';
@@ -34,6 +35,7 @@ export class RunPage {
   private readonly progress = new ProgressView();
   private readonly messages = new Slot('messages');
   private readonly result = new ResultView();
+  private readonly extraction = new ExtractionView((action) => this.act(action));
   private view: RunView | undefined;
 
   readonly element = element(
@@ -43,6 +45,7 @@ export class RunPage {
     this.progress.element,
     this.messages.element,
     this.result.element,
+    this.extraction.element,
   );
 
   constructor(private readonly act: (action: PanelAction) => void) {}
@@ -66,11 +69,12 @@ export class RunPage {
       !['converged', 'budget'].includes(result.status) ||
       !result.relativeError;
     this.progress.show(view);
-    this.messages.show([notices, failure, stale], () => [
-      failure && failureView(failure, this.act),
+    this.messages.show([notices, failure, stale, !view.geometry], () => [
+      failure && failureView(failure, this.act, view.geometry !== undefined),
       stale && element('p', 'callout caution stale', STALE),
       ...notices.map((notice) => this.notice(notice)),
     ]);
+    this.extraction.show(view);
     this.result.show(result, state !== 'ended', {
       reveal: (place) => this.act({ type: 'reveal', place }),
       replay: folder ? (sample, row) => this.act({ type: 'replay', sample, row }) : undefined,

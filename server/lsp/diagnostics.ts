@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import * as lsp from 'vscode-languageserver';
 import { isError, type Diagnostic } from '../protocol/diagnostic';
 import { LANGUAGE_ID } from '../protocol/messages';
+import { isListed, type OpenGeometry } from './open-geometry';
 import { isFragment, isStudied, type OpenNetlist } from './open-netlist';
 import { rangeOf } from './ranges';
 
@@ -13,14 +14,18 @@ const SEVERITIES = {
 /** No fault in a netlist that is meant for plain ngspice. */
 const OF_STUDIES =
   /^(no-spec|no-variable|shell-not-run|runs-program|uncontrolled-randomness|unsupported-command|random-condition)$/;
-const INCLUDE_LINE = /^\s*\.(inc|lib)/i;
+const INCLUDE_LINE = /^\s*(\.inc|\.lib|\*@extract)/i;
+const LIST_LINE = /^\s*[cd]\s/i;
 
-/** What to show for the open netlists, by the URI of the file in which each problem lies. */
+/** What to show for the open documents, by the URI of the file in which each problem lies. */
 export function diagnosticsByUri(
   netlists: OpenNetlist[],
+  geometries: OpenGeometry[],
   uriOf: (file: string) => string,
 ): Map<string, lsp.Diagnostic[]> {
-  const byFile = new Map<string, lsp.Diagnostic[]>(netlists.map(({ file }) => [file, []]));
+  const byFile = new Map<string, lsp.Diagnostic[]>(
+    [...netlists, ...geometries].map(({ file }) => [file, []]),
+  );
   const seen = new Set<string>();
 
   // Two netlists may include one file, and a run repeats what reading has already found.
@@ -33,15 +38,19 @@ export function diagnosticsByUri(
     byFile.set(diagnostic.file, list);
   };
 
-  for (const netlist of netlists) {
-    const shown = [...readingDiagnostics(netlist, netlists), ...netlist.runDiagnostics];
+  const addAll = (document: OpenNetlist | OpenGeometry, read: Diagnostic[], namesFile: RegExp): void => {
+    const shown = [...read, ...document.runDiagnostics];
     for (const diagnostic of shown) add(diagnostic);
-    const elsewhere = shown.filter((diagnostic) => diagnostic.file !== netlist.file && isError(diagnostic));
+    const elsewhere = shown.filter((diagnostic) => diagnostic.file !== document.file && isError(diagnostic));
     for (const file of new Set(elsewhere.map((error) => error.file))) {
       const errors = elsewhere.filter((error) => error.file === file);
-      add(pointerTo(errors[0], netlist), errors);
+      add(pointerTo(errors[0], document, namesFile), errors);
     }
-  }
+  };
+
+  for (const netlist of netlists) addAll(netlist, readingDiagnostics(netlist, netlists), INCLUDE_LINE);
+  for (const open of geometries)
+    addAll(open, isListed(open, geometries) ? [] : open.geometry.diagnostics, LIST_LINE);
   return new Map([...byFile].map(([file, diagnostics]) => [uriOf(file), diagnostics]));
 }
 
@@ -55,9 +64,13 @@ export function readingDiagnostics(netlist: OpenNetlist, netlists: OpenNetlist[]
 }
 
 /** An error in a file that may not be open also marks the line that brings the file in. */
-function pointerTo(error: Diagnostic, { file, lines }: OpenNetlist): Diagnostic {
+function pointerTo(
+  error: Diagnostic,
+  { file, lines }: OpenNetlist | OpenGeometry,
+  namesFile: RegExp,
+): Diagnostic {
   const name = basename(error.file);
-  const direct = lines.findIndex((line) => INCLUDE_LINE.test(line) && line.includes(name));
+  const direct = lines.findIndex((line) => namesFile.test(line) && line.includes(name));
   return {
     file,
     line: Math.max(direct, 0) + 1,

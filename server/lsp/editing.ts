@@ -14,6 +14,7 @@ import { hoverAt } from './hover';
 import { inlayHintsFor } from './inlay-hints';
 import { lensesFor } from './lenses';
 import { definitionsAt, linksIn, referencesAt } from './navigation';
+import { geometryLenses, listedFiles } from './open-geometry';
 import { readersOf, type OpenNetlist } from './open-netlist';
 import { foldsOf, outlineOf } from './outline';
 import { rangeOf } from './ranges';
@@ -51,7 +52,12 @@ export function serveEditing(connection: Connection, workspace: Workspace, histo
     };
 
   connection.onCodeAction(about(codeActionsFor));
-  connection.onCodeLens(about((_, { file }, netlists) => lensesFor(file, netlists, uriOf, history)));
+  connection.onCodeLens(({ textDocument }) => {
+    const file = workspace.pathOf(textDocument.uri);
+    const open = workspace.geometryAt(file);
+    if (open) return geometryLenses(open, workspace.geometries(), uriOf);
+    return workspace.netlistAt(file) ? lensesFor(file, workspace.netlists(), uriOf, history) : null;
+  });
   connection.onCompletion(
     about((params, { file, lines }, netlists) => {
       const before = (lines[params.position.line] ?? '').slice(0, params.position.character);
@@ -74,14 +80,12 @@ export function serveEditing(connection: Connection, workspace: Workspace, histo
       referencesAt(placeOf(params), netlists, params.context.includeDeclaration).map(locationOf),
     ),
   );
-  connection.onDocumentLinks(
-    about((_, document, netlists) =>
-      linksIn(document, netlists).map(({ place, target }) => ({
-        range: rangeOf(place),
-        target: uriOf(target),
-      })),
-    ),
-  );
+  connection.onDocumentLinks(({ textDocument }) => {
+    const file = workspace.pathOf(textDocument.uri);
+    const [open, netlist] = [workspace.geometryAt(file), workspace.netlistAt(file)];
+    const links = open ? listedFiles(open) : netlist && linksIn(netlist, workspace.netlists());
+    return links?.map(({ place, target }) => ({ range: rangeOf(place), target: uriOf(target) }));
+  });
   connection.onDocumentSymbol(about((_, document) => outlineOf(document)));
   connection.onFoldingRanges(about((_, document) => foldsOf(document)));
   connection.languages.inlayHint.on(

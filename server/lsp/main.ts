@@ -49,7 +49,7 @@ const runs = new Runs(workspace, (params) => {
   if (isEnd(params.event) || params.event.type === 'notice') publisher.schedule();
 });
 const publisher = new DiagnosticPublisher(
-  () => diagnosticsByUri(workspace.netlists(), uriOf),
+  () => diagnosticsByUri(workspace.netlists(), workspace.geometries(), uriOf),
   (uri, diagnostics) => void connection.sendDiagnostics({ uri, diagnostics }),
 );
 
@@ -122,7 +122,7 @@ function runsChanged(): void {
 function scheduleRefresh(): void {
   clearTimeout(refreshTimer);
   refreshTimer = setTimeout(() => {
-    disk.watch(workspace.netlists().flatMap(({ study }) => study.files));
+    disk.watch(workspace.files());
     notify('sigmalens/runsChanged', {});
     if (refreshesLenses) connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
     if (refreshesHints) connection.sendRequest(InlayHintRefreshRequest.type).catch(() => undefined);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { includeTarget, type Inclusion } from '../netlist/includes';
-import { placeOf } from '../netlist/statements';
+import { placeOf, type Statement } from '../netlist/statements';
 import type { Place } from '../protocol/diagnostic';
 import { readersOf, type OpenNetlist } from './open-netlist';
 import { statementsOf } from './statements';
@@ -28,7 +28,7 @@ export function referencesAt(place: Place, netlists: OpenNetlist[], withDefiniti
   return distinct(all).filter((use) => withDefinition || !definitions.some((own) => samePlace(own, use)));
 }
 
-/** Each include path of a document, and the file that it leads to. */
+/** Each include path and `*@extract` file of a document, and the file that it leads to. */
 export function linksIn(netlist: OpenNetlist, netlists: OpenNetlist[]): { place: Place; target: string }[] {
   const followed = new Map<number, string>();
   const seen = new Set<Inclusion>(
@@ -41,13 +41,21 @@ export function linksIn(netlist: OpenNetlist, netlists: OpenNetlist[]): { place:
     }
   }
   return statementsOf(netlist).flatMap((statement) => {
-    const written = includeTarget(statement);
+    const written = includeTarget(statement) ?? geometryTarget(statement);
     if (!written?.path) return [];
     // A section that nothing loads is never followed.
     const beside = resolve(dirname(netlist.file), written.path);
     const target = followed.get(statement.line) ?? (existsSync(beside) ? beside : undefined);
     return target ? [{ place: placeOf(statement, written), target }] : [];
   });
+}
+
+function geometryTarget({ kind, keyword, written }: Statement): ReturnType<typeof includeTarget> {
+  if (kind !== 'annotation' || keyword !== 'extract') return undefined;
+  const [, head, name] = /^(\S+\s+)("[^"]+"|'[^']+'|[^\s=]+(?!\S))/.exec(written) ?? [];
+  if (!name) return undefined;
+  const path = name.replace(/^["']|["']$/g, '').replaceAll('\\', '/');
+  return { path, start: head.length, end: head.length + name.length };
 }
 
 function distinct(places: Place[]): Place[] {

@@ -8,7 +8,7 @@ import type { Workspace } from './workspace';
 
 const UNTRUSTED: Failure = {
   kind: 'input',
-  message: 'Nothing is simulated in an untrusted workspace, because a netlist can run commands.',
+  message: 'Nothing is simulated or extracted in an untrusted workspace, because a netlist can run commands.',
   diagnostics: [],
 };
 
@@ -34,7 +34,8 @@ export class Runs {
 
     // An edit replaces this object, so a late failure cannot mark lines that have since moved.
     const netlist = this.workspace.netlistAt(file);
-    if (netlist) netlist.runDiagnostics = [];
+    const document = netlist ?? this.workspace.geometryAt(file);
+    if (document) document.runDiagnostics = [];
 
     const { kind, spec, corner, metric } = target;
     // An option that is present but undefined would hide the netlist's own.
@@ -52,7 +53,7 @@ export class Runs {
         this.workspace.setNominal(netlist, valuesOf(event.nominal));
         event = { ...event, nominal: withoutProbes(event.nominal, probed.probes) };
       }
-      if (netlist) netlist.runDiagnostics.push(...objectionsIn(event));
+      document?.runDiagnostics.push(...objectionsIn(event));
       report(event);
     });
     this.active.set(runId, run);

@@ -2,15 +2,20 @@ import { basename, join } from 'node:path';
 import type { TextDocuments } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
+import { GEOMETRY_FILE } from '../geometry/geometry';
+import { readGeometry } from '../geometry/read';
 import { Sources } from '../netlist/sources';
+import { GEOMETRY_LANGUAGE_ID } from '../protocol/messages';
 import { loadStudy } from '../study/load';
+import { isFastCap, type OpenGeometry } from './open-geometry';
 import type { NominalValues, OpenNetlist } from './open-netlist';
 
-/** The open documents as netlists, each read when first asked for and kept until a file of it changes. */
+/** The open documents as netlists and geometries, each read when first asked for and kept until a file of it changes. */
 export class Workspace {
   readonly sources = new Sources((file) => this.documentAt(file)?.getText() ?? this.otherUnsaved.get(file));
   private otherUnsaved = new Map<string, string>();
   private readonly loaded = new Map<string, OpenNetlist>();
+  private readonly loadedGeometries = new Map<string, OpenGeometry | undefined>();
   private readonly nominals = new Map<string, { of: string; files: string[]; values: NominalValues }>();
 
   constructor(
@@ -20,12 +25,37 @@ export class Workspace {
   ) {}
 
   netlists(): OpenNetlist[] {
-    return this.documents.all().map((document) => this.load(document));
+    return this.documents.all().flatMap((document) => (this.isGeometry(document) ? [] : this.load(document)));
   }
 
   netlistAt(file: string): OpenNetlist | undefined {
     const document = this.documentAt(file);
-    return document && this.load(document);
+    return document && !this.isGeometry(document) ? this.load(document) : undefined;
+  }
+
+  geometries(): OpenGeometry[] {
+    return this.documents.all().flatMap(({ uri }) => this.geometryAt(this.pathOf(uri)) ?? []);
+  }
+
+  geometryAt(file: string): OpenGeometry | undefined {
+    const document = this.documentAt(file);
+    if (!document || !this.isGeometry(document)) return undefined;
+    if (!this.loadedGeometries.has(file)) {
+      const lines = linesOf(document);
+      const open = isFastCap(file, lines)
+        ? { file, lines, geometry: readGeometry(file, this.sources), runDiagnostics: [] }
+        : undefined;
+      this.loadedGeometries.set(file, open);
+    }
+    return this.loadedGeometries.get(file);
+  }
+
+  /** Every file that an open document depends on. */
+  files(): string[] {
+    return [
+      ...this.netlists().flatMap(({ study }) => study.files),
+      ...this.geometries().flatMap(({ geometry }) => geometry.files),
+    ];
   }
 
   /** The text of every open document, by path. */
@@ -55,6 +85,8 @@ export class Workspace {
     const changed = this.pathOf(uri);
     for (const [file, { files }] of this.nominals)
       if (file !== changed && files.includes(changed)) this.nominals.delete(file);
+    for (const [file, open] of this.loadedGeometries)
+      if (file === changed || open?.geometry.files.includes(changed)) this.loadedGeometries.delete(file);
     for (const { file, study } of this.loaded.values()) {
       // The changed file may be the very one that was missing.
       const lacksFile = study.diagnostics.some(({ code }) => code === 'missing-include');
@@ -75,11 +107,15 @@ export class Workspace {
     return this.documents.all().find(({ uri }) => this.pathOf(uri) === file);
   }
 
+  private isGeometry({ uri, languageId }: TextDocument): boolean {
+    return languageId === GEOMETRY_LANGUAGE_ID || GEOMETRY_FILE.test(this.pathOf(uri));
+  }
+
   private load(document: TextDocument): OpenNetlist {
     const file = this.pathOf(document.uri);
     const known = this.loaded.get(file);
     if (known) return known;
-    const lines = document.getText().split(/\r\n?|\n/);
+    const lines = linesOf(document);
     const netlist = {
       file,
       languageId: document.languageId,
@@ -96,6 +132,10 @@ export class Workspace {
     const known = this.nominals.get(file);
     return known && known.of === circuitText(lines) ? known.values : undefined;
   }
+}
+
+function linesOf(document: TextDocument): string[] {
+  return document.getText().split(/\r\n?|\n/);
 }
 
 /** The lines that bear on the nominal point. Of the comments, a few choose its commands or its corner. */

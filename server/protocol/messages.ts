@@ -1,28 +1,32 @@
 // What the language server, the extension and the panel say to each other.
 import type { Place } from './diagnostic';
 import type { Requirement, Warning } from './estimate';
+import type { Extraction } from './extraction';
 import type { Failure } from './failure';
+import type { Layout } from './layout';
 import type { RunRecord, RunResult, SampleChoice, StoredRun } from './result';
-import type { Progress, RunEvent, RunOptions, RunRequest } from './run';
+import type { ExtractionRequest, Progress, RunEvent, RunOptions, RunRequest } from './run';
 
 export const LANGUAGE_ID = 'spice';
+export const GEOMETRY_LANGUAGE_ID = 'fastcap';
 
 // The commands behind the lenses that start a run. The one argument of each is a `RunTarget`.
 export const ESTIMATE_COMMAND = 'sigmalens.estimate';
 export const DISTRIBUTION_COMMAND = 'sigmalens.distribution';
 export const CORNERS_COMMAND = 'sigmalens.corners';
 export const NOMINAL_COMMAND = 'sigmalens.nominal';
+export const EXTRACT_COMMAND = 'sigmalens.extract';
 /** Its one argument is a `SpecRequest`. */
 export const ADD_SPEC_COMMAND = 'sigmalens.addSpec';
 /** Its one argument is a run's folder. */
 export const OPEN_RUN_COMMAND = 'sigmalens.openRun';
 
 export interface RunTarget {
-  /** The netlist's document. */
+  /** The netlist's document, or the geometry's. */
   uri: string;
   /** Without it, a sample fails when any spec does. */
   spec?: string;
-  kind?: RunRequest['kind'];
+  kind?: (RunRequest | ExtractionRequest)['kind'];
   corner?: string;
   metric?: string;
   /** For this run alone. What may be executed is only for the settings to say. */
@@ -30,7 +34,7 @@ export interface RunTarget {
 }
 
 export function isEnd({ type }: RunEvent): boolean {
-  return type === 'result' || type === 'nominal' || type === 'failure';
+  return type === 'result' || type === 'nominal' || type === 'extraction' || type === 'failure';
 }
 
 export interface SpecRequest {
@@ -124,6 +128,8 @@ export interface RunView {
   /** Where the run is kept. Replay and export need it. */
   folder?: string;
   stale?: boolean;
+  /** Present when the run extracts a geometry, and filled in as it goes. */
+  geometry?: { layout?: Layout; extraction?: Extraction; subcircuit?: string };
 }
 
 export interface ComparedRun {
@@ -144,6 +150,7 @@ export type PanelAction =
   | { type: 'replay'; sample: SampleChoice; row?: string }
   | { type: 'export'; format: ExportFormat }
   | { type: 'compare' }
+  | { type: 'openSubcircuit' }
   | { type: 'openSimulatorSettings' };
 
 /** A hidden panel loses its page, so each new page says `ready` and is sent the whole view. */

@@ -1,5 +1,7 @@
 import type { Estimate, Warning } from './estimate';
+import type { Extraction } from './extraction';
 import type { Failure } from './failure';
+import type { Layout } from './layout';
 import type { LogLine, Nominal, RunResult } from './result';
 
 export const METHODS = [
@@ -73,6 +75,11 @@ export interface RunRequest {
   options: Partial<RunOptions>;
 }
 
+/** The capacitances of a geometry `file`. Of the options, only `jobs` counts. */
+export interface ExtractionRequest extends Omit<RunRequest, 'kind'> {
+  kind: 'extraction';
+}
+
 export interface Progress {
   /** What is going on, in a few words: "Checking the nominal point", "Level 3". */
   phase: string;
@@ -82,7 +89,7 @@ export interface Progress {
   estimate?: Estimate;
 }
 
-/** What a run tells its owner. The last event is a `result`, a `nominal` or a `failure`. */
+/** What a run tells its owner. The last event is a `result`, a `nominal`, an `extraction` or a `failure`. */
 export type RunEvent =
   | { type: 'progress'; progress: Progress }
   /** Worth telling at once, such as `embedded-simulator`: no native ngspice was found. */
@@ -92,4 +99,8 @@ export type RunEvent =
   | { type: 'nominal'; nominal: Nominal }
   /** There is no folder if the run was cancelled before it began to sample. */
   | { type: 'result'; result: RunResult; folder?: string }
+  /** The geometry whose extraction is starting. */
+  | { type: 'layout'; layout: Layout }
+  /** With the nominal matrix as a SPICE subcircuit. It has neither if it was cancelled. */
+  | { type: 'extraction'; extraction?: Extraction; subcircuit?: string }
   | { type: 'failure'; failure: Failure };

@@ -1,6 +1,7 @@
 // The child process of one run: see `startRun`.
 import { toFailure } from '../protocol/failure';
-import type { RunEvent, RunRequest } from '../protocol/run';
+import type { ExtractionRequest, RunEvent, RunRequest } from '../protocol/run';
+import { runExtraction } from './extraction-run';
 import { run } from './run';
 import type { RunCommand } from './spawn';
 
@@ -10,8 +11,9 @@ function send(event: RunEvent, then = (): void => undefined): void {
   process.send!(event, undefined, undefined, then);
 }
 
-async function lastEventOf(request: RunRequest): Promise<RunEvent> {
+async function lastEventOf(request: RunRequest | ExtractionRequest): Promise<RunEvent> {
   try {
+    if (request.kind === 'extraction') return await runExtraction(request, cancellation.signal, send);
     const finished = await run(request, {
       signal: cancellation.signal,
       onProgress: (progress) => send({ type: 'progress', progress }),

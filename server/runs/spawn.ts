@@ -1,13 +1,17 @@
 import { join } from 'node:path';
 import { execaNode } from 'execa';
-import type { RunEvent, RunRequest } from '../protocol/run';
+import { isEnd } from '../protocol/messages';
+import type { ExtractionRequest, RunEvent, RunRequest } from '../protocol/run';
 import { bundleFolder } from '../system/bundle';
 
 /** What the owner of a run process sends it. */
-export type RunCommand = { type: 'start'; request: RunRequest } | { type: 'cancel' };
+export type RunCommand = { type: 'start'; request: RunRequest | ExtractionRequest } | { type: 'cancel' };
 
-/** Runs an estimate in a child process, so that a crash or a long computation cannot reach its owner. */
-export function startRun(request: RunRequest, onEvent: (event: RunEvent) => void): { cancel(): void } {
+/** Makes a run in a child process, so that a crash or a long computation cannot reach its owner. */
+export function startRun(
+  request: RunRequest | ExtractionRequest,
+  onEvent: (event: RunEvent) => void,
+): { cancel(): void } {
   const child = execaNode(join(bundleFolder(), 'run-process.js'), {
     nodeOptions: [],
     stdin: 'ignore',
@@ -17,7 +21,7 @@ export function startRun(request: RunRequest, onEvent: (event: RunEvent) => void
   let hasEnded = false;
   const forward = (event: RunEvent): void => {
     if (!hasEnded) onEvent(event);
-    hasEnded ||= ['result', 'nominal', 'failure'].includes(event.type);
+    hasEnded ||= isEnd(event);
   };
   // A failure to send means that the process has ended, which is reported below.
   const send = (command: RunCommand): void => void child.send(command, () => undefined);

@@ -1,7 +1,7 @@
 import { execa } from 'execa';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { codeServer as installation } from '../../scripts/code-server-location.mjs';
 import { root, type Component } from '../support/components';
 
@@ -26,14 +26,14 @@ const SETTINGS = {
 };
 
 /** Packages what is in dist/ as it stands, and serves a fresh VS Code with that .vsix installed. */
-export async function startCodeServer(): Promise<CodeServer> {
+export async function startCodeServer(settings: object = {}): Promise<CodeServer> {
   const home = mkdtempSync(join(tmpdir(), 'sigmalens-e2e-'));
   const vsix = join(home, 'sigmalens.vsix');
   const packaging = ['--no-dependencies', '--allow-missing-repository', '--no-rewrite-relative-links'];
   await execa('vsce', ['package', ...packaging, '-o', vsix], { cwd: root, preferLocal: true });
 
   mkdirSync(join(home, 'user/User'), { recursive: true });
-  writeFileSync(join(home, 'user/User/settings.json'), JSON.stringify(SETTINGS));
+  writeFileSync(join(home, 'user/User/settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
   const env = {
     XDG_CONFIG_HOME: join(home, 'config'),
     XDG_DATA_HOME: join(home, 'data'),
@@ -69,7 +69,10 @@ export async function startCodeServer(): Promise<CodeServer> {
   return {
     workspace(files) {
       const folder = mkdtempSync(join(home, 'circuits-'));
-      for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+      for (const [name, text] of Object.entries(files)) {
+        mkdirSync(dirname(join(folder, name)), { recursive: true });
+        writeFileSync(join(folder, name), text);
+      }
       return { folder, url: `${origin}/?folder=${encodeURIComponent(folder)}` };
     },
     async stop() {

@@ -110,6 +110,7 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
         cancel: () => send('sigmalens/cancelRun', { runId }),
         result: async () => (await ending(events, 'result')).result as Estimate,
         nominal: async () => (await ending(events, 'nominal')).nominal,
+        extraction: () => ending(events, 'extraction'),
         folder: async () => (await ending(events, 'result')).folder!,
         failure: async () => (await ending(events, 'failure')).failure,
       };
@@ -117,7 +118,10 @@ export async function connect(files: Record<string, string> = {}, workspaceTrust
   };
 }
 
-async function ending<Type extends 'result' | 'nominal' | 'failure'>(events: RunEvent[], type: Type) {
+async function ending<Type extends 'result' | 'nominal' | 'extraction' | 'failure'>(
+  events: RunEvent[],
+  type: Type,
+) {
   const last = await eventually(() => {
     const event = events.at(-1);
     if (!event || !isEnd(event)) throw new Error('The run has not ended.');

@@ -21,6 +21,7 @@ async function check(grammars: typeof ours, file: string) {
 
 describe('the grammars', () => {
   it('colour a netlist', () => check(ours, 'netlist.scopes'));
+  it('colour a geometry, and leave other listings plain', () => check(ours, 'geometry.scopes'));
   it('colour annotations', () => check(ours, 'annotations.scopes'));
   it("colour annotations inside another extension's grammar", () =>
     check(besideAnother, 'annotations.scopes'));

@@ -6,6 +6,7 @@ import { panelPage } from '../../extension/panel-page';
 import type { FromPanel, RunView } from '../../server/protocol/messages';
 import { describeWith, root } from '../support/components';
 import { chromium, clickFailure, curveExtent, launchBrowser, screenshot } from './browser';
+import { busExtraction, busLayout } from './bus';
 import { estimate, guidance, guidedEstimate, noFailureSeen, placeAt, tail } from './estimates';
 
 // Every request is answered by the test, so nothing is ever sent there.
@@ -218,5 +219,26 @@ describeWith([chromium], 'the panel', () => {
     });
     expect((await text()).split(markup)).toHaveLength(8);
     expect(await page.locator('i').count()).toBe(0);
+  });
+
+  it('draws a large geometry in 350 px, and keeps the chosen view while it is solved', async () => {
+    const started = { netlist: 'bus.qui', spec: undefined, geometry: { layout: busLayout } };
+    const { page, show, sent } = await open({ ...started, state: 'running' }, 350);
+    const drawing = page.getByRole('img', { name: 'Drawing of the conductors' });
+    await expect.poll(() => curveExtent(drawing), patiently).toBeGreaterThan(0.3);
+    await screenshot(page, 'panel-bus-oblique');
+
+    await page.getByRole('combobox', { name: 'View' }).selectOption('z');
+    await page.getByRole('button', { name: 'wire2', exact: true }).press('Enter');
+    // The first wire has the accent colour, and fades when another is singled out.
+    expect(await curveExtent(drawing)).toBeLessThan(0.1);
+    await show({ ...started, geometry: { layout: busLayout, extraction: busExtraction } });
+    await page.getByRole('button', { name: 'Open as a subcircuit' }).click();
+    await expect.poll(() => sent.at(-1), patiently).toEqual({ type: 'openSubcircuit' });
+    expect(await page.getByRole('combobox', { name: 'View' }).inputValue()).toBe('z');
+    expect(await page.getByRole('button', { pressed: true }).innerText()).toBe('wire2');
+    expect(await page.locator('.matrix .self').first().innerText()).toBe('1.500');
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(350);
+    await screenshot(page, 'panel-bus');
   });
 });
