@@ -22,7 +22,6 @@ export class ExtractionView {
   constructor(private readonly act: (action: PanelAction) => void) {}
 
   show({ geometry, state, failure }: RunView): void {
-    this.element.hidden = !geometry;
     this.layout.show(geometry?.layout);
     const extraction = geometry?.extraction;
     const wasCancelled = state === 'ended' && !failure;

@@ -45,7 +45,6 @@ export class RunPage {
     this.progress.element,
     this.messages.element,
     this.result.element,
-    this.extraction.element,
   );
 
   constructor(private readonly act: (action: PanelAction) => void) {}
@@ -74,6 +73,8 @@ export class RunPage {
       stale && element('p', 'callout caution stale', STALE),
       ...notices.map((notice) => this.notice(notice)),
     ]);
+    if (!view.geometry) this.extraction.element.remove();
+    else if (!this.extraction.element.isConnected) this.element.append(this.extraction.element);
     this.extraction.show(view);
     this.result.show(result, state !== 'ended', {
       reveal: (place) => this.act({ type: 'reveal', place }),

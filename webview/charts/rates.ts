@@ -92,7 +92,7 @@ export function convergenceFigures({ convergence, requirement }: Estimate, palet
     {
       heading: 'Convergence',
       label: `Convergence of the estimate over ${formatCount(last.simulations)} simulations`,
-      caption: 'The estimate and its 95% interval as the run went on.',
+      caption: 'The estimate so far, with its 95% interval.',
       datasets: [
         curve(
           steps.map(({ simulations, probability }) => ({ x: simulations, y: probability })),
