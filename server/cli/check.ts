@@ -1,22 +1,31 @@
+import { GEOMETRY_FILE } from '../geometry/geometry';
+import { readGeometry } from '../geometry/read';
 import { evaluate } from '../netlist/value';
 import { isError } from '../protocol/diagnostic';
 import { formatCount, formatProbability, formatQuantity } from '../protocol/format';
 import { loadStudy, type LoadOptions } from '../study/load';
 import type { Study } from '../study/study';
+import type { Variable } from '../study/variables';
 import { EXIT } from './exit-status';
 import { printDiagnostics, printJson, printLines, table } from './output';
+
+type Checked = Pick<Study, 'specs' | 'corners' | 'diagnostics'> & {
+  variables: Pick<Variable, 'name' | 'distribution' | 'nominal' | 'sigma'>[];
+};
 
 const VARIABLES_LISTED = 40;
 
 export function check(file: string, options: LoadOptions & { json?: boolean }): number {
-  const study = loadStudy(file, undefined, options);
+  const study = GEOMETRY_FILE.test(file)
+    ? { ...readGeometry(file), specs: [], corners: [] }
+    : loadStudy(file, undefined, options);
   if (options.json) printJson(describe(study));
   else printLines(summarize(study));
   printDiagnostics(study.diagnostics);
   return study.diagnostics.some(isError) ? EXIT.input : EXIT.done;
 }
 
-function describe({ variables, specs, corners, diagnostics }: Study): object {
+function describe({ variables, specs, corners, diagnostics }: Checked): object {
   return {
     variables: variables.map(({ name, distribution, nominal, sigma }) => ({
       name,
@@ -37,7 +46,7 @@ function describe({ variables, specs, corners, diagnostics }: Study): object {
   };
 }
 
-function summarize({ variables, specs, corners }: Study): string[] {
+function summarize({ variables, specs, corners }: Checked): string[] {
   if (variables.length + specs.length === 0) return [];
   const rows = variables
     .slice(0, VARIABLES_LISTED)

@@ -11,12 +11,12 @@ import { minimumNorm } from './papers/mnis';
 import { shiftAndShape } from './papers/ssais';
 import { scaledSigma } from './papers/sss';
 import type { Estimator } from './problem';
-import { subsetSimulation } from './subset';
+import { checkedSubsetSimulation } from './subset';
 
 export const ESTIMATORS: Record<Method, Estimator> = {
   auto,
   mc: monteCarlo,
-  subset: subsetSimulation,
+  subset: checkedSubsetSimulation,
   ce: crossEntropy,
   hdis: highDimensional,
   ssais: shiftAndShape,

@@ -9,17 +9,46 @@ import { clamp, effectiveCount, quantile, sum } from '../stats/summary';
 import { Chains, type State } from './chains';
 import { familySizes, LEVEL_FRACTION, logError, measureLevel, nextThreshold, type Level } from './levels';
 import { monteCarlo } from './mc';
+import { missedRegions } from './missed-regions';
 import { bound, fails, meetsTarget, type Finding, type Sample, type Steps, type Task } from './problem';
 import { samplesThatFit, SampleStore } from './sample-store';
 import { scoreFrom, type Score } from './score';
 
 const LEAST_LEVEL = 100;
+const SCOUTS = 300;
 /** From this rate up, plain Monte Carlo is cheaper than any chain. */
 const COMMON_RATE = 0.02;
 /** The search for a failure stops at this probability, far below any rate that matters. */
 const DEEPEST = 1e-14;
 /** What a level adds to the relative variance, times its size, on typical problems. */
 const LEVEL_VARIANCE = { independent: 9, chained: 85 };
+
+/** The method on its own. Chains follow the margin, so before it claims its target, scouts look for what they passed by. */
+export function* checkedSubsetSimulation(task: Task): Steps<Finding> {
+  return yield* scouted(task, yield* subsetSimulation(task));
+}
+
+function* scouted(task: Task, finding: Finding): Steps<Finding> {
+  const { probability, goOn } = finding;
+  const doubts = [...finding.doubts];
+  if (meetsTarget(finding, task) && probability < COMMON_RATE / 2) {
+    const scouts = yield task.random.points(
+      Math.min(SCOUTS, task.remaining),
+      task.dimension,
+      0.7 * sigmaOf(probability),
+    );
+    doubts.push(...missedRegions(scouts.filter(fails), finding.samples.filter(fails), probability));
+  }
+  return {
+    ...finding,
+    doubts,
+    goOn:
+      goOn &&
+      function* () {
+        return yield* scouted(task, yield* goOn());
+      },
+  };
+}
 
 export function* subsetSimulation(task: Task): Steps<Finding> {
   const scout = yield task.random.points(

@@ -185,6 +185,13 @@ export class Scope {
     const known = owner.values.get(name);
     if (known !== undefined) return known;
     const declared = owner.block.parameters.get(name)!;
+    if (name !== 'neg' && (ARITHMETIC.has(name) || RANDOM_FUNCTIONS.has(name))) {
+      throw new NetlistProblem(
+        placeOfDefinition(declared),
+        'reserved-name',
+        `"${name}" is one of ngspice's functions, and it misreads a parameter of that name. Rename the parameter.`,
+      );
+    }
     if (owner.isRedrawn(name)) {
       const mention = { name, parameter: owner.nameOf(name), place: placeOfDefinition(declared) };
       return this.context.adjust(mention.parameter, this.expand(declared, { ...frame, mention }));

@@ -27,6 +27,11 @@ export interface Launch {
 }
 
 const END_OF_ANSWER = '@@done';
+/**
+ * Our alias for printing that. After an error in an expression ngspice asks whether to run anyway,
+ * and takes the next line for the answer; any but y or n would leave it waiting.
+ */
+const END_COMMAND = 'n';
 const ERROR_OUTPUT_KEPT = 64_000;
 
 /** `ngspice -p`, which takes commands on a pipe. It reads a file faster than the pipe, so requests go through scratch files. */
@@ -74,6 +79,7 @@ export class PipedWorker implements Worker {
     });
     this.ready = this.ask(
       [
+        `alias ${END_COMMAND} echo ${END_OF_ANSWER}`,
         'set num_threads=1',
         'set noaskquit',
         'unset moremode',
@@ -122,7 +128,7 @@ export class PipedWorker implements Worker {
   }
 
   private ask(commands: string[], timeoutSeconds: number): Promise<string> {
-    this.process.stdin!.write(`${commands.join('\n')}\necho ${END_OF_ANSWER}\n`);
+    this.process.stdin!.write(`${commands.join('\n')}\n${END_COMMAND}\n`);
     return this.answers.wait(timeoutSeconds);
   }
 

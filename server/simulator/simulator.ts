@@ -16,7 +16,7 @@ import { noReadings, parseReadings, ranToItsEnd } from './readings';
 import { buildScript, type Script } from './script';
 import { findTraits } from './traits';
 import { WorkerLost } from './worker';
-import { altering, loading, planAlterations } from './workloads';
+import { altering, isCheaperToAlter, loading, planAlterations } from './workloads';
 
 /** What the checks before sampling found. A resumed run takes it over instead of checking again. */
 export interface Checked {
@@ -83,7 +83,8 @@ export async function openSimulator(
         timeoutSeconds,
         simulations: NOMINAL_SIMULATIONS,
       };
-      if (!alterations || Math.min(options.maxSims, options.samples ?? Infinity) < LEAST_TO_ALTER)
+      const isLong = Math.min(options.maxSims, options.samples ?? Infinity) >= LEAST_TO_ALTER;
+      if (!alterations || !isLong || !isCheaperToAlter(alterations, design.circuit, deck, bench.traits))
         return checked;
       const alters = await altersAsItLoads(
         bench,

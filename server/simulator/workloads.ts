@@ -53,12 +53,12 @@ export function altering(
 }
 
 /**
- * Microseconds on ngspice 39, from `npm run bench -- simulator`. The choice goes by these and not by
+ * Rough microseconds on ngspice 39; `npm run bench -- alter` shows how well they choose. The choice goes by these and not by
  * timing the run at hand, so that a busy machine cannot change how a sample is simulated.
  */
 const COST = { alter: 45, alterPerDevice: 0.25, load: 250, loadPerLine: 12, loadPerModelParameter: 2.5 };
 
-/** The commands that make the nominal circuit into a sample, if that is possible and cheaper than loading it. */
+/** The commands that make the nominal circuit into a sample, if that is possible. */
 export function planAlterations(
   { circuit, testbench }: Design,
   deck: Deck,
@@ -72,15 +72,22 @@ export function planAlterations(
     alterations.some(([command, value]) => isDeferred(value) || !/^[\w .:=]+$/.test(command))
   )
     return undefined;
+  return alterations;
+}
 
+export function isCheaperToAlter(
+  alterations: Alteration[],
+  circuit: Circuit,
+  deck: Deck,
+  traits: Traits,
+): boolean {
   const modelParameters = modelsOf(circuit)
     .flatMap((model) => cardsInUse(model, traits))
     .reduce((count, { fields }) => count + fields.length, 0);
   const toAlter = alterations.length * (COST.alter + COST.alterPerDevice * circuit.devices.length);
-  return toAlter <
-    COST.load + COST.loadPerLine * deck.lines.length + COST.loadPerModelParameter * modelParameters
-    ? alterations
-    : undefined;
+  return (
+    toAlter < COST.load + COST.loadPerLine * deck.lines.length + COST.loadPerModelParameter * modelParameters
+  );
 }
 
 const MAIN_PARAMETERS: Record<string, string | undefined> = {

@@ -167,3 +167,8 @@ it('sigmalens check lists variables and specs', async () => {
   });
   expect(specs).toMatchObject([{ name: 'weak_read' }]);
 });
+
+it('sigmalens check reads a geometry too', async () => {
+  const { stdout } = await sigmalens(['check', join(root, 'examples/wires/bit-line.lst'), '--json']);
+  expect(JSON.parse(stdout).variables.map(({ name }) => name)).toEqual(['left.x', 'right.x', 'bl.wx']);
+});

@@ -56,6 +56,15 @@ describe('auto', () => {
     expect(warnings.map(({ code }) => code)).toContain('unfinished-search');
   });
 
+  it('spends little on a circuit that fails only beyond any rate that matters', async () => {
+    const { status, probability, evaluations } = await solve(
+      'auto',
+      { dimension: 12, margins: (x) => 13 - (x[0] + x[1] + x[2] + x[3]) / 2, probability: 0 },
+      1,
+    );
+    expect([status, probability < 1e-9, evaluations < 8000]).toEqual(['bound', true, true]);
+  });
+
   it('bounds a circuit that cannot fail far below one in a billion', async () => {
     const { status, probability } = await solve('auto', PROBLEMS['Cannot fail'], 1);
     expect(status).toBe('bound');

@@ -50,6 +50,16 @@ describe('subset', () => {
     expect(outcome.evaluations).toBeLessThan(1e5);
   });
 
+  it('does not claim its target when it has passed by a way to fail', async () => {
+    const margins = (x) => Math.min(1 - x[0] / 4.2, 50 * (1 - x[1] / 4.2));
+    const statuses = [];
+    for (let seed = 1; seed <= 5; seed++)
+      statuses.push(
+        (await solve('subset', { dimension: 2, margins, probability: 0 }, seed, 1e6, 0.3)).status,
+      );
+    expect(statuses).toEqual(Array(5).fill('budget'));
+  });
+
   it('weights its samples so that they give the whole tail', async () => {
     const outcome = await solve('subset', plane(4, 4), 1);
     const { relativeError } = outcome;

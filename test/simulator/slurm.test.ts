@@ -1,6 +1,7 @@
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { describeWith, ngspice } from '../support/components';
+import { describeWith, ngspice, root } from '../support/components';
 import { estimate, newFolder, sigmalens, writeNetlist } from '../support/netlists';
+import { examplesIn } from '../support/pages';
 import { until, progressIn } from '../support/processes';
 import { slurm, startCluster } from '../support/slurm';
 
@@ -61,6 +62,12 @@ describeWith([ngspice, ...slurm], 'on a two-node Slurm', () => {
     await until(() => cluster.jobs('%T %P %l %a'), Array(2).fill('PENDING urgent 30:00 chips'));
     await cluster.run('scontrol', 'update', 'PartitionName=urgent', 'State=UP');
     await expectAsLocal(run);
+  });
+
+  it("runs the manual's example", async () => {
+    const args = examplesIn('docs/slurm.md')[0].text.trim().split(' ').slice(1);
+    const { stdout } = await sigmalens([...args, '--out', newFolder()], { env: cluster.env, cwd: root });
+    expect(stdout).toMatch(/converged\n.* on slurm ngspice/);
   });
 
   it.each(['SIGINT', 'SIGKILL'])('releases its allocation on %s', async (signal) => {

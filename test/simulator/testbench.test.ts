@@ -87,6 +87,13 @@ describeOnBothEngines('a testbench', (engine) => {
     });
   });
 
+  it('reports an expression that ngspice cannot read, rather than wait at its question', async () => {
+    const bench = 'v1 a 0 1\nr1 a 0 {unheard_of(2)}\n.op\n*@vary v1 normal sigma=1%\n*@fail v(a) > 2';
+    await expect(run(bench, [])).rejects.toMatchObject({
+      diagnostics: [{ code: 'nominal-rejected', line: 3, message: expect.stringContaining('unheard_of') }],
+    });
+  });
+
   it('refuses a waveform where a number is needed', async () => {
     await expect(
       run(`${RAMP}\n${control('tran 10p 1n\nlet y = v(a)')}\n*@fail y > 2`, []),

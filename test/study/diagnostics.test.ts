@@ -24,6 +24,7 @@ describe('a faulty line', () => {
     ['r1 a 0 1', 'duplicate-name', /"r1"/],
     ['.param a={a}\nr4 a 0 {a}', 'circular', /itself/],
     ['.func f(x) {f(x)}\nr4 a 0 {f(1)}', 'circular', /itself/],
+    ['.param ln=1\nr4 a 0 {2*ln}', 'reserved-name', /Rename/],
     ['.subckt open a', 'unbalanced', /\.ends/],
     ['.if (agauss(0,1,1) > 0)\nr4 a 0 1\n.endif', 'random-condition', /varying/],
     ['v2 n 0 trrandom(2 1n)', 'uncontrolled-randomness', /trrandom/],

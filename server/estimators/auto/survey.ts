@@ -68,7 +68,8 @@ export class Survey {
       const isFruitful = yield* this.examine(suspects);
       const fresh = this.regions.slice(before).map(({ centre }) => norm(centre));
       if (this.relevant.length === 0) {
-        if (suspects.length > 0) return 'diffuse';
+        // Failures that lead to no region within the horizon are either very far, or everywhere at once.
+        if (suspects.length > 0) return halfFailAt < Infinity ? 'diffuse' : 'complete';
         if ((blind += scouts) > Math.min(MOST_BLIND_SCOUTS, allowance / 3)) return 'complete';
       } else if (!isFruitful) {
         // Many far regions can add up. If half of all directions fail at sigma s, Gaussian

@@ -17,7 +17,7 @@ import {
 import { samplesThatFit } from '../sample-store';
 import { scoreFrom, type Score } from '../score';
 import { Classifier, featureDirections, type Candidate } from './classifier';
-import { missedRegions } from './regions';
+import { missedRegions } from '../missed-regions';
 import { afterSurvey, counted, inCloud, NOT_REACHED, simulate, type Survey } from './survey';
 import { POOR_FIT, scoreAtRate, tailRate, type Passed } from './tail';
 

@@ -6,7 +6,7 @@ import { clamp } from '../../stats/summary';
 import { fails, type Finding, type Sample, type Steps, type Task } from '../problem';
 import { SampleStore } from '../sample-store';
 import { logSum, logWeight, type Proposal } from './proposals';
-import { missedRegions } from './regions';
+import { missedRegions } from '../missed-regions';
 import { counted, NOT_REACHED, simulate, withBulk, type Survey } from './survey';
 
 const BATCH = { least: 100, most: 1000 };

@@ -1,9 +1,9 @@
 // Weights cannot show a region that is never sampled. The survey's failures can: they come from all sides.
-import type { Warning } from '../../protocol/estimate';
-import { sigmaOf } from '../../stats/normal';
-import { effectiveCount } from '../../stats/summary';
-import { addTo, dot, norm } from '../../stats/vectors';
-import type { Point, Sample, WeightedSample } from '../problem';
+import type { Warning } from '../protocol/estimate';
+import { sigmaOf } from '../stats/normal';
+import { effectiveCount } from '../stats/summary';
+import { addTo, dot, norm } from '../stats/vectors';
+import type { Point, Sample, WeightedSample } from './problem';
 
 /** A point belongs to a region if it lies this part of the failure's distance along the region's direction. */
 const REACH = 0.6;
