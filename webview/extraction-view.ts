@@ -1,16 +1,8 @@
 import type { CapacitanceMatrix, Extraction } from '../server/protocol/extraction';
-import { formatCount, formatPercent, formatQuantity } from '../server/protocol/format';
+import { capacitanceUnit, formatCount, formatPercent, formatQuantity } from '../server/protocol/format';
 import type { PanelAction, RunView } from '../server/protocol/messages';
 import { element, link, section, Slot, table, type Child } from './dom';
 import { LayoutView } from './layout-view';
-
-const UNITS: [farads: number, name: string][] = [
-  [1e-6, 'µF'],
-  [1e-9, 'nF'],
-  [1e-12, 'pF'],
-  [1e-15, 'fF'],
-  [1e-18, 'aF'],
-];
 
 /** A geometry's drawing, and its capacitances once they are known. */
 export class ExtractionView {
@@ -66,7 +58,7 @@ function matrixSection(
   sigma?: CapacitanceMatrix,
 ): HTMLElement {
   const largest = Math.max(...capacitance.map((row, i) => row[i]));
-  const [farads, unit] = UNITS.find(([size]) => largest >= size) ?? UNITS[UNITS.length - 1];
+  const [farads, unit] = capacitanceUnit(largest);
   const shown = (value: number): string => (value / farads).toFixed(largest < 100 * farads ? 3 : 2);
   const heading = (name: string, scope: string): HTMLElement =>
     Object.assign(element('th', '', name), { scope });

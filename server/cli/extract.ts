@@ -4,17 +4,9 @@ import { extract } from '../extraction/extract';
 import { subcircuit } from '../extraction/subcircuit';
 import { readGeometry } from '../geometry/read';
 import type { CapacitanceMatrix, Extraction } from '../protocol/extraction';
-import { formatCount } from '../protocol/format';
+import { capacitanceUnit, formatCount } from '../protocol/format';
 import { EXIT } from './exit-status';
 import { printJson, printLines, shortPath, table } from './output';
-
-const UNITS: [farads: number, name: string][] = [
-  [1e-6, 'µF'],
-  [1e-9, 'nF'],
-  [1e-12, 'pF'],
-  [1e-15, 'fF'],
-  [1e-18, 'aF'],
-];
 
 interface Flags {
   json?: boolean;
@@ -66,7 +58,7 @@ function summarize({
   sigma,
 }: Extraction): string[] {
   const largest = Math.max(...capacitance.map((row, i) => row[i]));
-  const [farads, unit] = UNITS.find(([size]) => largest >= 10 * size) ?? UNITS[UNITS.length - 1];
+  const [farads, unit] = capacitanceUnit(largest / 10);
   const section = (title: string, matrix: CapacitanceMatrix): string[] => {
     const cells = [conductors, ...matrix.map((row) => row.map((value) => (value / farads).toFixed(3)))];
     const width = cells.flat().reduce((widest, cell) => Math.max(widest, cell.length), 0);

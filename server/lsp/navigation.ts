@@ -1,3 +1,4 @@
+import { geometryTarget } from '../study/wires';
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { includeTarget, type Inclusion } from '../netlist/includes';
@@ -48,14 +49,6 @@ export function linksIn(netlist: OpenNetlist, netlists: OpenNetlist[]): { place:
     const target = followed.get(statement.line) ?? (existsSync(beside) ? beside : undefined);
     return target ? [{ place: placeOf(statement, written), target }] : [];
   });
-}
-
-function geometryTarget({ kind, keyword, written }: Statement): ReturnType<typeof includeTarget> {
-  if (kind !== 'annotation' || keyword !== 'extract') return undefined;
-  const [, head, name] = /^(\S+\s+)("[^"]+"|'[^']+'|[^\s=]+(?!\S))/.exec(written) ?? [];
-  if (!name) return undefined;
-  const path = name.replace(/^["']|["']$/g, '').replaceAll('\\', '/');
-  return { path, start: head.length, end: head.length + name.length };
 }
 
 function distinct(places: Place[]): Place[] {

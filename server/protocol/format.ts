@@ -44,6 +44,19 @@ export function formatQuantity(value: number, digits = 3): string {
   return `${round(rounded / 1000 ** step, digits)}${prefix}`;
 }
 
+const CAPACITANCE_UNITS: [farads: number, name: string][] = [
+  [1e-6, 'µF'],
+  [1e-9, 'nF'],
+  [1e-12, 'pF'],
+  [1e-15, 'fF'],
+  [1e-18, 'aF'],
+];
+
+/** The largest unit that is no more than a capacitance. */
+export function capacitanceUnit(farads: number): [farads: number, name: string] {
+  return CAPACITANCE_UNITS.find(([size]) => farads >= size) ?? CAPACITANCE_UNITS.at(-1)!;
+}
+
 function round(value: number, digits: number): number {
   return Number(value.toPrecision(digits));
 }

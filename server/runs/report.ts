@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../protocol/failure';
 import type { ReportData } from '../protocol/messages';
-import { bundleFolder } from '../simulator/bundle';
+import { bundleFolder } from '../system/bundle';
 import { openRun } from './store';
 
 /** Writes a run as one HTML file that holds the panel's own rendering, and loads nothing. */

@@ -3,9 +3,10 @@ import { dirname, resolve } from 'node:path';
 import type { Annotation } from '../annotations/annotation';
 import type { Geometry } from '../geometry/geometry';
 import { readGeometry } from '../geometry/read';
+import type { IncludeTarget } from '../netlist/includes';
 import type { Problems } from '../netlist/problems';
 import type { Sources } from '../netlist/sources';
-import { placeOf } from '../netlist/statements';
+import { placeOf, type Statement } from '../netlist/statements';
 import { didYouMean } from '../netlist/suggest';
 import type { Draw } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
@@ -36,14 +37,13 @@ export function readWires(
       'bad-annotation',
       '*@extract belongs at the top level. Move it there, and name inner nodes by their path.',
     );
-  const head = /^(\S+\s+)(?:"([^"]+)"|'([^']+)'|([^\s=]+)(?=\s|$))/.exec(statement.written);
-  const connections = head ? annotation.tokens(head[0].length) : [];
-  if (!head || connections.length === 0) throw annotation.problem('bad-annotation', FORM);
-  const path = resolve(dirname(statement.file), (head[2] ?? head[3] ?? head[4]).replaceAll('\\', '/'));
+  const target = geometryTarget(statement);
+  const connections = target ? annotation.tokens(target.end) : [];
+  if (!target || connections.length === 0) throw annotation.problem('bad-annotation', FORM);
   const geometry = readGeometry(
-    path,
+    resolve(dirname(statement.file), target.path),
     sources,
-    placeOf(statement, { start: head[1].length, end: head[0].length }),
+    placeOf(statement, target),
   );
   for (const file of geometry.files) files.add(file);
   for (const diagnostic of geometry.diagnostics) problems.add(diagnostic);
@@ -80,6 +80,18 @@ export function readWires(
     return { draw, distribution, nominal, width };
   });
   return { geometry, nodes: nodes.map((node) => node ?? '0'), declared, place: annotation.place };
+}
+
+/** The file that an `*@extract` line names. */
+export function geometryTarget({ kind, keyword, written }: Statement): IncludeTarget | undefined {
+  if (kind !== 'annotation' || keyword !== 'extract') return undefined;
+  const [, head, name] = /^(\S+\s+)("[^"]+"|'[^']+'|[^\s=]+(?!\S))/.exec(written) ?? [];
+  if (!name) return undefined;
+  return {
+    path: name.replace(/^["']|["']$/g, '').replaceAll('\\', '/'),
+    start: head.length,
+    end: head.length + name.length,
+  };
 }
 
 /** The two-terminal capacitors that a Maxwell matrix comes to, once conductors on one node are joined. */
