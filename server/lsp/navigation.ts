@@ -2,7 +2,7 @@ import { geometryTarget } from '../study/wires';
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { includeTarget, type Inclusion } from '../netlist/includes';
-import { placeOf, type Statement } from '../netlist/statements';
+import { placeOf } from '../netlist/statements';
 import type { Place } from '../protocol/diagnostic';
 import { readersOf, type OpenNetlist } from './open-netlist';
 import { statementsOf } from './statements';

@@ -104,15 +104,17 @@ export function printValue(value: Value, deviations: Deviations): string {
 }
 
 /**
- * Whole digits and an exponent, where the number is not short anyway. ngspice has one reader for decks
+ * Fourteen whole digits and an exponent, where the number is not short anyway. ngspice has one reader for decks
  * and another for commands, and neither rounds correctly; this form comes out the same in both.
  */
 function printNumber(number: number): string {
-  const plain = String(number);
-  if (/^-?\d{1,15}$/.test(plain) || !Number.isFinite(number)) return plain;
-  const [mantissa, exponent] = number.toExponential(14).split('e');
-  const digits = mantissa.replace('.', '').replace(/0+$/, '');
-  return `${digits}e${Number(exponent) - digits.replace('-', '').length + 1}`;
+  if (!Number.isFinite(number) || (Number.isInteger(number) && Math.abs(number) < 1e15))
+    return String(number);
+  let exponent = Math.floor(Math.log10(Math.abs(number))) - 13;
+  let digits = Math.round(number * 10 ** -exponent);
+  if (!Number.isFinite(digits)) return '0';
+  for (; digits % 10 === 0; exponent++) digits /= 10;
+  return `${digits}e${exponent}`;
 }
 
 export function leavesOf(value: Value): Leaf[] {

@@ -1,10 +1,8 @@
 // What a sample costs, beside the ways that people simulate by hand. Every figure is wall time on one core, in one run.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { evaluate } from '../../server/netlist/value';
-import { formatCount } from '../../server/protocol/format';
 import { prepare } from '../../server/runs/prepare';
 import { withCommands } from '../../server/simulator/deck';
 import { textOf } from '../../server/simulator/nominal';
@@ -13,6 +11,7 @@ import { openSimulator } from '../../server/simulator/simulator';
 import { Random } from '../../server/stats/random';
 import { median } from '../../server/stats/summary';
 import { deviationsFor } from '../../server/study/sample';
+import { millisecondsOf, scratch, wholeRun } from './processes';
 import { isWanted, run, Table } from './table';
 
 const CASES = ['divider', 'sram_read', 'sram_column', 'sky130_mirror', 'gf180_mirror'].map(
@@ -20,18 +19,6 @@ const CASES = ['divider', 'sram_read', 'sram_column', 'sky130_mirror', 'gf180_mi
 );
 const WHOLE_RUN = 3000;
 const PAGE = 'docs/runs.md';
-const scratch = mkdtempSync(join(tmpdir(), 'sigmalens-bench-'));
-
-function millisecondsOf(command: string, args: string[], env = {}) {
-  const started = performance.now();
-  const { stderr } = spawnSync(command, args, {
-    env: { ...process.env, OMP_NUM_THREADS: '1', ...env },
-    stdio: ['ignore', 'ignore', 'pipe'],
-    encoding: 'utf8',
-    maxBuffer: 1e9,
-  });
-  return { ms: performance.now() - started, stderr };
-}
 
 function ngspice(circuit: string, commands: string[]) {
   writeFileSync(join(scratch, 'deck.cir'), withCommands(circuit, ['set num_threads=1', ...commands, 'quit']));
@@ -42,35 +29,6 @@ function ngspice(circuit: string, commands: string[]) {
 function perTurn(circuit: string, body: string[], turns: number) {
   const loop = (count: number) => ngspice(circuit, [`repeat ${count}`, ...body, 'destroy all', 'end']);
   return (loop(turns + 1) - loop(1)) / turns;
-}
-
-function wholeRun(file: string, samples: number, jobs: number) {
-  const args = [
-    'estimate',
-    file,
-    '--method',
-    'mc',
-    '--rel-error',
-    '1e-6',
-    '--no-guidance',
-    '--max-sims',
-    `${samples}`,
-    '--jobs',
-    `${jobs}`,
-    '--out',
-    join(scratch, 'run'),
-  ];
-  writeFileSync(
-    join(scratch, 'peak.js'),
-    "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))",
-  );
-  // With a cache of its own, each run reads its PDK afresh.
-  const { ms, stderr } = millisecondsOf(
-    process.execPath,
-    ['-r', join(scratch, 'peak.js'), 'dist/cli.js', ...args],
-    { XDG_CACHE_HOME: mkdtempSync(join(scratch, 'cache-')) },
-  );
-  return { ms, megabytes: Number(/peak (\d+)/.exec(stderr)[1]) / 1024 };
 }
 
 async function openCase(file: string, jobs: number) {
@@ -181,12 +139,5 @@ run(async () => {
       `${median(gains).toFixed(2)} (two plain ngspice processes: ${median(possible).toFixed(2)})`,
     );
   }
-  for (const samples of files.some((file) => file.includes('divider')) ? [200_000, 1_000_000] : []) {
-    scaling.row(
-      `Peak memory in ${formatCount(samples)} samples of divider.cir`,
-      `${Math.round(wholeRun(CASES[0], samples, 2).megabytes)} MB`,
-    );
-  }
   scaling.finish();
-  rmSync(scratch, { recursive: true });
 });
