@@ -51,31 +51,71 @@ export interface FailureRate {
 
 export async function estimateFailureRate(model: Model, options: Options = {}): Promise<FailureRate> {
   const { dimension } = model;
-  const { method = 'auto', seed = DEFAULT_TARGETS.seed, relError = DEFAULT_TARGETS.relError, maxEvaluations = DEFAULT_TARGETS.maxSims, signal } = options;
+  const {
+    method = 'auto',
+    seed = DEFAULT_TARGETS.seed,
+    relError = DEFAULT_TARGETS.relError,
+    maxEvaluations = DEFAULT_TARGETS.maxSims,
+    signal,
+  } = options;
   demand(Number.isInteger(dimension) && dimension >= 1, 'dimension must be a whole number from 1', dimension);
   demand(METHODS.includes(method), `method must be one of ${METHODS.join(', ')}`, method);
-  demand(Number.isInteger(seed) && seed >= 0 && seed < 2 ** 32, 'seed must be a whole number from 0 to 2^32 - 1', seed);
+  demand(
+    Number.isInteger(seed) && seed >= 0 && seed < 2 ** 32,
+    'seed must be a whole number from 0 to 2^32 - 1',
+    seed,
+  );
   demand(relError > 0 && relError < 1, 'relError must be between 0 and 1', relError);
-  demand(Number.isInteger(maxEvaluations) && maxEvaluations >= 2, 'maxEvaluations must be a whole number from 2', maxEvaluations);
+  demand(
+    Number.isInteger(maxEvaluations) && maxEvaluations >= 2,
+    'maxEvaluations must be a whole number from 2',
+    maxEvaluations,
+  );
 
   let [limits, unmeasured] = [0, 0];
   const evaluate = async (points: Float64Array[]): Promise<Float64Array[]> => {
     // The estimators keep their points, so the model gets copies that it may write on.
     const copies = points.map((point) => point.slice());
-    const results = 'margins' in model ? await model.margins(copies) : await Promise.all(copies.map(async (point) => model.margin(point)));
-    demand(results.length === points.length, `margins() must give ${points.length} results for as many points`, results.length);
+    const results =
+      'margins' in model
+        ? await model.margins(copies)
+        : await Promise.all(copies.map(async (point) => model.margin(point)));
+    demand(
+      results.length === points.length,
+      `margins() must give ${points.length} results for as many points`,
+      results.length,
+    );
     return results.map((result) => {
       const margins = typeof result === 'number' ? Float64Array.of(result) : Float64Array.from(result ?? []);
       limits ||= margins.length;
-      demand(limits > 0 && margins.length === limits, `each point must have ${limits || 'one or more'} margins`, margins.length);
+      demand(
+        limits > 0 && margins.length === limits,
+        `each point must have ${limits || 'one or more'} margins`,
+        margins.length,
+      );
       if (margins.some(Number.isNaN)) unmeasured++;
       return margins;
     });
   };
-  const outcome = await runEstimator(ESTIMATORS[method], { dimension, evaluate }, { seed, relError, budget: maxEvaluations, signal });
+  const outcome = await runEstimator(
+    ESTIMATORS[method],
+    { dimension, evaluate },
+    { seed, relError, budget: maxEvaluations, signal },
+  );
   const { probability, interval, relativeError, evaluations, status, warnings, summary } = outcome;
   const blame = rankVariables(explainRegions(evidenceOf(outcome), outcome.regions));
-  return { probability, interval, relativeError, sigma: probability < 1 ? sigmaOf(probability) : null, evaluations, unmeasured, status, warnings, summary, blame };
+  return {
+    probability,
+    interval,
+    relativeError,
+    sigma: probability < 1 ? sigmaOf(probability) : null,
+    evaluations,
+    unmeasured,
+    status,
+    warnings,
+    summary,
+    blame,
+  };
 }
 
 function demand(holds: boolean, rule: string, value: unknown): void {

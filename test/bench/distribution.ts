@@ -33,7 +33,9 @@ async function monteCarlo(file: string) {
   const values: number[] = [];
   try {
     const points = new Random(0).points(REFERENCE_SAMPLES, study.variables.length);
-    await simulator.simulate(points.map(deviationsFor(study)), (finished) => finished.forEach(([index, [value]]) => (values[index] = value)));
+    await simulator.simulate(points.map(deviationsFor(study)), (finished) =>
+      finished.forEach(([index, [value]]) => (values[index] = value)),
+    );
   } finally {
     await simulator.close();
   }

@@ -9,7 +9,9 @@ it('estimates any function of normals, one point or one batch at a time', async 
   expectAgreement(single, 2 * normalTail(4.5));
   expect(single).toMatchObject({ status: 'converged', unmeasured: 0 });
   expect(single.blame[0].index).toBe(2);
-  expect(await estimateFailureRate({ dimension: 5, margins: async (points) => points.map(margin) })).toEqual(single);
+  expect(await estimateFailureRate({ dimension: 5, margins: async (points) => points.map(margin) })).toEqual(
+    single,
+  );
 });
 
 it('counts NaN as a failure, and is not misled by a model that writes on its point', async () => {
@@ -25,4 +27,6 @@ it.each([
   [{ dimension: 1, margin: () => undefined }, {}, /one or more margins/],
   [{ dimension: 1, margin: () => true }, {}, /one or more margins/],
   [{ dimension: 1, margins: () => [] }, {}, /as many points/],
-])('refuses bad input %#', (model, options, message) => expect(estimateFailureRate(model, options)).rejects.toThrow(message));
+])('refuses bad input %#', (model, options, message) =>
+  expect(estimateFailureRate(model, options)).rejects.toThrow(message),
+);
