@@ -29,7 +29,7 @@ export interface LoadOptions {
   metric?: string;
 }
 
-export const KEYWORDS = [
+const KEYWORDS = [
   'vary',
   'correlate',
   'hold',
