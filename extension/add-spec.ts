@@ -35,7 +35,8 @@ async function pickOffer(offers: SpecOffer[]): Promise<SpecOffer | undefined> {
     offer,
   }));
   const placeHolder = 'What must stay within limits? You can change them afterwards.';
-  return (await vscode.window.showQuickPick(items, { placeHolder }))?.offer;
+  // It opens after a simulation, by when a panel or the walkthrough may be taking the focus.
+  return (await vscode.window.showQuickPick(items, { placeHolder, ignoreFocusOut: true }))?.offer;
 }
 
 async function insert(uri: vscode.Uri, { edits, lines }: SpecOffer): Promise<void> {

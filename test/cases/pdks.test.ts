@@ -20,7 +20,9 @@ const COMBINED = join(models, 'sky130_combined/combined_models/continuous');
 const SKY130_INIT = { '.spiceinit': 'set ngbehavior=hsa\nset ng_nomodcheck\n' };
 
 async function ourSamples(file: string, count: number) {
-  const points = new Random(1).points(count, loadStudy(file).variables.length);
+  // Opposite pairs take our own sampling error out of the mean.
+  const drawn = new Random(1).points(count / 2, loadStudy(file).variables.length);
+  const points = drawn.flatMap((point) => [point, point.map((z) => -z)]);
   return (await simulate(file, points)).values.map(([value]) => Math.abs(value));
 }
 
@@ -50,7 +52,7 @@ describeWith([sharedCases, ngspice], 'PDK mismatch', () => {
   ])('%s has the reference spread', async (name, variables, average, sigma) => {
     const file = join(shared, 'cases', `${name}.cir`);
     expect(loadStudy(file).variables.map(({ name }) => name)).toEqual(variables);
-    const samples = await ourSamples(file, 4000);
+    const samples = await ourSamples(file, 8000);
     expectClose(mean(samples), average, 0.007);
     expectClose(Math.sqrt(variance(samples)), sigma, 0.05);
   });
@@ -112,12 +114,12 @@ describeWith([sharedCases, ngspice], 'PDK mismatch', () => {
     const { stdout } = await execa('ngspice', ['-b', own], { cwd: join(own, '..') });
     const theirs = [...stdout.matchAll(/^i\(vout\) = (\S+)/gm)].map((match) => Math.log(-Number(match[1])));
     const ours = (
-      await ourSamples(writeNetlist(`${circuit}\n.op\n*@fail i(vout) > 1`, SKY130_INIT), 3000)
+      await ourSamples(writeNetlist(`${circuit}\n.op\n*@fail i(vout) > 1`, SKY130_INIT), 6000)
     ).map(Math.log);
 
     expect(theirs).toHaveLength(runs);
     const sigma = Math.sqrt(variance(theirs));
-    const error = Math.sqrt(1 / runs + 1 / ours.length);
+    const error = Math.sqrt(1 / runs + 2 / ours.length);
     expect(Math.abs(mean(ours) - mean(theirs))).toBeLessThan(3.5 * sigma * error);
     expectClose(Math.sqrt(variance(ours)), sigma, (3.5 * error) / Math.SQRT2);
   });

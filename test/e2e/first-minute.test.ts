@@ -97,15 +97,18 @@ describeWith([codeServer, chromium, ngspice], 'a newcomer in a real VS Code', ()
   });
 
   it('has a walkthrough, whose buttons act on the netlist behind it', async () => {
+    const pageShows = (text: RegExp) =>
+      eventually(async () => {
+        const texts = await Promise.all(code.page.frames().map((frame) => frame.locator('body').innerText()));
+        expect(texts.join()).toMatch(text);
+      });
+    // The output below would leave the list of steps too short to show a whole one.
+    await code.page.keyboard.press('Control+J');
     await code.command('SigmaLens: Get Started');
     await code.page.getByText('Check that it simulates').first().waitFor();
-    await eventually(async () => {
-      const texts = await Promise.all(code.page.frames().map((frame) => frame.locator('body').innerText()));
-      expect(texts.join()).toMatch(
-        /Any ngspice netlist will do|One simulation first|Two comments|what drives it/,
-      );
-    });
+    await pageShows(/Any ngspice netlist will do|One simulation first|Two comments|what drives it/);
     await code.page.getByText('Say when it fails', { exact: true }).click();
+    await pageShows(/Two comments/);
     await code.page.getByRole('button', { name: 'Add a Spec', exact: true }).click();
     await code.pick('vbl');
     await line(/@fail.vbl:.vbl.outside/).waitFor();
