@@ -129,10 +129,12 @@ export class Insight {
     simulate: (normals: Float64Array[]) => Promise<Sample[]>,
     random: Random,
   ): Promise<void> {
-    const { study, specs } = this.plan;
+    const { study, specs, design } = this.plan;
+    const devices = new Set(design.circuit.devices.map(({ path }) => path));
+    const isMainValue = (name: string): boolean => devices.has(name);
     const groups = new Map<string, number[]>();
     study.variables.forEach(({ name, place, isDeclared }, index) => {
-      const key = `${place.file} ${place.line} ${name.split('.').at(-1)}`;
+      const key = `${place.file} ${place.line} ${isMainValue(name) ? '' : name.split('.').at(-1)}`;
       if (isDeclared)
         groups
           .set(key, groups.get(key) ?? [])

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { execa } from 'execa';
 import which from 'which';
 import { SimulatorError } from '../protocol/failure';
 
@@ -13,6 +14,7 @@ export async function locateNgspice(named: string | undefined): Promise<string |
     : usualCandidates(process.platform, process.env);
   for (const candidate of candidates) {
     const found = await which(candidate, { nothrow: true });
+    if (found && named) await demandNgspice(found);
     if (found) return resolve(found);
   }
   if (named) {
@@ -43,4 +45,11 @@ export function usualCandidates(platform: NodeJS.Platform, env: NodeJS.ProcessEn
 export function namedCandidates(named: string, platform: NodeJS.Platform): string[] {
   const path = /^~[/\\]/.test(named) ? join(homedir(), named.slice(2)) : named;
   return platform === 'win32' ? [path.replace(/ngspice(\.exe)?$/i, 'ngspice_con.exe'), path] : [path];
+}
+
+/** Another program might wait on its input for ever, so a path that the user gave is asked first. */
+async function demandNgspice(executable: string): Promise<void> {
+  const { stdout } = await execa(executable, ['-v'], { reject: false, stdin: 'ignore', timeout: 30_000 });
+  if (!/ngspice/i.test(stdout ?? ''))
+    throw new SimulatorError(`"${executable}" does not answer as ngspice does. ${HOW_TO_INSTALL}.`);
 }

@@ -166,7 +166,10 @@ export class Pool {
   }
 
   private lose(seat: Seat, loss: WorkerLost): void {
-    if (!seat.isReady && ++this.failedStarts >= MOST_FAILED_STARTS * this.size) {
+    if (
+      !seat.isReady &&
+      (loss.reason === 'timeout' || ++this.failedStarts >= MOST_FAILED_STARTS * this.size)
+    ) {
       throw new SimulatorError(`Cannot start ${this.engine.name}. It said:\n${lastWords(loss.output)}`);
     }
     const [jobs = []] = seat.inFlight;

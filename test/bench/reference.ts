@@ -11,6 +11,7 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { prepare } from '../../server/runs/prepare';
+import { addWireCapacitors } from '../../server/runs/wires';
 import { openSimulator } from '../../server/simulator/simulator';
 import { normalTail } from '../../server/stats/normal';
 import { Random } from '../../server/stats/random';
@@ -42,7 +43,9 @@ const { positionals, values: flags } = parseArgs({
 });
 
 async function openCircuit(file: string) {
-  const { study, design, specs, options } = prepare({ file: resolve(file), options: { jobs: 1 } });
+  const plan = prepare({ file: resolve(file), options: { jobs: 1 } });
+  const { study, design, specs, options } = plan;
+  await addWireCapacitors(plan, {});
   const simulator = await openSimulator(design, specs, options, { notify() {} });
   const deviationsAt = deviationsFor(study);
   return {

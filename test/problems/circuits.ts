@@ -21,6 +21,7 @@ export const EXAMPLE_CIRCUITS: ExampleCircuit[] = [
   { file: 'examples/charge-pump.cir', variables: 81, probability: 1.68e-5, error: 0.049 }, // --samples 2000
   { file: 'examples/gate-path.cir', variables: 48, probability: 3.78e-6, error: 0.047 }, // --starts 2
   { file: 'examples/opamp.cir', variables: 90, probability: 1.53e-5, error: 0.044 },
+  { file: 'examples/bit-line.cir', variables: 5, probability: 1.46e-6, error: 0.046 },
 ];
 
 /** Cases with rates computed without SigmaLens. They stand beside the checkout, where they are available. */

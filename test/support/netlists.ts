@@ -5,6 +5,7 @@ import { execa } from 'execa';
 import { afterAll } from 'vitest';
 import { NOMINAL } from '../../server/netlist/value';
 import { prepare } from '../../server/runs/prepare';
+import { addWireCapacitors } from '../../server/runs/wires';
 import { openSimulator } from '../../server/simulator/simulator';
 import { loadStudy } from '../../server/study/load';
 import { deviationsFor } from '../../server/study/sample';
@@ -31,6 +32,7 @@ export const studyOf = (body: string, beside = {}) => loadStudy(writeNetlist(bod
 /** Simulates the nominal point, checked against ngspice's reading of the file, and then the given points. */
 export async function simulate(file: string, points: ArrayLike<number>[] = [], options = {}) {
   const plan = prepare({ file, options });
+  await addWireCapacitors(plan, {});
   const simulator = await openSimulator(plan.design, plan.specs, plan.options, { notify() {} });
   try {
     const deviationsAt = deviationsFor(plan.study);
