@@ -29,17 +29,7 @@ export interface LoadOptions {
   metric?: string;
 }
 
-const KEYWORDS = [
-  'vary',
-  'correlate',
-  'hold',
-  'fail',
-  'corner',
-  'extract',
-  'estimate',
-  'begin',
-  'end',
-];
+const KEYWORDS = ['vary', 'correlate', 'hold', 'fail', 'corner', 'extract', 'estimate', 'begin', 'end'];
 
 /** Reads a netlist and its annotations. It never throws: what is wrong is in the diagnostics. */
 export function loadStudy(path: string, sources = new Sources(), options: LoadOptions = {}): Study {
