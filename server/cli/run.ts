@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import type { Nominal, RunResult } from '../protocol/result';
 import type { RunOptions, RunRequest } from '../protocol/run';
 import { run } from '../runs/run';
@@ -7,6 +6,7 @@ import { EXIT } from './exit-status';
 import { printJson, printLines, shortPath } from './output';
 import { ProgressBar } from './progress-bar';
 import { summarizeCorners, summarizeEstimate, summarizeNominal } from './summary';
+import { fullPath } from '../protocol/paths';
 
 export async function runAndPrint(
   kind: RunRequest['kind'],
@@ -17,7 +17,7 @@ export async function runAndPrint(
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort());
   const bar = new ProgressBar();
   const { result, folder } = await run(
-    { kind, file: resolve(file), options },
+    { kind, file: fullPath(file), options },
     {
       signal: interruption.signal,
       onProgress: (progress) => bar.update(progress),

@@ -28,8 +28,9 @@ type Tile = (
   blockStride: number,
 ) => void;
 
-const memory = newMemory();
-let scratch = new Float64Array(memory.buffer);
+/** Made at the first product: it reserves gigabytes of addresses, which a limit on virtual memory may refuse. */
+let memory: ReturnType<typeof newMemory> | undefined;
+let scratch = new Float64Array(0);
 let tiles: Record<'four' | 'two' | 'one', Tile> | undefined;
 
 /**
@@ -75,7 +76,8 @@ export function multiplyAdd(
 
 function reserve(doubles: number): void {
   if (doubles <= scratch.length) return;
-  memory.grow(Math.ceil((8 * (doubles - scratch.length)) / PAGE_BYTES));
+  memory ??= newMemory();
+  memory.grow(Math.max(0, Math.ceil((8 * doubles - memory.buffer.byteLength) / PAGE_BYTES)));
   scratch = new Float64Array(memory.buffer);
 }
 
@@ -111,7 +113,7 @@ function tile(doubles: Doubles, across: number): Tile {
     ),
     advance(output, get(blockStride)),
   ]);
-  return compile(memory, parameters, types, [
+  return compile((memory ??= newMemory()), parameters, types, [
     set(end, addIntegers(get(matrix), get(matrixStride))),
     doWhile(oneColumn, isBelow(get(matrix), get(end))),
     addToOutput,

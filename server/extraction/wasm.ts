@@ -1,5 +1,6 @@
 // Just enough of WebAssembly's binary format to write one numerical loop. Code is a nested list of bytes, with
 // operands before their instruction.
+import { SimulatorError, WASM_NEEDS_ADDRESSES } from '../protocol/failure';
 
 export type Code = number | Code[];
 
@@ -63,7 +64,13 @@ declare const WebAssembly: {
   Instance: new (module: object, imports: object) => { exports: { run: (...integers: number[]) => void } };
 };
 
-export const newMemory = (): Memory => new WebAssembly.Memory({ initial: 1 });
+export function newMemory(): Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 1 });
+  } catch {
+    throw new SimulatorError(`Extraction cannot start. ${WASM_NEEDS_ADDRESSES}`);
+  }
+}
 
 /** A function of integer parameters, which come first in the numbering of locals. */
 export function compile(

@@ -1,11 +1,12 @@
 // FastCap's two text formats: panel files (Q, T and N lines) and list files (C, D and G lines).
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { NetlistProblem, type Problems } from '../netlist/problems';
 import type { Sources } from '../netlist/sources';
 import { splitLines, type Statement } from '../netlist/statements';
 import type { Place } from '../protocol/diagnostic';
 import type { Panel } from './geometry';
 import { cornersOf, dot, flawOf, minus, normalOf, type Triple } from './shapes';
+import { fullPath } from '../protocol/paths';
 
 export interface Surfaces {
   /** Each conductor's own name, and the group of list lines that it is in. */
@@ -102,7 +103,7 @@ export class FastCapReader {
       const panelsIn = (name: string, ofGroup?: string): NamedPanel[] =>
         this.readPanels(
           this.linesOf(
-            resolve(dirname(place.file), name.replaceAll('"', '').replaceAll('\\', '/')),
+            fullPath(dirname(place.file), name.replaceAll('"', '').replaceAll('\\', '/')),
             place,
             ofGroup,
           ),

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { Annotation } from '../annotations/annotation';
 import { pathMatcher } from '../annotations/glob';
 import { readVary, widthFor } from '../annotations/vary-line';
@@ -12,12 +11,13 @@ import { touchingPanels } from './displace';
 import { FastCapReader, type Surfaces } from './fastcap';
 import type { Geometry, GeometryVariable, Move, Panel } from './geometry';
 import { boxOf, cornersOf, panelsByConductor } from './shapes';
+import { fullPath } from '../protocol/paths';
 
 const MOST_DIAGNOSTICS = 100;
 
 /** Reads a FastCap panel or list file. It never throws. `from` is the line that names the file. */
 export function readGeometry(path: string, sources = new Sources(), from?: Place): Geometry {
-  const file = resolve(path);
+  const file = fullPath(path);
   const [problems, files] = [new Problems(), new Set<string>()];
   const reader = new FastCapReader(sources, problems, files);
   problems.attempt(() => reader.read(file, from ?? { file, line: 1 }));

@@ -1,11 +1,12 @@
 // What the editor offers in a FastCap file.
 import { existsSync } from 'node:fs';
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname } from 'node:path';
 import type { CodeLens } from 'vscode-languageserver';
 import type { Geometry } from '../geometry/geometry';
 import type { Diagnostic, Place } from '../protocol/diagnostic';
 import { EXTRACT_COMMAND, type RunTarget } from '../protocol/messages';
 import { rangeOf } from './ranges';
+import { fullPath } from '../protocol/paths';
 
 export interface OpenGeometry {
   file: string;
@@ -49,7 +50,7 @@ export function listedFiles({ file, lines }: OpenGeometry): { place: Place; targ
   return lines.flatMap((text, index) => {
     const [, head, name] = /^(\s*[cd]\s+)("[^"]+"|\S+)/i.exec(text) ?? [];
     if (!name) return [];
-    const target = resolve(dirname(file), name.replaceAll('"', '').replaceAll('\\', '/'));
+    const target = fullPath(dirname(file), name.replaceAll('"', '').replaceAll('\\', '/'));
     const column = head.length + 1;
     const place = { file, line: index + 1, column, endColumn: column + name.length };
     return existsSync(target) ? [{ place, target }] : [];

@@ -34,8 +34,8 @@ export function flatten(
     refusePrograms(statement, allowShell);
     screened.add(statement);
   };
-  refuseRunawayExpansion(top);
   const context = { problems, adjust, screen, hspice: init.behavior.includes('hs'), depth: 0 };
+  refuseRunawayExpansion(top, context);
   return new Flattener(new Scope(top, '', { file, line: 1 }, context), context).run(init);
 }
 

@@ -4,6 +4,7 @@ import { LIMITS } from './limits';
 import { LimitExceeded, NetlistProblem, type Problems } from './problems';
 import type { Source, Sources } from './sources';
 import { placeOf, type Statement } from './statements';
+import { fullPath } from '../protocol/paths';
 
 /** A file, or one `.lib` section of it, with what it includes in turn. */
 export interface Inclusion {
@@ -66,7 +67,7 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
   function follow(statement: Statement, target: IncludeTarget): Inclusion {
     const place = placeOf(statement, target);
     const path = expandPath(target.path);
-    const candidates = [dirname(statement.file), ...folders].map((folder) => resolve(folder, path));
+    const candidates = [dirname(statement.file), ...folders].map((folder) => fullPath(folder, path));
     const file = candidates.find((candidate) => context.sources.exists(candidate)) ?? candidates[0];
     const key = keyOf(file, target.section);
     if (open.includes(key)) {

@@ -21,6 +21,9 @@ export class InputError extends Error {
 /** The simulator cannot be found or started, or has nowhere to write. */
 export class SimulatorError extends Error {}
 
+export const WASM_NEEDS_ADDRESSES =
+  'WebAssembly reserves about 10 GB of addresses, though it uses few of them. Raise "ulimit -v".';
+
 export function cannotWrite(path: string, cause: unknown): SimulatorError {
   return new SimulatorError(
     `Cannot write ${path}: ${(cause as Error).message}. Make room there; the samples so far are kept, and --resume goes on from them.`,

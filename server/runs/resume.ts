@@ -9,6 +9,7 @@ import type { RunOptions, RunRequest } from '../protocol/run';
 import { flagOf } from '../study/options';
 import { readJournal, type Entry, type Shape } from './journal';
 import { changedFiles, FILES, listRuns, openRun } from './store';
+import { withEditorsDrive } from '../protocol/paths';
 
 /** These decide which samples are drawn and what is measured. */
 const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples'] as const;
@@ -40,7 +41,7 @@ export function findResumed(request: RunRequest, sources: Sources): StoredRun | 
   const { record } = run;
   if (!isOfKind(run))
     refuse(`it is not ${request.kind === 'distribution' ? 'a distribution' : 'an estimate'}.`);
-  if (record.netlist !== request.file) refuse(`it is a run of ${record.netlist}.`);
+  if (record.netlist !== withEditorsDrive(request.file)) refuse(`it is a run of ${record.netlist}.`);
   const changed = changedFiles(record, sources);
   if (changed.length > 0)
     refuse(`${changed.map((file) => basename(file)).join(', ')} changed after it started.`);

@@ -10,11 +10,12 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, extname, join, resolve } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import * as z from 'zod/mini';
 import type { Source, Sources } from '../netlist/sources';
 import { cannotWrite, InputError } from '../protocol/failure';
 import type { RunRecord, RunResult, StoredRun } from '../protocol/result';
+import { fullPath, withEditorsDrive } from '../protocol/paths';
 
 export const FILES = {
   record: 'run.json',
@@ -35,7 +36,7 @@ const recordSchema = z.looseObject({
 });
 
 export function openRun(path: string): StoredRun {
-  const folder = resolve(path);
+  const folder = fullPath(path);
   if (!existsSync(join(folder, FILES.record))) {
     throw new InputError(
       `${folder} is not a run's folder: it has no ${FILES.record}. Runs are where --out put them, or under ${RUNS}/ beside the netlist.`,
@@ -48,9 +49,10 @@ export function openRun(path: string): StoredRun {
     );
   if (!record || !recordSchema.safeParse(record).success)
     throw damaged(folder, FILES.record, 'it lacks some of its fields');
+  const files = Object.entries(record.files).map(([file, hash]) => [withEditorsDrive(file), hash] as const);
   return {
     folder,
-    record,
+    record: { ...record, netlist: withEditorsDrive(record.netlist), files: Object.fromEntries(files) },
     result: existsSync(join(folder, FILES.result)) ? readJson<RunResult>(folder, FILES.result) : undefined,
   };
 }
@@ -106,7 +108,7 @@ export function createRunFolder(netlist: string, out: string | undefined): strin
   if (out !== undefined) {
     try {
       mkdirSync(out, { recursive: true });
-      return resolve(out);
+      return fullPath(out);
     } catch (error) {
       throw new InputError(
         `Cannot make the run's folder: ${(error as Error).message}. Choose another with --out.`,

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import type { Circuit } from '../netlist/circuit';
 import { flatten } from '../netlist/flatten';
 import { readNetlist } from '../netlist/netlist';
@@ -20,6 +19,7 @@ import { warnOfTraps } from './traps';
 import { applyHolds, collectVariables } from './variables';
 import { applyVariation } from './vary';
 import { readWires } from './wires';
+import { fullPath } from '../protocol/paths';
 
 export interface LoadOptions {
   allowShell?: boolean;
@@ -33,7 +33,7 @@ const KEYWORDS = ['vary', 'correlate', 'hold', 'fail', 'corner', 'extract', 'est
 
 /** Reads a netlist and its annotations. It never throws: what is wrong is in the diagnostics. */
 export function loadStudy(path: string, sources = new Sources(), options: LoadOptions = {}): Study {
-  const file = resolve(path);
+  const file = fullPath(path);
   const [problems, files] = [new Problems(), new Set<string>()];
   const study: Study = {
     file,

@@ -1,5 +1,5 @@
 // `*@extract`: the conductors of a geometry as part of the circuit.
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import type { Annotation } from '../annotations/annotation';
 import type { Geometry } from '../geometry/geometry';
 import { readGeometry } from '../geometry/read';
@@ -11,6 +11,7 @@ import { didYouMean } from '../netlist/suggest';
 import type { Draw } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
 import { changeBy, type Declared } from './vary';
+import { fullPath } from '../protocol/paths';
 
 /** A geometry and how it is connected. Its capacitors are added when a run starts, since extracting them takes a while. */
 export interface Wires {
@@ -41,7 +42,7 @@ export function readWires(
   const connections = target ? annotation.tokens(target.end) : [];
   if (!target || connections.length === 0) throw annotation.problem('bad-annotation', FORM);
   const geometry = readGeometry(
-    resolve(dirname(statement.file), target.path),
+    fullPath(dirname(statement.file), target.path),
     sources,
     placeOf(statement, target),
   );

@@ -73,6 +73,12 @@ describe('a runaway netlist is refused', () => {
       'too-large',
     ],
     [
+      'subcircuits that double inside .if',
+      `${levels(60, (i) => `.subckt s${i} a n=0\n.if (n < 99)\nxa a s${i + 1} n=1\nxb a s${i + 1} n=2\n.endif\n.ends`)}\n.subckt s60 a\nr1 a 0 1\n.ends\n.if (1)\nx1 a s0\n.endif`,
+      {},
+      'too-large',
+    ],
+    [
       'deep subcircuits',
       `${levels(500, (i) => `.subckt s${i} a\nxa a s${i + 1}\n.ends`)}\nx1 a s0`,
       {},
@@ -118,5 +124,14 @@ describe('a runaway netlist is refused', () => {
     ],
   ])('%s', (_, body, beside, code) => {
     expect(studyOf(body, beside).diagnostics.map((diagnostic) => diagnostic.code)).toContain(code);
+  });
+
+  it('at the line that sets it off, and not in a branch that is not taken', () => {
+    const doubling = levels(60, (i) => `.subckt s${i} a\nxa a s${i + 1}\nxb a s${i + 1}\n.ends`);
+    const tooLarge = (condition: number) =>
+      studyOf(`.if (${condition})\nx1 a s0\n.endif\n${doubling}\n.subckt s60 a\nr1 a 0 1\n.ends`)
+        .diagnostics.filter(({ code }) => code === 'too-large')
+        .map(({ line }) => line);
+    expect([tooLarge(1), tooLarge(0)]).toEqual([[3], []]);
   });
 });
