@@ -12,6 +12,7 @@ import {
   type SpecRequest,
 } from '../server/protocol/messages';
 import { addSpec } from './add-spec';
+import { showCheckup } from './doctor';
 import { coveredNetlist, currentGeometry, currentNetlist } from './documents';
 import { openExample } from './examples';
 import { LanguageServer } from './language-server';
@@ -63,6 +64,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       }),
     ),
     registerCommand('sigmalens.openExample', () => tellingErrors(openExample(context))),
+    registerCommand('sigmalens.doctor', () => tellingErrors(showCheckup(server))),
     registerCommand('sigmalens.showLog', () => log.show()),
     registerCommand('sigmalens.getStarted', () =>
       vscode.commands.executeCommand('workbench.action.openWalkthrough', `${context.extension.id}#start`),

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { RunOptions } from '../server/protocol/run';
 
 /** Only what the user has set: a setting's default must not override the netlist's `*@estimate`. */
-export function optionsFromSettings(netlist: vscode.Uri): Partial<RunOptions> {
+export function optionsFromSettings(netlist: vscode.Uri | undefined): Partial<RunOptions> {
   const settings = vscode.workspace.getConfiguration('sigmalens', netlist);
   const ngspice = settings.get<string>('ngspicePath')?.trim();
   const jobs = settings.get<number | null>('jobs');
@@ -12,7 +12,9 @@ export function optionsFromSettings(netlist: vscode.Uri): Partial<RunOptions> {
   const slurm = (['partition', 'account', 'time'] as const)
     .map((name) => [name, settings.get<string>(`slurm.${name}`)?.trim()] as const)
     .filter(([, value]) => value);
+  const wait = settings.get<number | null>('slurm.wait');
   return {
+    ...(wait != null && { wait }),
     ...Object.fromEntries(slurm),
     allowShell,
     ...(ngspice && { ngspice }),

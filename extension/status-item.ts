@@ -19,6 +19,7 @@ const MENU = [
   { label: 'Run nominal', command: NOMINAL_COMMAND },
   { label: 'Add a spec…', command: ADD_SPEC_COMMAND },
   { label: 'Show ngspice output', command: 'sigmalens.showLog' },
+  { label: 'Check ngspice', command: 'sigmalens.doctor' },
   { label: 'Open example…', command: 'sigmalens.openExample' },
   { label: 'Get started', command: 'sigmalens.getStarted' },
 ];

@@ -1,3 +1,4 @@
+import { describeAudit } from '../server/protocol/audit';
 import type { Estimate } from '../server/protocol/estimate';
 import type { Actions } from './actions';
 import { Gallery } from './charts/gallery';
@@ -48,11 +49,12 @@ export class EstimateView {
     ]);
     this.yield.show(estimate);
     const effort = describeEffort(estimate);
-    this.method.show([estimate.summary, effort], () => [
+    this.method.show([estimate.summary, effort, estimate.audit], () => [
       section(
         'method',
         'How it was estimated',
         element('p', '', estimate.summary),
+        estimate.audit && element('p', 'audit', describeAudit(estimate.audit)),
         facts('effort muted', effort),
       ),
     ]);

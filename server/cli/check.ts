@@ -3,7 +3,8 @@ import { readGeometry } from '../geometry/read';
 import { evaluate } from '../netlist/value';
 import { isError } from '../protocol/diagnostic';
 import { formatCount, formatProbability, formatQuantity } from '../protocol/format';
-import { loadStudy, type LoadOptions } from '../study/load';
+import type { RunOptions } from '../protocol/run';
+import { loadStudyFor } from '../runs/prepare';
 import type { Study } from '../study/study';
 import type { Variable } from '../study/variables';
 import { EXIT } from './exit-status';
@@ -15,10 +16,13 @@ type Checked = Pick<Study, 'specs' | 'corners' | 'diagnostics'> & {
 
 const VARIABLES_LISTED = 40;
 
-export function check(file: string, options: LoadOptions & { json?: boolean }): number {
+export async function check(
+  file: string,
+  options: Partial<RunOptions> & { json?: boolean },
+): Promise<number> {
   const study = GEOMETRY_FILE.test(file)
     ? { ...readGeometry(file), specs: [], corners: [] }
-    : loadStudy(file, undefined, options);
+    : await loadStudyFor(file, options);
   if (options.json) printJson(describe(study));
   else printLines(summarize(study));
   printDiagnostics(study.diagnostics);

@@ -5,6 +5,7 @@ import { toFailure } from '../protocol/failure';
 import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
 import { DEFAULT_OPTIONS, DEFAULT_SAMPLES, flagOf, OPTION_READERS, type OptionName } from '../study/options';
 import { check } from './check';
+import { doctor } from './doctor';
 import { EXIT } from './exit-status';
 import { extractAndPrint } from './extract';
 import { printFailure, printJson } from './output';
@@ -47,12 +48,12 @@ function netlistCommand(name: string, description: string): Command {
     .description(description)
     .argument('<file>', 'an annotated ngspice netlist')
     .option('--json', 'print one JSON document')
-    .option('--allow-shell', 'let .control run programs and write files');
+    .option('--allow-shell', 'let the netlist and a .spiceinit beside it run programs and write files');
 }
 
-netlistCommand('check', "list a netlist's variables, specs and problems, without simulating").action(
-  exitingWith(check),
-);
+netlistCommand('check', "list a netlist's variables, specs and problems, without simulating")
+  .option('--ngspice <path>', 'the ngspice to read it as, where versions differ')
+  .action(exitingWith(check));
 
 function runCommand(kind: 'estimate' | 'distribution', description: string, own: Option[]): void {
   const command = netlistCommand(kind, description);
@@ -87,6 +88,7 @@ function runCommand(kind: 'estimate' | 'distribution', description: string, own:
     new Option('--partition <name>', 'for Slurm: the partition'),
     new Option('--account <name>', 'for Slurm: the account'),
     new Option('--time <limit>', "for Slurm: each worker's time limit"),
+    runOption('wait', 'seconds', 'for Slurm: how long to wait for a worker to start (default: 3600)'),
     new Option('--out <folder>', "the run's folder (default: under .sigmalens/ beside the netlist)"),
   ];
   for (const option of [...common, ...own]) command.addOption(option);
@@ -121,6 +123,19 @@ program
   .addOption(new Option('--order <n>', 'of the expansion in each variable').choices(['1', '2']).default('2'))
   .addOption(runOption('jobs', 'n', 'threads to use'))
   .action(exitingWith(extractAndPrint));
+
+program
+  .command('doctor')
+  .description('say which ngspice is found, how it is driven and what works')
+  .argument('[place]', 'a netlist or a folder, for its .spiceinit (default: the working folder)')
+  .option('--json', 'print one JSON document')
+  .option('--allow-shell', 'let the .spiceinit there run programs and write files')
+  .addOption(runOption('simulator', 'kind', SIMULATORS.join(', ')))
+  .option('--ngspice <path>', 'the ngspice executable')
+  .option('--partition <name>', 'for Slurm: the partition')
+  .option('--account <name>', 'for Slurm: the account')
+  .addOption(runOption('wait', 'seconds', 'for Slurm: how long to wait for a worker to start'))
+  .action(exitingWith(doctor));
 
 function storedRunCommand(name: string, description: string): Command {
   return program

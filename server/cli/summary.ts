@@ -1,3 +1,4 @@
+import { describeAudit } from '../protocol/audit';
 import type { Estimate, Requirement } from '../protocol/estimate';
 import {
   formatCount,
@@ -14,7 +15,7 @@ import { shortPath, table } from './output';
 const VERDICTS: Record<Requirement['verdict'], string> = {
   pass: 'PASS: the whole interval is below',
   fail: 'FAIL: the whole interval is above',
-  undecided: 'UNDECIDED: the interval is not wholly below',
+  undecided: 'UNDECIDED: the rate is not known to be below',
 };
 
 /** An estimate as a designer reads it. */
@@ -45,6 +46,7 @@ export function summarizeEstimate(estimate: Estimate): string[] {
     ],
     ['Method', `${estimate.method}, seed ${estimate.seed}. ${estimate.summary}`],
   );
+  if (estimate.audit) rows.push(['Audit', describeAudit(estimate.audit)]);
   return [
     `${shortPath(estimate.netlist)}: ${estimate.spec === 'any' ? 'any spec' : estimate.spec}${estimate.corner ? ` at ${estimate.corner}` : ''}, ${formatCount(estimate.variables)} variables`,
     '',
@@ -79,7 +81,7 @@ export function summarizeCorners({ netlist, rows, simulations }: CornerTable): s
   ];
 }
 
-export function summarizeNominal({ netlist, specs, measures, log }: Nominal): string[] {
+export function summarizeNominal({ netlist, specs, measures, log, warnings }: Nominal): string[] {
   const shown = (value: number | null): string =>
     value === null ? 'not measured' : formatQuantity(value, 6);
   const complaints = log.flatMap(({ text, place }) =>
@@ -96,5 +98,6 @@ export function summarizeNominal({ netlist, specs, measures, log }: Nominal): st
       ]),
     ]),
     ...complaints,
+    ...warnings.map(({ message }) => `warning: ${message}`),
   ];
 }

@@ -101,6 +101,12 @@ export class Estimation implements Task {
   }
 }
 
+/** For what is found wrong once the estimator has ended. */
+export function addDoubts(outcome: Outcome, doubts: Warning[]): void {
+  outcome.warnings.unshift(...doubts);
+  if (doubts.length > 0 && outcome.status === 'converged') outcome.status = 'budget';
+}
+
 function conclude(
   { doubts, ...finding }: Finding,
   relError: number,

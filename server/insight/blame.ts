@@ -1,4 +1,5 @@
-import type { FailureRegion, WeightedSample } from '../estimators/problem';
+import { fails, type FailureRegion, type WeightedSample } from '../estimators/problem';
+import { sigmaOf } from '../stats/normal';
 import { effectiveCount, median, sum } from '../stats/summary';
 import { addTo, dot, norm } from '../stats/vectors';
 import { totalWeight, type Evidence } from './evidence';
@@ -20,6 +21,8 @@ export interface ExplainedRegion extends FailureRegion {
 
 const LEAST_FAILURES = 5;
 const MOST_CLUSTERS = 200;
+/** The chance that any idle variable is blamed for a failure at nominal. */
+const FALSE_BLAME = 0.001;
 
 /** The ways to fail: those that the estimator found, or else clusters of its failures. */
 export function explainRegions(
@@ -60,6 +63,25 @@ export function explainRegions(
     };
   });
   return regions.sort((a, b) => b.share - a.share);
+}
+
+/**
+ * For a circuit that fails at nominal. Nearly all samples may fail then, and where they lie says nothing but what
+ * chance has put there. Only the variables that are clearly shifted among the failures are blamed.
+ */
+export function explainCommonFailure({ samples, failures, dependence }: Evidence): ExplainedRegion[] {
+  if (failures.length < LEAST_FAILURES || samples.length - failures.length < LEAST_FAILURES) return [];
+  const passes = samples.filter((sample) => !fails(sample));
+  const [mean, ofPasses] = [meanOf(failures), meanOf(passes)];
+  const counts = [failures, passes].map(
+    (group) => effectiveCount(group.map(({ weight }) => weight)) / dependence,
+  );
+  const noise = Math.sqrt(1 / counts[0] + 1 / counts[1]) * sigmaOf(FALSE_BLAME / (2 * mean.length));
+  const cause = mean.map((x, i) => (Math.abs(x - ofPasses[i]) > noise ? x - ofPasses[i] : 0));
+  if (cause.every((x) => x === 0)) return [];
+  const nearest = nearestOf(failures)!;
+  const shift = mean.map((x, i) => (cause[i] === 0 ? 0 : x));
+  return [{ limit: firstFailed(nearest), share: 1, point: shift, cause, mean: shift, nearest }];
 }
 
 /** A variable's share is its part of each region's squared distance, weighted by the region's share. */

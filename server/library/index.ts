@@ -1,7 +1,8 @@
 // The package's typed library: the estimators, for any function of standard normal variables.
-import { runEstimator } from '../estimators/loop';
+import { Estimation } from '../estimators/loop';
 import { ESTIMATORS } from '../estimators/methods';
-import { explainRegions, rankVariables } from '../insight/blame';
+import { fails } from '../estimators/problem';
+import { explainCommonFailure, explainRegions, rankVariables } from '../insight/blame';
 import { evidenceOf } from '../insight/evidence';
 import type { Status } from '../protocol/estimate';
 import { DEFAULT_TARGETS, METHODS, type Method } from '../protocol/run';
@@ -97,13 +98,14 @@ export async function estimateFailureRate(model: Model, options: Options = {}): 
       return margins;
     });
   };
-  const outcome = await runEstimator(
-    ESTIMATORS[method],
-    { dimension, evaluate },
-    { seed, relError, budget: maxEvaluations, signal },
-  );
+  const estimation = new Estimation(ESTIMATORS[method], { dimension, evaluate }, { seed, signal });
+  const outcome = await estimation.reach(relError, maxEvaluations);
   const { probability, interval, relativeError, evaluations, status, warnings, summary } = outcome;
-  const blame = rankVariables(explainRegions(evidenceOf(outcome), outcome.regions));
+  const evidence = evidenceOf(outcome);
+  const failsAtNominal = status !== 'cancelled' && fails(estimation.nominal);
+  const blame = rankVariables(
+    failsAtNominal ? explainCommonFailure(evidence) : explainRegions(evidence, outcome.regions),
+  );
   return {
     probability,
     interval,

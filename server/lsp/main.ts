@@ -85,6 +85,7 @@ answer('sigmalens/specOffers', ({ uri }) => {
 answer('sigmalens/listRuns', ({ directories }) =>
   history.list([...directories, ...workspace.netlists().map(({ file }) => dirname(file))]),
 );
+answer('sigmalens/doctor', (params) => runs.examine(params));
 answer('sigmalens/openRun', ({ folder }) => history.open(folder));
 answer('sigmalens/replay', ({ folder, sample }) => replaySample(folder, sample));
 answer('sigmalens/export', ({ folder, format, file }) =>
@@ -131,11 +132,13 @@ function scheduleRefresh(): void {
 
 function answer<M extends keyof ClientRequests>(
   method: M,
-  handle: (params: ClientRequests[M]['params']) => ClientRequests[M]['result'],
+  handle: (
+    params: ClientRequests[M]['params'],
+  ) => ClientRequests[M]['result'] | Promise<ClientRequests[M]['result']>,
 ): void {
-  connection.onRequest(method, (params: ClientRequests[M]['params']): unknown => {
+  connection.onRequest(method, async (params: ClientRequests[M]['params']): Promise<unknown> => {
     try {
-      return handle(params);
+      return await handle(params);
     } catch (error) {
       // Thrown as it is, the message would reach the user wrapped in the protocol's words.
       throw new ResponseError(LSPErrorCodes.RequestFailed, (error as Error).message);

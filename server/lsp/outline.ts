@@ -3,7 +3,7 @@ import { Range, SymbolKind, type DocumentSymbol, type FoldingRange } from 'vscod
 import { assignmentsOf, leadingWords } from '../netlist/blocks';
 import { includeTarget } from '../netlist/includes';
 import type { Statement } from '../netlist/statements';
-import { OPENERS } from '../study/testbench';
+import { OPENERS } from '../study/commands';
 import type { OpenNetlist } from './open-netlist';
 import { lastLineOf, statementsOf } from './statements';
 import { measureDefinedBy } from './symbols';

@@ -19,15 +19,18 @@ export function objectionsIn(event: RunEvent): Diagnostic[] {
           : event.result.warnings,
       );
     case 'nominal':
-      return event.nominal.specs
-        .filter(({ fails }) => fails)
-        .map(({ name, place }) =>
-          warningAt(
-            place,
-            'fails-at-nominal',
-            `Spec "${name}" fails with no variation at all. Check that *@fail states the failure, not the goal.`,
+      return [
+        ...placed(event.nominal.warnings),
+        ...event.nominal.specs
+          .filter(({ fails }) => fails)
+          .map(({ name, place }) =>
+            warningAt(
+              place,
+              'fails-at-nominal',
+              `Spec "${name}" fails with no variation at all. Check that *@fail states the failure, not the goal.`,
+            ),
           ),
-        );
+      ];
     default:
       return [];
   }

@@ -1,6 +1,14 @@
+import { dirname } from 'node:path';
+import type { Checkup } from '../protocol/doctor';
 import type { Failure } from '../protocol/failure';
-import { isEnd, type ClientNotifications, type ServerNotifications } from '../protocol/messages';
+import {
+  isEnd,
+  type ClientNotifications,
+  type ClientRequests,
+  type ServerNotifications,
+} from '../protocol/messages';
 import type { RunEvent } from '../protocol/run';
+import { examine } from '../runs/doctor';
 import { startRun } from '../runs/spawn';
 import { objectionsIn, valuesOf, withoutProbes } from './run-findings';
 import { withProbes } from './suggested-specs';
@@ -57,6 +65,11 @@ export class Runs {
       report(event);
     });
     this.active.set(runId, run);
+  }
+
+  async examine({ uri, options }: ClientRequests['sigmalens/doctor']['params']): Promise<Checkup> {
+    if (!this.allowed) throw new Error(UNTRUSTED.message);
+    return examine(uri ? dirname(this.workspace.pathOf(uri)) : this.workspace.untitledFolder, options);
   }
 
   cancel(runId: number): void {

@@ -91,8 +91,8 @@ export function buildBlocks(
       control.push(statement);
     } else if (kind === 'annotation' || keyword[0] !== '.') {
       block.items.push({ statement, branch });
-    } else if (keyword === '.control' || keyword === '.endc') {
-      openControl = keyword === '.control' ? statement : undefined;
+    } else if (keyword.startsWith('.control') || keyword.startsWith('.endc')) {
+      openControl = keyword.startsWith('.control') ? statement : undefined;
     } else if (keyword === '.subckt') {
       block = defineSubcircuit(block, statement);
     } else if (keyword === '.ends') {

@@ -1,7 +1,8 @@
 import type { Place } from '../protocol/diagnostic';
 import type { Scope } from './scope';
 import type { Statement } from './statements';
-import type { Value } from './value';
+import type { Token } from './tokens';
+import type { Change, Value } from './value';
 
 /** A netlist with its subcircuits expanded, its parameters resolved and its unused models gone. */
 export interface Circuit {
@@ -14,6 +15,8 @@ export interface Circuit {
   /** `.option scale`: metres per unit of `w` and `l`. */
   scale: number;
   binsPerFinger: boolean;
+  /** Another version of ngspice would give it other values. */
+  dependsOnEdition: boolean;
 }
 
 /** A subcircuit instance. */
@@ -37,6 +40,8 @@ export interface Device {
   multiplier?: Value;
   /** It comes from a geometry, and not from the netlist's text. */
   isExtracted?: boolean;
+  /** Absent if it is extracted. */
+  statement?: Statement;
   scope: Scope;
   place: Place;
 }
@@ -50,11 +55,16 @@ export interface Model {
   cards: Card[];
   /** Its devices have one fixed size, so only one of the cards is ever used. */
   singleSize: boolean;
+  /** The instance whose subcircuit defines it, or the top level. */
+  owner: Scope;
+  /** It is one device's own copy of a model. */
+  isCopy?: boolean;
 }
 
 export interface Card {
   suffix: string;
   type: string;
+  statement: Statement;
   fields: Field[];
   place: Place;
 }
@@ -63,6 +73,7 @@ export interface Card {
 export interface Directive {
   keyword: string;
   statement: Statement;
+  scope: Scope;
   isTopLevel: boolean;
   fields: Field[];
   place: Place;
@@ -77,6 +88,10 @@ export interface Field {
   glued?: boolean;
   /** It names the device's model. */
   isModel?: boolean;
+  /** Where a value or a model's name was read from; absent if the line does not have it. */
+  token?: Token;
+  /** What `*@vary` has done to the value that was written. */
+  change?: Change;
 }
 
 /** The last `key=`, which is the one that ngspice keeps. */

@@ -1,13 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 
-/** Decodes a netlist as editors and LTspice save it. `plain` text is what ngspice itself can read. */
-export function decode(bytes: Buffer): { text: string; plain: boolean } {
-  const encoding = detectEncoding(bytes);
-  const text = iconv.decode(bytes, encoding);
+/** Decodes a netlist as editors and LTspice save it. */
+export function decode(bytes: Buffer): string {
+  const text = iconv.decode(bytes, detectEncoding(bytes));
   if (text.includes('\0')) throw new Error('it is not a text file');
-  const hasByteOrderMark = bytes[0] === 0xef;
-  return { text, plain: encoding === 'utf8' && !hasByteOrderMark && !/\r(?!\n)|[μ\u00a0]/.test(text) };
+  return text;
 }
 
 function detectEncoding(bytes: Buffer): 'utf8' | 'utf16' | 'utf32' | 'windows1252' {

@@ -2,10 +2,18 @@ import { scanNumber } from './numbers';
 
 /** An expression as written. Operators are calls: `+`, `neg`, `?`. */
 export type Expression =
-  | { kind: 'number'; value: number }
-  | { kind: 'name'; name: string }
-  | { kind: 'call'; name: string; args: Expression[] }
+  | { kind: 'number'; value: number; isAtto?: boolean }
+  | { kind: 'name'; name: string; at: number }
+  | Call
   | Probe;
+
+export interface Call {
+  kind: 'call';
+  name: string;
+  args: Expression[];
+  /** Where a function's name stands in the text. */
+  at?: number;
+}
 
 /** Something that only the simulator knows: `v(a,b)`, `i(vdd)`, `@m1[gm]`. */
 export interface Probe {
@@ -115,7 +123,7 @@ class Parser {
     const number = scanNumber(this.text, this.at);
     if (number) {
       this.at = number.end;
-      return { kind: 'number', value: number.value };
+      return { kind: 'number', value: number.value, isAtto: number.isAtto };
     }
     return this.probe() ?? this.nameOrCall();
   }
@@ -130,14 +138,15 @@ class Parser {
   private nameOrCall(): Expression {
     const name = this.match(NAME)?.[0];
     if (name === undefined) throw this.unexpected('a number or a name');
-    if (!this.accept('(')) return { kind: 'name', name };
+    const at = this.at - name.length;
+    if (!this.accept('(')) return { kind: 'name', name, at };
     const args: Expression[] = [];
     if (this.peek() !== ')') {
       do args.push(this.conditional());
       while (this.accept(','));
     }
     this.expect(')');
-    return call(name, ...args);
+    return { kind: 'call', name, args, at };
   }
 
   private peek(): string | undefined {

@@ -16,8 +16,8 @@ const SOURCE_KEYWORDS = new Set(['dc', 'ac', 'off', 'on', 'uic', 'pulse', 'sin',
  */
 export function readField(statement: Statement, token: Token, scope: Scope, use: () => Use): Field {
   const { key, text, glued } = token;
-  const literal = (token.number ??= parseNumber(text) ?? NaN);
-  if (!Number.isNaN(literal)) return { key, text, glued, value: literal };
+  const literal = token.number ?? literalOf(token, scope);
+  if (!Number.isNaN(literal)) return { key, text, glued, token, value: literal };
   if (!isExpression(statement, token, scope)) return verbatim(statement, token);
 
   const value = scope.resolve({ statement, token }, use());
@@ -25,7 +25,19 @@ export function readField(statement: Statement, token: Token, scope: Scope, use:
     const message = `"${text.slice(0, 60)}" comes to ${evaluate(value)}${scope.path && ` in ${scope.path}`}. Check for a division by zero or the root of a negative number.`;
     throw new NetlistProblem(placeOf(statement, token), 'bad-value', message);
   }
-  return { key, glued, value };
+  return { key, glued, token, value };
+}
+
+/** A number that depends on the version of ngspice is not kept on its token. */
+function literalOf(token: Token, scope: Scope): number {
+  let isSettled = true;
+  const hasAtto = (): boolean => {
+    isSettled = false;
+    return scope.context.reads('hasAtto');
+  };
+  const literal = parseNumber(token.text, hasAtto) ?? NaN;
+  if (isSettled) token.number = literal;
+  return literal;
 }
 
 export function verbatim(statement: Statement, { key, text, glued, end }: Token): Field {

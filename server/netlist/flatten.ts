@@ -1,9 +1,11 @@
 import { assignmentsOf, findSubcircuit, leadingWords, visibleNames, type Item } from './blocks';
 import { fieldNamed, type Circuit, type Device, type Field, type Instance } from './circuit';
 import type { Probe } from './expression';
+import type { Edition } from './edition';
 import { refuseForeign } from './dialects';
 import { refuseRunawayExpansion, tooManyInstances } from './expansion';
-import { refuseDecimalComma, refusePrograms } from './misreadings';
+import { refuseDecimalComma } from './misreadings';
+import { refusePrograms, withoutHooks } from './reach';
 import { deviceName, nodeName, renameProbe, type Surroundings } from './names';
 import type { Netlist } from './netlist';
 import { readField, verbatim } from './fields';
@@ -20,23 +22,33 @@ import { evaluate, operate, type Value } from './value';
 
 export interface FlattenOptions extends Pick<ScopeContext, 'problems' | 'adjust'> {
   allowShell: boolean;
+  edition: Edition;
 }
 
 /** Expands a netlist into one flat circuit, with the names that ngspice would give. */
 export function flatten(
   { file, top, init }: Netlist,
-  { problems, allowShell, adjust }: FlattenOptions,
+  { problems, allowShell, adjust, edition }: FlattenOptions,
 ): Circuit {
   const screened = new Set<Statement>();
   const screen = (statement: Statement): void => {
     if (statement.kind !== 'card' || screened.has(statement)) return;
     refuseForeign(statement, init.behavior, (name) => top.functions.has(name));
-    refusePrograms(statement, allowShell);
+    if (!allowShell) refusePrograms(statement);
     screened.add(statement);
   };
-  const context = { problems, adjust, screen, hspice: init.behavior.includes('hs'), depth: 0 };
+  let dependsOnEdition = false;
+  const reads = (feature: keyof Edition): boolean => {
+    dependsOnEdition = true;
+    return edition[feature];
+  };
+  const context = { problems, adjust, screen, reads, hspice: init.behavior.includes('hs'), depth: 0 };
   refuseRunawayExpansion(top, context);
-  return new Flattener(new Scope(top, '', { file, line: 1 }, context), context).run(init);
+  const circuit = new Flattener(new Scope(top, '', { file, line: 1 }, context), context, allowShell).run(
+    init,
+  );
+  // Annotations are read later, in this circuit's scopes.
+  return Object.defineProperty(circuit, 'dependsOnEdition', { get: () => dependsOnEdition });
 }
 
 /** One instance while it is being expanded. */
@@ -72,6 +84,7 @@ class Flattener {
   constructor(
     top: Scope,
     private readonly context: ScopeContext,
+    private readonly allowShell: boolean,
   ) {
     this.circuit = {
       top,
@@ -81,6 +94,7 @@ class Flattener {
       annotations: [],
       scale: 1,
       binsPerFinger: false,
+      dependsOnEdition: false,
     };
   }
 
@@ -208,6 +222,7 @@ class Flattener {
       name: deviceName(statement.keyword, level),
       nodes: [],
       fields: [],
+      statement,
       scope,
       place,
     };
@@ -220,7 +235,7 @@ class Flattener {
       if (role === 'device') return { text: deviceName(text, level), glued };
       if (role === 'model') {
         family = findFamily(text, scope);
-        return { text, isModel: true };
+        return { text, token, isModel: true };
       }
       if (role === 'node') {
         // XSPICE wraps its ports in brackets and inverts them with a tilde.
@@ -266,7 +281,8 @@ class Flattener {
     const { keyword } = statement;
     if (DROPPED.has(keyword)) return;
     const place = placeOf(statement);
-    const tokens = tokensOf(statement).slice(1);
+    const written = tokensOf(statement).slice(1);
+    const tokens = this.allowShell ? written : withoutHooks(statement, written, this.context.problems);
     refuseDecimalComma(statement, tokens);
     const isMeasure = keyword.startsWith('.meas');
     const use = { rename: (probe: Probe) => renameProbe(probe, level), lenient: isMeasure };
@@ -287,7 +303,14 @@ class Flattener {
       const site = { name: `${keyword.slice(1)}:${place.line}`, place };
       return { ...readField(statement, asValue, level.scope, () => ({ ...use, site })), key: token.key };
     });
-    this.circuit.directives.push({ keyword, statement, isTopLevel: !level.instance, fields, place });
+    this.circuit.directives.push({
+      keyword,
+      statement,
+      scope: level.scope,
+      isTopLevel: !level.instance,
+      fields,
+      place,
+    });
   }
 
   private claimPath(statement: Statement, { scope }: Level): string {

@@ -1,5 +1,5 @@
 import { homedir } from 'node:os';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { LIMITS } from './limits';
 import { LimitExceeded, NetlistProblem, type Problems } from './problems';
 import type { Source, Sources } from './sources';
@@ -14,8 +14,6 @@ export interface Inclusion {
   children: Map<Statement, Inclusion>;
   /** Its length in statements with all includes in place. */
   size: number;
-  /** ngspice would find each of its includes at the path that is written. */
-  plainPaths: boolean;
 }
 
 export interface IncludeContext {
@@ -40,7 +38,6 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
       statements,
       children,
       size: statements.length,
-      plainPaths: true,
     };
     context.files.add(from.file);
     open.push(keyOf(from.file, section));
@@ -53,7 +50,6 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
         );
       if (!target || !child) continue;
       children.set(statement, child);
-      inclusion.plainPaths &&= resolve(dirname(from.file), target.path) === child.source.file;
       inclusion.size += child.size;
       if (inclusion.size > LIMITS.statements) {
         const message = `The includes expand to more than ${LIMITS.statements} statements. Include each file once.`;
@@ -174,7 +170,7 @@ function sectionsOf(source: Source): Map<string | undefined, Statement[]> {
   return sections;
 }
 
-function expandPath(path: string): string {
+export function expandPath(path: string): string {
   return path
     .replace(/^~(?=[/\\])/, homedir)
     .replace(

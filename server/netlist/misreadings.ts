@@ -69,15 +69,3 @@ function separatesByCommas({ text }: Statement, group: Token[]): boolean {
     .split(/ +/)
     .every((run) => run.includes(','));
 }
-
-/** ngspice runs backquoted text as a program wherever it reaches a command, and two code models start programs. */
-export function refusePrograms(statement: Statement, allowShell: boolean): void {
-  const found = allowShell ? null : /`|\bd_(process|cosim)\b/.exec(statement.text);
-  if (!found) return;
-  const place = placeOf(statement, { start: found.index, end: found.index + found[0].length });
-  throw new NetlistProblem(
-    place,
-    'runs-program',
-    `"${found[0]}" can make ngspice run a program. Remove it, or allow that with --allow-shell or the setting sigmalens.allowShell.`,
-  );
-}

@@ -95,7 +95,7 @@ function buildModel(
       readCard(card, owner, sharedDraws || !binned ? prefix : prefix + card.suffix, sharedDraws),
     );
   if (varies && thinned) cards.forEach(openUpperEdges);
-  return { name, family: family.name, cards, singleSize: sizes.size <= 1 && !varies };
+  return { name, family: family.name, cards, singleSize: sizes.size <= 1 && !varies, owner };
 }
 
 function readCard(
@@ -125,7 +125,7 @@ function readCard(
       ...readField(statement, token, owner, () => useOf(token.key ?? 'value')),
       glued: token.glued && !token.key && /^[\]{']/.test(token.text),
     }));
-  return { suffix, type: type?.text ?? '', fields, place };
+  return { suffix, type: type?.text ?? '', statement, fields, place };
 }
 
 function lengthOf(device: Device, key: string): Value {

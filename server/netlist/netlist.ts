@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { buildBlocks, type Block } from './blocks';
 import { expandIncludes, resolveIncludes, type Inclusion } from './includes';
 import { warnOfSwallowedTitle } from './misreadings';
@@ -38,7 +39,7 @@ export function readNetlist(
     throw new NetlistProblem({ file, line: 1 }, 'unreadable', `Cannot read the netlist: ${source}.`);
   }
   warnOfSwallowedTitle(source, problems);
-  const init = readSpiceInit(file, sources);
+  const init = readSpiceInit(dirname(file), sources);
   if (init.file) files.add(init.file);
   const root = resolveIncludes(source, {
     sources,

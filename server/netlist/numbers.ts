@@ -10,23 +10,33 @@ const EXPONENTS: Record<string, number> = {
   f: -15,
 };
 const MIL = 25.4e-6;
-const NUMBER = /(\d+\.?\d*|\.\d+)(?:e([+-]?\d+))?(meg|mil|[tgkmunpf])?[a-z\u03a9\u2126]*/y;
+const NUMBER = /(\d+\.?\d*|\.\d+)(?:e([+-]?\d+))?(meg|mil|[tgkmunpfa])?[a-z\u03a9\u2126]*/y;
+
+export const ATTO = 1e-18;
+
+export interface Scanned {
+  /** Without any suffix `a`, which only some versions of ngspice know. */
+  value: number;
+  isAtto: boolean;
+  end: number;
+}
 
 /** Reads the unsigned number at `start` of lower-case text, with its suffix and unit: `4.7kohm`. */
-export function scanNumber(text: string, start: number): { value: number; end: number } | undefined {
+export function scanNumber(text: string, start: number): Scanned | undefined {
   NUMBER.lastIndex = start;
   const match = NUMBER.exec(text);
   if (!match) return undefined;
   const [, digits, exponent = '0', suffix = ''] = match;
   // Shifting the decimal exponent keeps 0.1u exactly 1e-7, which multiplying would not.
   const value = Number(`${digits}e${Number(exponent) + (EXPONENTS[suffix] ?? 0)}`);
-  return { value: suffix === 'mil' ? value * MIL : value, end: NUMBER.lastIndex };
+  return { value: suffix === 'mil' ? value * MIL : value, isAtto: suffix === 'a', end: NUMBER.lastIndex };
 }
 
 /** The value of lower-case text that is one SPICE number and nothing else. */
-export function parseNumber(text: string): number | undefined {
+export function parseNumber(text: string, hasAtto = (): boolean => true): number | undefined {
   const signed = text[0] === '-' || text[0] === '+';
   const number = scanNumber(text, signed ? 1 : 0);
   if (number?.end !== text.length) return undefined;
-  return text[0] === '-' ? -number.value : number.value;
+  const value = number.isAtto && hasAtto() ? number.value * ATTO : number.value;
+  return text[0] === '-' ? -value : value;
 }

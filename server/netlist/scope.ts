@@ -8,9 +8,11 @@ import {
   type Definition,
   type Macro,
 } from './blocks';
-import { callsAny, type Expression, type Probe } from './expression';
+import { ASSUMED_EDITION, type Edition } from './edition';
+import { callsAny, type Call, type Expression, type Probe } from './expression';
 import { ARITHMETIC, RANDOM_FUNCTIONS, SIMULATOR_NAMES, type DrawKind } from './functions';
 import { LIMITS } from './limits';
+import { ATTO } from './numbers';
 import { LimitExceeded, NetlistProblem, type Problems } from './problems';
 import type { Statement } from './statements';
 import { evaluate, drawsOf, operate, sizeOf, type Draw, type Mention, type Site, type Value } from './value';
@@ -19,6 +21,8 @@ import { evaluate, drawsOf, operate, sizeOf, type Draw, type Mention, type Site,
 export interface ScopeContext {
   problems: Problems;
   hspice: boolean;
+  /** How the ngspice at hand reads. Asking marks the circuit as depending on the answer. */
+  reads(feature: keyof Edition): boolean;
   /** Refuses a line that is in use and that ngspice would misread. */
   screen(statement: Statement): void;
   /** The last word on a parameter's value, by `param:NAME` at the top and `PATH.NAME` below. */
@@ -41,13 +45,16 @@ export interface Use {
 }
 
 /** The arguments of a `.func`. It is a macro, so a random argument is drawn at each mention. */
-type Arguments = Map<string, () => Value>;
+type Arguments = Map<string, (trail: string) => Value>;
 
 interface Frame {
   use: Use;
   definition: Definition;
   args?: Arguments;
   mention?: Mention;
+  /** The value that is being resolved, and the way from its text to this definition's. */
+  root: Definition;
+  trail: string;
   /** A zero factor stands before it, so nothing in it is worth a warning. */
   isSwitchedOff?: boolean;
   work: { terms: number };
@@ -62,15 +69,15 @@ export class Scope {
     readonly block: Block,
     readonly path: string,
     readonly place: Place,
-    private readonly context: ScopeContext,
+    readonly context: ScopeContext,
     /** The instance that holds this one. Names are looked up here, not where the block is written. */
     readonly parent?: Scope,
     /** The X line's values. They see this scope's other parameters first, as in ngspice. */
-    private readonly given = new Map<string, Definition>(),
+    readonly given = new Map<string, Definition>(),
   ) {}
 
   resolve(definition: Definition, use: Use): Value {
-    const value = this.expand(definition, { use, definition, work: { terms: 0 } });
+    const value = this.expand(definition, frameOf(definition, use));
     use.site.value ??= value;
     return value;
   }
@@ -88,7 +95,7 @@ export class Scope {
     const definition = this.block.parameters.get(name);
     if (!definition) return undefined;
     const use = { site: { name: this.nameOf(name), place: this.place } };
-    return this.lookUp(name, { use, definition, work: { terms: 0 } });
+    return this.lookUp(name, frameOf(definition, use));
   }
 
   /** Those of its own parameters that the circuit has used. */
@@ -133,7 +140,7 @@ export class Scope {
     return evaluate(value) !== 0;
   }
 
-  private nameOf(parameter: string): string {
+  nameOf(parameter: string): string {
     return this.parent ? `${this.path}.${parameter}` : `param:${parameter}`;
   }
 
@@ -151,12 +158,13 @@ export class Scope {
   }
 
   private fold(expression: Expression, frame: Frame): Value {
-    if (expression.kind === 'number') return expression.value;
+    if (expression.kind === 'number')
+      return expression.isAtto && this.context.reads('hasAtto') ? expression.value * ATTO : expression.value;
     if (expression.kind === 'probe') return frame.use.rename?.(expression) ?? expression;
     const value =
       expression.kind === 'name'
-        ? this.name(expression.name, frame)
-        : this.call(expression.name, expression.args, frame);
+        ? this.name(expression.name, expression.at, frame)
+        : this.call(expression, frame);
     if (Math.max(++frame.work.terms, sizeOf(value)) > LIMITS.expressionTerms) {
       const message = `This expands to more than ${LIMITS.expressionTerms} terms. Simplify its definitions.`;
       throw new LimitExceeded(placeOfDefinition(frame.definition), 'too-large', message);
@@ -164,8 +172,11 @@ export class Scope {
     return value;
   }
 
-  private name(name: string, frame: Frame): Value {
-    const value = frame.args?.get(name)?.() ?? frame.use.local?.(name) ?? this.lookUp(name, frame);
+  private name(name: string, at: number, frame: Frame): Value {
+    const value =
+      frame.args?.get(name)?.(`${frame.trail}/${at}`) ??
+      frame.use.local?.(name) ??
+      this.lookUp(name, frame, at);
     if (value !== undefined) return value;
     if (this.defines(name)) {
       throw new NetlistProblem(
@@ -179,7 +190,7 @@ export class Scope {
     throw new NetlistProblem(placeOfDefinition(frame.definition), 'unknown-parameter', message);
   }
 
-  private lookUp(name: string, frame: Frame): Value | undefined {
+  private lookUp(name: string, frame: Frame, at = 0): Value | undefined {
     const owner = this.ownerOf(name);
     if (!owner) return undefined;
     const known = owner.values.get(name);
@@ -194,7 +205,8 @@ export class Scope {
     }
     if (owner.isRedrawn(name)) {
       const mention = { name, parameter: owner.nameOf(name), place: placeOfDefinition(declared) };
-      return this.context.adjust(mention.parameter, this.expand(declared, { ...frame, mention }));
+      const trail = `${frame.trail}/${at}`;
+      return this.context.adjust(mention.parameter, this.expand(declared, { ...frame, mention, trail }));
     }
 
     const place = owner.parent ? owner.place : placeOfDefinition(declared);
@@ -210,11 +222,11 @@ export class Scope {
   }
 
   /** A parameter's own definition sees past it, which is how `w={w}` hands a value down. */
-  private ownerOf(name: string): Scope | undefined {
+  ownerOf(name: string): Scope | undefined {
     return this.block.parameters.has(name) && !this.resolving.has(name) ? this : this.parent?.ownerOf(name);
   }
 
-  private call(name: string, args: Expression[], frame: Frame): Value {
+  private call({ name, args, at }: Call, frame: Frame): Value {
     const fold = (index: number): Value => this.fold(args[index], frame);
     const requireArity = (arity: number): void => {
       if (args.length === arity) return;
@@ -225,7 +237,10 @@ export class Scope {
     const macro = this.findFunction(name);
     if (macro) {
       requireArity(macro.formals.length);
-      return this.expand(macro, frame, new Map(macro.formals.map((formal, i) => [formal, () => fold(i)])));
+      const given: Arguments = new Map(
+        macro.formals.map((formal, i) => [formal, (trail) => this.fold(args[i], { ...frame, trail })]),
+      );
+      return this.expand(macro, { ...frame, trail: `${frame.trail}/${at}` }, given);
     }
     if (name === 'limit' && args.length === 3)
       return operate('min', operate('max', fold(0), fold(1)), fold(2));
@@ -244,8 +259,12 @@ export class Scope {
       values.push(
         this.fold(arg, name === '*' && values[0] === 0 ? { ...frame, isSwitchedOff: true } : frame),
       );
-    if (random) return this.randomCall(name, values, frame);
+    if (random) return this.randomCall(name, values, { ...frame, trail: `${frame.trail}/${at}` });
     return operate(name === '**' && this.context.hspice ? 'signed**' : name, ...values);
+  }
+
+  definitionOf(name: string): Definition | undefined {
+    return this.ownerOf(name)?.block.parameters.get(name);
   }
 
   findFunction(name: string): Macro | undefined {
@@ -255,7 +274,7 @@ export class Scope {
   private randomCall(
     name: string,
     [nominal, variation, sigmas = 1]: Value[],
-    { use, definition, mention, isSwitchedOff }: Frame,
+    { use, definition, mention, isSwitchedOff, root, trail }: Frame,
   ): Value {
     const { kind, relative } = RANDOM_FUNCTIONS.get(name)!;
     if (typeof sigmas === 'number' && sigmas <= 0) return nominal;
@@ -264,16 +283,22 @@ export class Scope {
       this.context.problems.warn(placeOfDefinition(definition), 'never-varies', message);
     }
     if (kind === 'normal' && typeof variation === 'number' && variation < 0) {
-      const message = `The variation of ${name}() is negative. It varies here, as in ngspice 39, but newer versions keep it at nominal. Make it positive.`;
+      const message = `The variation of ${name}() is negative. ngspice 39 varies it all the same, but newer versions keep it at nominal. Make it positive.`;
       this.context.problems.warn(placeOfDefinition(definition), 'negative-variation', message);
+      if (!this.context.reads('variesWhenNegative')) return nominal;
     }
     const draw = use.draw?.(kind) ?? { kind: 'draw', distribution: kind, site: use.site };
     const scale = operate('/', relative ? operate('*', nominal, variation) : variation, sigmas);
     const value = operate('+', nominal, operate('*', scale, draw));
     draw.call ??= value;
     draw.mention ??= mention;
+    (draw.origins ??= []).push({ path: this.path, token: root.token, trail });
     return value;
   }
+}
+
+function frameOf(definition: Definition, use: Use): Frame {
+  return { use, definition, root: definition, trail: '', work: { terms: 0 } };
 }
 
 /** For expressions outside any netlist. */
@@ -281,6 +306,7 @@ export function emptyScope(file: string, problems: Problems): Scope {
   const context = {
     problems,
     hspice: false,
+    reads: (feature: keyof Edition) => ASSUMED_EDITION[feature],
     depth: 0,
     screen: () => undefined,
     adjust: (_: string, value: Value) => value,

@@ -7,8 +7,6 @@ export interface Source {
   file: string;
   text: string;
   statements: Statement[];
-  /** ngspice would read this same text from the disk. */
-  asOnDisk: boolean;
 }
 
 /** Reads netlist files, unsaved text first, and keeps their statements until they change. */
@@ -34,9 +32,8 @@ export class Sources {
       const version = unsaved ?? versionOnDisk(file);
       const cached = this.cache.get(key);
       if (cached?.version === version) return cached.source;
-      const { text, plain } =
-        unsaved === undefined ? decode(readFileSync(file)) : { text: unsaved, plain: false };
-      const source = { file, text, statements: splitStatements(file, text, hasTitle), asOnDisk: plain };
+      const text = unsaved ?? decode(readFileSync(file));
+      const source = { file, text, statements: splitStatements(file, text, hasTitle) };
       this.cache.set(key, { version, source });
       return source;
     } catch (error) {

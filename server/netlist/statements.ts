@@ -17,9 +17,20 @@ export interface Statement {
 
 /** Splits a file into statements. In the file that is simulated, the first line is a title. */
 export function splitStatements(file: string, text: string, hasTitle: boolean): Statement[] {
+  return split(file, text, hasTitle, false);
+}
+
+/** Splits a file that holds only commands, such as `.spiceinit`. */
+export function splitCommands(file: string, text: string): Statement[] {
+  return split(file, text, false, true).filter(
+    ({ kind, keyword }) => kind === 'command' && keyword[0] !== '.',
+  );
+}
+
+function split(file: string, text: string, hasTitle: boolean, isScript: boolean): Statement[] {
   const statements: Statement[] = [];
   let continued: Statement | undefined;
-  let inControl = false;
+  let inControl = isScript;
   let joinNext = false;
 
   splitLines(text).forEach((physical, index) => {
@@ -56,9 +67,10 @@ export function splitStatements(file: string, text: string, hasTitle: boolean): 
       continued?.pieces.push(continued.written.length + 1, line, start + 1);
       if (continued) continued.written += ` ${content}`;
     } else if (content) {
-      if (/^\.endc\b/i.test(content)) inControl = false;
+      // ngspice goes by how these two begin, whatever follows.
+      if (/^\.endc/i.test(content)) inControl = isScript;
       continued = begin(inControl ? 'command' : 'card', content, start);
-      if (continued.keyword === '.control') inControl = true;
+      if (continued.keyword.startsWith('.control')) inControl = true;
     }
   });
 

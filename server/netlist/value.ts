@@ -18,6 +18,18 @@ export interface Draw {
   call?: Value;
   /** The use of a random `.param` that drew it. */
   mention?: Mention;
+  /** The random calls that stand for it: one, or one in each bin of a model. */
+  origins?: Origin[];
+}
+
+/** One random call, as one instance evaluates it. */
+export interface Origin {
+  /** The path of the instance; empty at the top level. */
+  path: string;
+  /** The value on whose behalf the call is made. */
+  token: { text: string; start: number; end: number };
+  /** The offsets that lead from that text to the call, through functions and random parameters: `/4/0`. */
+  trail: string;
 }
 
 export interface Mention {
@@ -27,6 +39,8 @@ export interface Mention {
   /** Where the parameter is defined. */
   place: Place;
 }
+
+export type Change = (value: Value) => Value;
 
 export interface Site {
   name: string;

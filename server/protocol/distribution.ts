@@ -1,3 +1,4 @@
+import type { Audit } from './audit';
 import type { SimulatorInfo, Warning } from './estimate';
 
 /** The JSON of `sigmalens distribution`. It describes the bulk of a metric, and is no estimate of its tails. */
@@ -31,4 +32,5 @@ export interface Distribution {
   status: 'done' | 'cancelled';
   warnings: Warning[];
   simulator: SimulatorInfo;
+  audit?: Audit;
 }

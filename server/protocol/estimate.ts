@@ -1,3 +1,4 @@
+import type { Audit } from './audit';
 import type { Place } from './diagnostic';
 import type { Guidance } from './guidance';
 
@@ -41,6 +42,8 @@ export interface Estimate {
   scatter: Scatter | null;
   guidance: Guidance;
   simulator: SimulatorInfo;
+  /** Absent if the run was cancelled first, or stored before results were audited. */
+  audit?: Audit;
 }
 
 /**

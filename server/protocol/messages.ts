@@ -1,5 +1,6 @@
 // What the language server, the extension and the panel say to each other.
 import type { Place } from './diagnostic';
+import type { Checkup } from './doctor';
 import type { Requirement, Warning } from './estimate';
 import type { Extraction } from './extraction';
 import type { Failure } from './failure';
@@ -73,6 +74,8 @@ export interface ClientRequests {
   'sigmalens/listRuns': { params: { directories: string[] }; result: RunSummary[] };
   /** Empty until a nominal run of the netlist has measured something. */
   'sigmalens/specOffers': { params: { uri: string }; result: SpecOffer[] };
+  /** `uri` is the netlist whose folder and `.spiceinit` to try ngspice with. */
+  'sigmalens/doctor': { params: { uri?: string; options: Partial<RunOptions> }; result: Checkup };
   'sigmalens/openRun': { params: { folder: string }; result: StoredRun & { stale: boolean } };
   'sigmalens/replay': {
     params: { folder: string; sample: SampleChoice };

@@ -1,6 +1,6 @@
 import type { Distribution } from './distribution';
 import type { Place } from './diagnostic';
-import type { Estimate, SimulatorInfo } from './estimate';
+import type { Estimate, SimulatorInfo, Warning } from './estimate';
 import type { RunOptions } from './run';
 
 export type RunResult = Estimate | Distribution | CornerTable;
@@ -26,6 +26,8 @@ export interface Nominal {
   /** Each `.meas`, and each `meas` and `let` of `.control`. */
   measures: { name: string; place: Place; value: number | null }[];
   log: LogLine[];
+  /** The values are plain ngspice's. Where our flat circuit gives others, these say so. */
+  warnings: Warning[];
   simulator: SimulatorInfo;
 }
 

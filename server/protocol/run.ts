@@ -58,6 +58,8 @@ export interface RunOptions {
   partition?: string;
   account?: string;
   time?: string;
+  /** For Slurm: the seconds to wait while no worker has started. */
+  wait?: number;
   /** The run's folder. */
   out?: string;
   /** Goes on with the run in `out`, or else the netlist's latest. With a smaller `relError` or more `maxSims`, a finished one goes further. */

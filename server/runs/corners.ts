@@ -33,7 +33,11 @@ async function fillTable(
   const sources = sourcesOf(request);
   // Every corner is read before any is simulated, so that a fault in the last is not found an hour in.
   const cells = plan.study.corners.flatMap(({ name: corner }) => {
-    const atCorner = prepare({ ...request, options: { ...plan.options, corner, resume: false } }, sources);
+    const atCorner = prepare(
+      { ...request, options: { ...plan.options, corner, resume: false } },
+      sources,
+      plan.edition,
+    );
     return atCorner.specs.map((spec) => ({ corner, spec, atCorner }));
   });
   if (maxSims < LEAST_SIMULATIONS_EACH * cells.length) {

@@ -4,13 +4,16 @@ import type { Distribution } from '../protocol/distribution';
 import type { Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import { formatCount } from '../protocol/format';
-import { NOMINAL_SIMULATIONS } from '../simulator/nominal';
+import { NOMINAL_SIMULATIONS } from '../simulator/checks';
 import { histogram } from '../stats/histogram';
 import { latinHypercube } from '../stats/latin-hypercube';
 import { Random } from '../stats/random';
+import { auditSamples, type Audited } from './audit';
 import type { Plan } from './prepare';
-import { withSession, type Finished, type RunHooks } from './session';
+import { withSession, type Finished, type RunHooks, type Session } from './session';
 
+/** The least value and the greatest. */
+const AUDITED = 2;
 /** A sigma needs two samples. */
 const LEAST_SIMULATIONS = NOMINAL_SIMULATIONS + 2;
 
@@ -23,10 +26,7 @@ export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Fini
     );
   }
   return withSession(plan, hooks, async (session): Promise<Distribution> => {
-    session.phase = 'Sampling';
-    const count = budget - session.facts.simulations;
-    const points = latinHypercube(count, study.variables.length, new Random(options.seed));
-    const values = (await session.simulate(points)).flatMap((sample) => (sample ? [sample[0]] : []));
+    const { count, values, audited } = await sampleAndAudit(session);
     const measured = values.filter(Number.isFinite);
     const { warnings, ...description } = describeValues(measured);
     const [{ expression }] = plan.subjects;
@@ -44,15 +44,28 @@ export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Fini
       limits: limitsOn(expression, plan),
       simulations: session.facts.simulations,
       unmeasured: values.length - measured.length,
-      status: values.length < count ? 'cancelled' : 'done',
+      status: !audited ? 'cancelled' : 'done',
       warnings: [
+        ...(audited?.doubts ?? []),
         ...samplingWarnings(count, values.length, measured.length),
         ...warnings,
         ...session.facts.warnings,
       ],
       simulator: session.facts.simulator,
+      audit: audited?.audit,
     };
   });
+}
+
+async function sampleAndAudit(
+  session: Session,
+): Promise<{ count: number; values: number[]; audited?: Audited }> {
+  const { study, options } = session.plan;
+  session.phase = 'Sampling';
+  const count = session.maxSimulations - session.facts.simulations - Math.min(session.reserved, AUDITED);
+  const points = latinHypercube(count, study.variables.length, new Random(options.seed));
+  const values = (await session.simulate(points)).flatMap((sample) => (sample ? [sample[0]] : []));
+  return { count, values, audited: values.length < count ? undefined : await auditSamples(session) };
 }
 
 function limitsOn(expression: string, { study }: Plan): Distribution['limits'] {

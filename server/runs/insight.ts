@@ -1,6 +1,12 @@
 import type { Outcome } from '../estimators/loop';
 import type { Sample, WeightedSample } from '../estimators/problem';
-import { explainRegions, rankVariables, type Blame, type ExplainedRegion } from '../insight/blame';
+import {
+  explainCommonFailure,
+  explainRegions,
+  rankVariables,
+  type Blame,
+  type ExplainedRegion,
+} from '../insight/blame';
 import { evidenceOf, type Evidence } from '../insight/evidence';
 import { adviseRanges, type Box } from '../insight/ranges';
 import { evaluate, NOMINAL } from '../netlist/value';
@@ -50,7 +56,9 @@ export class Insight {
       point: correlate(item.point, plan.study.correlations),
     });
     this.evidence = evidenceOf({ ...outcome, samples: outcome.samples.map(toNormals) });
-    this.regions = explainRegions(this.evidence, outcome.regions?.map(toNormals));
+    this.regions = this.failsAtNominal
+      ? explainCommonFailure(this.evidence)
+      : explainRegions(this.evidence, outcome.regions?.map(toNormals));
     this.ranking = rankVariables(this.regions);
     this.sides = plan.specs.flatMap((spec) =>
       spec.limits.map(({ side, bound }) => {
@@ -63,6 +71,10 @@ export class Insight {
         };
       }),
     );
+  }
+
+  get failsAtNominal(): boolean {
+    return marginsOf(this.plan.specs, this.nominal, NOMINAL).some((margin) => margin < 0);
   }
 
   /** Whether the estimator's own samples describe the middle of the distribution. */
@@ -84,7 +96,7 @@ export class Insight {
 
   /** Adds what takes simulations of guidance's own. `simulate` may do fewer than it is asked. */
   async investigate(simulate: (normals: Float64Array[]) => Promise<Sample[]>): Promise<void> {
-    const { study, options, specs } = this.plan;
+    const { study, options } = this.plan;
     // A stream apart from the estimator's.
     const random = new Random(~options.seed);
     const chancePoint = (): Float64Array =>
@@ -107,8 +119,7 @@ export class Insight {
     );
     const variables = top.slice(0, MOST_SOBOL_DIMENSIONS).map(({ index }) => index);
     // Ranges lie around nominal, so they cannot help a circuit that fails there.
-    if (variables.length === 0 || marginsOf(specs, this.nominal, NOMINAL).some((margin) => margin < 0))
-      return;
+    if (variables.length === 0 || this.failsAtNominal) return;
     const withValues = (values: Float64Array): Float64Array => {
       const point = chancePoint();
       variables.forEach((index, v) => (point[index] = values[v]));

@@ -21,7 +21,7 @@ export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<
       limits: [],
     }),
   );
-  const { values, log, info } = await simulateNominal(design, [...specs, ...measures], options, {
+  const { values, log, info, warnings } = await simulateNominal(design, [...specs, ...measures], options, {
     ...hooks,
     notify: (notice) => hooks.onNotice?.(notice),
   });
@@ -37,6 +37,7 @@ export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<
     }),
     measures: measures.map(({ name, place }, i) => ({ name, place, value: valueAt(specs.length + i) })),
     log,
+    warnings,
     simulator: info,
   };
   return { result };

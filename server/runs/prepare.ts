@@ -1,9 +1,13 @@
+import { dirname } from 'node:path';
+import type { Edition } from '../netlist/edition';
 import { Sources } from '../netlist/sources';
 import { didYouMean } from '../netlist/suggest';
 import { isError } from '../protocol/diagnostic';
 import { InputError } from '../protocol/failure';
 import type { StoredRun } from '../protocol/result';
 import { ALL_CORNERS, type RunOptions, type RunRequest } from '../protocol/run';
+import type { SimulatorHooks } from '../simulator/bench';
+import { findEdition } from '../simulator/simulator';
 import { loadStudy, type LoadOptions } from '../study/load';
 import { DEFAULT_OPTIONS, DEFAULT_SAMPLES } from '../study/options';
 import type { Spec, Subject } from '../study/specs';
@@ -25,9 +29,22 @@ export interface Plan {
   files: Record<string, string>;
   /** The run that this one goes on with. */
   resumed?: StoredRun;
+  /** How the netlist was read, if ngspice was asked. */
+  edition?: Edition;
 }
 
-export function prepare(request: RunRequest, sources = sourcesOf(request)): Plan {
+/** Reads the netlist as the ngspice that is to run it does, which is asked only if that can matter. */
+export async function prepareFor(request: RunRequest, hooks: SimulatorHooks): Promise<Plan> {
+  const plan = prepare(request);
+  if (!plan.design.circuit.dependsOnEdition) return plan;
+  const edition = await findEdition(dirname(plan.study.file), plan.options, hooks).catch((error: unknown) => {
+    if (!hooks.signal?.aborted) throw error;
+    return undefined;
+  });
+  return prepare(request, sourcesOf(request), edition);
+}
+
+export function prepare(request: RunRequest, sources = sourcesOf(request), edition?: Edition): Plan {
   const { kind = 'estimate' } = request;
   const resumed = findResumed(request, sources);
   const stated = [
@@ -37,7 +54,12 @@ export function prepare(request: RunRequest, sources = sourcesOf(request)): Plan
   const given: Partial<RunOptions> = Object.fromEntries(stated.filter(([, value]) => value !== undefined));
   const load = (corner?: string): Study & { design: Design } => {
     const { allowShell, metric } = given;
-    const loading: LoadOptions = { allowShell, corner, metric: kind === 'distribution' ? metric : undefined };
+    const loading: LoadOptions = {
+      allowShell,
+      corner,
+      edition,
+      metric: kind === 'distribution' ? metric : undefined,
+    };
     const study = loadStudy(request.file, sources, loading);
     const errors = study.diagnostics
       .filter(isError)
@@ -70,8 +92,20 @@ export function prepare(request: RunRequest, sources = sourcesOf(request)): Plan
     specs,
     subjects,
     resumed,
+    edition,
     files: fingerprint(study.file, study.files, sources),
   };
+}
+
+/** A netlist as a run with these options would read it, or as is assumed if that ngspice cannot be asked. */
+export async function loadStudyFor(file: string, options: Partial<RunOptions>): Promise<Study> {
+  const study = loadStudy(file, undefined, options);
+  if (!study.design?.circuit.dependsOnEdition) return study;
+  const here = { ...DEFAULT_OPTIONS, ...options };
+  const edition = await findEdition(dirname(study.file), here, { notify: () => undefined }).catch(
+    () => undefined,
+  );
+  return loadStudy(file, undefined, { ...options, edition });
 }
 
 export function sourcesOf(request: RunRequest): Sources {

@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
+import { HOOKS } from '../netlist/reach';
 import { NOMINAL } from '../netlist/value';
 import { InputError } from '../protocol/failure';
 import { formatQuantity, formatSigma } from '../protocol/format';
 import type { SampleChoice } from '../protocol/result';
-import { renderLines, withCommands } from '../simulator/deck';
+import { render, withCommands } from '../simulator/decks/lines';
 import { marginsOf } from '../study/sample';
 import { physicalValue } from '../study/variables';
 import type { Snapshot } from './snapshot';
@@ -48,7 +49,10 @@ export function replaySample(folder: string, choice: SampleChoice): Replay {
   const circuit = [
     title,
     ...remarks.map((remark) => `* ${remark}`),
-    renderLines(snapshot.lines.slice(1), chosen.deviations),
+    ...snapshot.settings
+      .filter((line) => /^options? /i.test(line) && isHarmless(line))
+      .map((line) => `.${line}`),
+    render(snapshot.lines.slice(1), chosen.deviations),
   ].join('\n');
   const commands = [...snapshot.commands, 'if $?batchmode', 'quit', 'end'];
   return {
@@ -57,6 +61,10 @@ export function replaySample(folder: string, choice: SampleChoice): Replay {
     netlist: withCommands(circuit, commands),
     values: Object.fromEntries(snapshot.subjects.map(({ name }, i) => [name, values[i]])),
   };
+}
+
+function isHarmless(option: string): boolean {
+  return /^[\w\s=.+-]+$/.test(option) && !HOOKS.some((hook) => option.toLowerCase().includes(hook));
 }
 
 function choose(samples: Iterable<StoredSample>, choice: SampleChoice, { subjects }: Snapshot): StoredSample {

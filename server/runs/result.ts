@@ -1,4 +1,5 @@
 import type { Outcome } from '../estimators/loop';
+import { DISTRUST } from '../protocol/audit';
 import type { Estimate, Requirement, Warning } from '../protocol/estimate';
 import { formatCount } from '../protocol/format';
 import { sigmaOf } from '../stats/normal';
@@ -54,9 +55,10 @@ export function describeOutcome(
 }
 
 /** With several specs, their joint rate must be below the strictest `max=` to pass. */
-function requirementOf(specs: Spec[], { interval: [low, high] }: Outcome): Requirement | undefined {
+function requirementOf(specs: Spec[], { interval: [low, high], warnings }: Outcome): Requirement | undefined {
   const max = Math.min(...specs.map((spec) => spec.max ?? Infinity));
   if (max === Infinity) return undefined;
+  if (warnings.some(({ code }) => DISTRUST.includes(code))) return { max, verdict: 'undecided' };
   const allowedTogether = sum(specs.map((spec) => spec.max ?? Infinity));
   return { max, verdict: high < max ? 'pass' : low > allowedTogether ? 'fail' : 'undecided' };
 }

@@ -4,12 +4,12 @@ import { runCorners } from './corners';
 import { runDistribution } from './distribution';
 import { runEstimate } from './estimate';
 import { runNominal } from './nominal';
-import { prepare } from './prepare';
+import { prepareFor } from './prepare';
 import type { Finished, RunHooks } from './session';
 
 /** One run from request to result. Throws `InputError` or `SimulatorError`. */
 export async function run(request: RunRequest, hooks: RunHooks = {}): Promise<Finished<RunResult | Nominal>> {
-  const plan = prepare(request);
+  const plan = await prepareFor(request, { signal: hooks.signal, notify: () => undefined });
   if (plan.kind === 'nominal') return runNominal(plan, hooks);
   if (plan.kind === 'distribution') return runDistribution(plan, hooks);
   return plan.options.corner === ALL_CORNERS ? runCorners(request, plan, hooks) : runEstimate(plan, hooks);

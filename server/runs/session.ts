@@ -1,14 +1,18 @@
-import { basename } from 'node:path';
+import { rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { NOMINAL } from '../netlist/value';
+import { NOMINAL, type Deviations } from '../netlist/value';
+import type { Audit } from '../protocol/audit';
 import type { Estimate, SimulatorInfo, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { LogLine, RunRecord, RunResult, Stage } from '../protocol/result';
 import type { Progress } from '../protocol/run';
-import { openSimulator, type Simulator } from '../simulator/simulator';
+import { MOST_AUDITED } from '../simulator/checks';
+import type { Judgement } from '../simulator/judge';
+import { openSimulator, type Dispute, type Simulator } from '../simulator/simulator';
 import { correlate } from '../study/correlation';
 import { deviationsOfNormals, marginsOf } from '../study/sample';
-import { JournalWriter } from './journal';
+import { JournalWriter, readJournal, type Entry, type Shape } from './journal';
 import { lockFolder } from './lock';
 import type { Plan } from './prepare';
 import { beginRecord } from './record';
@@ -58,6 +62,7 @@ export async function withSession<Result extends RunResult>(
 }
 
 const COUNT_EVERY_MS = 100;
+const LEAST_TO_START_AGAIN = 300;
 const CHECKING = 'Checking the nominal point';
 
 /** The simulations of one run: counted, journalled and reported. Once cancelled, it simulates nothing. */
@@ -137,19 +142,66 @@ export class Session {
         : error;
     }
     if (signal?.aborted) return;
-    this.nominal = this.simulator.nominal;
-    facts.simulator = this.simulator.info;
-    facts.simulations = this.simulator.simulations;
+    const { checked } = this.simulator;
+    this.nominal = checked.nominal;
+    facts.simulator = checked.info;
+    facts.simulations = checked.simulations;
+    checked.notices.forEach((notice) => this.notify(notice));
     if (plan.kind === 'estimate')
       nominalWarnings(plan, this.nominal).forEach((warning) => this.notify(warning));
 
     const folder = named ?? claim();
-    const shape = { variables: plan.study.variables.length, subjects: plan.subjects.length };
     this.record = beginRecord(folder, plan, plan.kind === 'distribution' ? plan.kind : 'estimate');
     writeSnapshot(folder, plan, this.simulator);
-    this.journal = new JournalWriter(folder, shape);
-    this.recall = new Recall(folder, shape);
-    this.folder = folder;
+    this.openJournal(folder);
+  }
+
+  /** The simulations that sampling must leave for the audit. */
+  get reserved(): number {
+    return this.simulator?.checked.reserved ?? 0;
+  }
+
+  get roomForAudit(): number {
+    return Math.max(0, Math.min(MOST_AUDITED, this.maxSimulations - this.facts.simulations));
+  }
+
+  get form(): Audit['form'] {
+    return this.simulator?.checked.form === 'written' ? 'written' : 'flat';
+  }
+
+  /** The samples so far, in the order that they finished. */
+  *entries(): Generator<Entry> {
+    if (!this.folder) return;
+    for (const entry of readJournal(this.folder, this.shape)) if (entry.sample < this.nextSample) yield entry;
+  }
+
+  async judge(samples: Deviations[]): Promise<Judgement[]> {
+    const judgements = (await this.simulator?.judge(samples)) ?? [];
+    this.facts.simulations += judgements.length;
+    return judgements;
+  }
+
+  /** Drops the samples, to make them again in a slower way. False if there is none, or too little of the budget is left. */
+  async startAgain(dispute: Dispute): Promise<boolean> {
+    const { facts, plan, folder, record } = this;
+    const left = this.maxSimulations - facts.simulations;
+    if (!this.simulator?.hasSlowerWay || left < Math.min(facts.simulations, LEAST_TO_START_AGAIN))
+      return false;
+    const simulator = await this.simulator.slower(dispute, facts.simulations);
+    this.simulator = simulator;
+    this.nominal = simulator.checked.nominal;
+    [facts.simulations, facts.unmeasured] = [simulator.checked.simulations, 0];
+    this.notify(simulator.checked.notices.at(-1)!);
+
+    this.journal!.close();
+    this.recall!.close();
+    rmSync(join(folder!, FILES.journal));
+    record!.stages = [{ ...record!.stages.at(-1)!, firstSample: 0 }];
+    writeJson(folder!, FILES.record, record);
+    writeSnapshot(folder!, plan, simulator);
+    this.openJournal(folder!);
+    this.nextSample = 0;
+    return true;
   }
 
   /** The targets to meet in turn: those that the run had before, and then any tighter one that it has now. */
@@ -214,8 +266,19 @@ export class Session {
     this.unlock?.();
   }
 
+  private get shape(): Shape {
+    return { variables: this.plan.study.variables.length, subjects: this.plan.subjects.length };
+  }
+
+  private openJournal(folder: string): void {
+    this.journal = new JournalWriter(folder, this.shape);
+    this.recall = new Recall(folder, this.shape);
+    this.folder = folder;
+  }
+
   private notify(notice: Warning): void {
-    this.facts.warnings.push(notice);
+    // How long a queue was is no part of the result.
+    if (notice.code !== 'waiting-for-slurm') this.facts.warnings.push(notice);
     this.hooks.onNotice?.(notice);
   }
 }
@@ -229,8 +292,8 @@ function netlistWarnings({ study }: Plan): Warning[] {
 function nominalWarnings({ specs }: Plan, nominal: number[]): Warning[] {
   return specs.flatMap((spec, i) => {
     if (marginsOf([spec], [nominal[i]], NOMINAL).every((margin) => margin >= 0)) return [];
-    const found = Number.isNaN(nominal[i]) ? 'is not measured' : `is ${Number(nominal[i].toPrecision(5))}`;
-    const message = `Spec "${spec.name}" fails with no variation at all: ${spec.expression} ${found}. Check that *@fail states the failure, not the goal.`;
+    const found = Number(nominal[i].toPrecision(5));
+    const message = `Spec "${spec.name}" fails with no variation at all: ${spec.expression} is ${found}. Check that *@fail states the failure, not the goal.`;
     return [{ code: 'fails-at-nominal', message, place: spec.place }];
   });
 }

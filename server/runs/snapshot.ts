@@ -1,10 +1,13 @@
-// The flat circuit as it was simulated, kept with a run so that its samples outlive edits to the netlist and the PDK.
+// The circuit as it was simulated, kept with a run so that its samples outlive edits to the netlist and the PDK.
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { Draw, Value } from '../netlist/value';
-import type { DeckLine } from '../simulator/deck';
-import type { Checked, Simulator } from '../simulator/simulator';
+import type { Checked } from '../simulator/checks';
+import type { DeckLine } from '../simulator/decks/lines';
+import type { Simulator } from '../simulator/simulator';
+import { LOADERS } from '../study/commands';
 import type { Subject } from '../study/specs';
+import type { Design } from '../study/study';
 import type { Variable } from '../study/variables';
 import type { Plan } from './prepare';
 import { FILES, readJson, writeJson } from './store';
@@ -17,7 +20,8 @@ export interface Snapshot {
   commands: string[];
   /** The settings of `.spiceinit`. */
   settings: string[];
-  checked: Omit<Checked, 'nominal'>;
+  /** The first release kept only these four. */
+  checked: Pick<Checked, 'info' | 'alters' | 'timeoutSeconds' | 'simulations'> & Partial<Checked>;
 }
 
 /** In the file, a draw is its variable's number and its distribution; one that is held is 0. */
@@ -27,18 +31,18 @@ interface StoredDraw extends Pick<Draw, 'kind' | 'distribution'> {
 
 export function writeSnapshot(folder: string, { study, design, subjects }: Plan, simulator: Simulator): void {
   const indices = new Map(study.variables.map(({ draw }, index) => [draw, index]));
-  const { info, alters, timeoutSeconds, simulations } = simulator;
+  const { nominal, ...checked } = simulator.checked;
   const snapshot: Snapshot = {
     variables: study.variables.map(({ name, draw, quantity }) => ({ name, draw, quantity })),
     subjects: subjects.map(({ name, expression, limits }, i) => ({
       name,
       expression,
       limits,
-      nominal: simulator.nominal[i],
+      nominal: nominal[i],
     })),
-    lines: simulator.deck.lines.map(({ parts }) => ({ parts })),
-    commands: simulator.script.plain,
-    checked: { info, alters, timeoutSeconds, simulations },
+    lines: simulator.deck.map(({ parts }) => ({ parts })),
+    commands: [...loadersOf(design), ...simulator.script.plain],
+    checked,
     settings: design.netlist.init.settings,
   };
   const stored = mapDraws(snapshot, (draw: Draw): StoredDraw | Value => {
@@ -60,7 +64,20 @@ export function readSnapshot(folder: string): Snapshot {
 export function readChecked(folder: string): Checked | undefined {
   if (!existsSync(join(folder, FILES.circuit))) return undefined;
   const { checked, subjects } = readJson<Snapshot>(folder, FILES.circuit);
-  return { ...checked, nominal: subjects.map(({ nominal }) => nominal ?? NaN) };
+  const unstated = { form: 'flat' as const, isFresh: false, judgeSeconds: 0, notices: [], reserved: 0 };
+  return { ...unstated, ...checked, nominal: subjects.map(({ nominal }) => nominal ?? NaN) };
+}
+
+/** The commands that load compiled models, with paths that hold wherever the netlist is run. */
+function loadersOf({ testbench, netlist }: Design): string[] {
+  return testbench.startup
+    .filter(({ keyword }) => LOADERS.has(keyword))
+    .map(({ keyword, written }) => {
+      const path = written.slice(keyword.length).trim();
+      const beside = resolve(dirname(netlist.file), path.replace(/^(["'])(.*)\1$/, '$2'));
+      const quoted = beside.includes("'") ? `"${beside}"` : `'${beside}'`;
+      return `pre_${keyword} ${existsSync(beside) ? (/^[\w./:-]+$/.test(beside) ? beside : quoted) : path}`;
+    });
 }
 
 function mapDraws<From>(data: unknown, change: (draw: From) => unknown): unknown {

@@ -1,17 +1,17 @@
 import type { Place } from '../protocol/diagnostic';
 import type { LogLine } from '../protocol/result';
-import type { DeckLine } from './deck';
+import type { DeckLine } from './decks/lines';
 
 const NOISE =
-  /^(ngspice|Note: |Circuit: |Doing analysis|No\. of Data|Using SPARSE|@@|binary raw|Reference value|Trying gmin|Supplies reduced)|no graphics interface|X-server is running|compiled properly|no such variable|no (current )?circuit|Measurements for/i;
+  /^(ngspice|Current directory|Note: |Circuit: |Doing analysis|No\. of Data|Using SPARSE|@@|binary raw|Reference value|Trying gmin|Supplies reduced)|no graphics interface|X-server is running|compiled properly|no such variable|no (current )?circuit|Measurements for/i;
 const OURS =
-  /^(@@|ngspice-\d+ done|quit|binary raw)|sigmalens_value|no graphics interface|X-server is running|compiled properly/;
+  /^(@@|ngspice-\d+ done|quit|binary raw|Current directory|(length|mean)\(\S+\) = )|sigmalens_(value|finer)|no graphics interface|X-server is running|compiled properly/;
 const MOST_LOGGED = 500;
 const TROUBLE =
   /error|fail|fatal|unknown|singular|too small|abort|can't|cannot|could not|not (available|found|parsed)|no such|undefined|invalid|unrecognized|missing/i;
 
-/** What ngspice said about a run that went wrong, without its chatter. */
-export function complaintIn(output: string): string {
+/** What ngspice said about a run that went wrong, without its chatter; only about the measure or vector `about` if it names that. */
+export function complaintIn(output: string, about?: string): string {
   const lines = output
     .split(/\r?\n/)
     .map((line) => line.replace(/^(ngspice \d+ -> )+/, '').trim())
@@ -19,9 +19,18 @@ export function complaintIn(output: string): string {
   // "Error on line 5" is followed by the line and then by the reason.
   const kept = lines.filter((line, i) => TROUBLE.test(line) || /on line/i.test(lines[i - 2] ?? ''));
   const worded = kept.filter((line) => !/^(error|warning).* on line|^netlist line no/i.test(line));
-  return [...new Set(worded)]
+  const named = worded.filter(
+    (line) =>
+      about &&
+      line
+        .toLowerCase()
+        .split(/[^\w.#]+/)
+        .includes(about),
+  );
+  const causes = worded.filter((line) => /no such|not available/i.test(line));
+  return [...new Set(named.length > 0 ? [...causes, ...named] : worded)]
     .slice(0, 4)
-    .map((line) => line.slice(0, 200))
+    .map((line) => line.replace(/\s+/g, ' ').slice(0, 200))
     .join('; ');
 }
 
@@ -32,7 +41,7 @@ export function logOf(output: string, lines: DeckLine[]): LogLine[] {
   return kept.map((line) => {
     const place =
       TROUBLE.test(line) || /warning|line no/i.test(line) ? placeOfComplaint(line, lines) : undefined;
-    // ngspice counts the lines of the flat deck, which would only mislead.
+    // ngspice counts the lines of our deck, which would only mislead.
     return { text: place ? line.replace(/(on line|line no\.) *\d+/i, `$1 ${place.line}`) : line, place };
   });
 }

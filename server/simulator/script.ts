@@ -1,11 +1,14 @@
 import type { Circuit } from '../netlist/circuit';
 import type { Probe } from '../netlist/expression';
+import type { Statement } from '../netlist/statements';
+import { ANALYSES, OPENERS, SETTERS } from '../study/commands';
 import { Dataflow } from '../study/dataflow';
 import { measuresOf, nameDefinedBy, type Measure } from '../study/observables';
 import { quantityName, type Quantity } from '../study/sample';
 import type { Design } from '../study/study';
-import { ANALYSES, OPENERS } from '../study/testbench';
-import { lineOf } from './deck';
+import { lineOf } from './decks/flat';
+import { isolationOf, restoringOurs, type Isolation } from './isolation';
+import { savesFor, vectorOf } from './vectors';
 
 /**
  * One sample's commands, with a marker after each that a spec depends on.
@@ -13,15 +16,27 @@ import { lineOf } from './deck';
  * A failed `meas` or `let` leaves an older vector of that name in place, so values are never read
  * from vectors at the end. Each is taken from what its own command prints.
  */
-export interface Script {
+export interface Script extends Isolation {
   commands: string[];
   /** What the output before marker `i` means. */
   events: ScriptEvent[];
   quantities: string[];
-  /** Lines that spare ngspice the output and the vectors that nothing reads. */
-  saves: string;
+  /** Lines for the end of the circuit. */
+  cards: string;
   /** The same commands for a person to run, with plain prints in place of markers. */
   plain: string[];
+}
+
+export interface ScriptOptions {
+  /**
+   * `flat` has only the commands that a value depends on, and saves few vectors. `written` has the user's own.
+   * `judge` has them too, and reads the very vectors that they make.
+   */
+  form: 'flat' | 'written' | 'judge';
+  /** Options that help each analysis to converge. */
+  aid?: string;
+  /** Measures that print too few digits, each with a value near its own. What it differs by has as many again. */
+  centres?: Record<string, number>;
 }
 
 export type ScriptEvent =
@@ -35,93 +50,166 @@ export interface Assignment {
   label: string;
   /** It is void if one of these was. */
   inputs: string[];
+  /** The name that its length is printed under, if it may be a waveform. */
+  lengthLabel?: string;
+  /** A second print, of its distance from `centre`. */
+  finer?: { label: string; centre: number };
+  /** What a `let` computes. */
+  expression?: string;
 }
 
 export const MARKER = '@@';
 /** On a sample's last marker. */
 export const END = ' last@@';
 const SCRATCH = 'sigmalens_value';
+const FINER = 'sigmalens_finer_';
 
-export function buildScript({ circuit, testbench }: Design, quantities: Quantity[]): Script {
-  const probes = quantities.filter((quantity) => quantity.kind === 'probe');
-  const measures = measuresOf(circuit);
-  const saves = `.option noinit\n${testbench.commands.length === 0 ? saveLine(circuit, measures, probes) : ''}`;
-  const script: Script = {
-    commands: [],
-    plain: ['set numdgt=12'],
-    events: [],
-    saves,
-    quantities: quantities.map(quantityName),
-  };
-  const flow = new Dataflow(testbench.commands, measures, script.quantities);
-  const dotAnalyses = circuit.directives
-    .map(({ keyword }) => keyword.slice(1))
-    .filter((name) => ANALYSES.has(name));
-  const supplied = new Set<string>();
-  let hasAnalysed = false;
+export function buildScript(design: Design, quantities: Quantity[], options: ScriptOptions): Script {
+  return new ScriptWriter(design, quantities, options).write();
+}
 
-  // Each command costs ngspice as much as a small analysis does, so markers are as few as can be.
-  const mark = (event: ScriptEvent, commands: string[], note = 'ok'): void => {
-    script.commands.push(...commands, `echo ${MARKER}${script.events.push(event) - 1} ${note}`);
-    if (event.kind === 'values') event.assignments.forEach(({ name }) => supplied.add(name));
-  };
-  const analyse = (command: string, keyword: string): void => {
-    const kinds = keyword === 'run' ? dotAnalyses : [keyword];
-    // Device parameters belong to the last analysis, so an operating point among others runs alone first.
-    if (probes.length > 0 && kinds.includes('op') && kinds.length > 1) analyse('op', 'op');
-    const read = kinds.join() === 'op' ? probes : [];
-    const assignments = [
-      ...measures
-        .filter(({ analysis, name }) => kinds.includes(analysis) && flow.needs(name))
-        .map(({ name }) => ({ name, label: name, inputs: flow.inputsOfMeasure(name) })),
-      ...read.map((probe) => ({
-        name: quantityName(probe),
-        label: vectorOf(probe).replaceAll('"', ''),
-        inputs: [],
-      })),
-    ];
-    const commands = [command, ...read.map((probe) => `print ${vectorOf(probe)}`)];
-    mark({ kind: 'values', assignments }, commands, 'status $sim_status');
-    script.plain.push(...commands);
-    hasAnalysed = true;
-  };
+class ScriptWriter {
+  private readonly commands: string[] = [];
+  private readonly plain = ['set numdgt=12'];
+  private readonly events: ScriptEvent[] = [];
+  private readonly supplied = new Set<string>();
+  private readonly source: Statement[];
+  private readonly wanted: string[];
+  private readonly probes: Probe[];
+  private readonly measures: Measure[];
+  private readonly flow: Dataflow;
+  private readonly dotAnalyses: string[];
+  private hasAnalysed = false;
 
-  testbench.commands.forEach((command, index) => {
-    const { keyword, written } = command;
-    const name = nameDefinedBy(command);
-    if (ANALYSES.has(keyword)) return analyse(written, keyword);
-    script.plain.push(
-      written,
-      ...(keyword === 'let' && script.quantities.includes(name ?? '') ? [`print ${name}`] : []),
-    );
-    const condition = OPENERS.has(keyword) && flow.conditionAt(index);
-    if (condition) mark({ kind: 'condition', ...condition }, []);
-    if (name && flow.needs(name)) {
-      const inputs = flow.inputsAt(index);
-      const expression = /^let +[^\s=[]+ *=(.*)$/.exec(command.text)?.[1];
-      if (keyword === 'meas')
-        return mark({ kind: 'values', assignments: [{ name, label: name, inputs }] }, [written]);
-      if (expression !== undefined) {
-        // Of a whole waveform that is only an input, it is enough to know that it exists.
-        const label = script.quantities.includes(name) ? SCRATCH : `length(${SCRATCH})`;
-        mark({ kind: 'values', assignments: [{ name, label, inputs }] }, [
-          `let ${SCRATCH} =${expression}`,
-          `print ${label}`,
-          `unlet ${SCRATCH}`,
-        ]);
-      }
-    }
-    script.commands.push(written);
-  });
-
-  if (dotAnalyses.length > 0 && (!hasAnalysed || script.quantities.some((name) => !supplied.has(name)))) {
-    for (const [command, keyword] of commandsForDotAnalyses(circuit)) analyse(command, keyword);
+  constructor(
+    private readonly design: Design,
+    quantities: Quantity[],
+    private readonly options: ScriptOptions,
+  ) {
+    const { circuit, testbench } = design;
+    this.source = options.form === 'flat' ? testbench.commands : testbench.own;
+    this.wanted = quantities.map(quantityName);
+    this.probes = quantities.filter((quantity) => quantity.kind === 'probe');
+    this.measures = measuresOf(circuit);
+    this.flow = new Dataflow(this.source, this.measures, this.wanted);
+    this.dotAnalyses = circuit.directives
+      .map(({ keyword }) => keyword.slice(1))
+      .filter((name) => ANALYSES.has(name));
   }
-  const last = script.commands.at(-1)?.startsWith(`echo ${MARKER}`)
-    ? script.commands.pop()
-    : `echo ${MARKER}-`;
-  script.commands.push(`${last}${END}`);
-  return script;
+
+  write(): Script {
+    const { commands, plain, events, wanted } = this;
+    const { circuit, testbench } = this.design;
+    const options = circuit.directives.filter(({ keyword }) => keyword.startsWith('.opt'));
+    commands.push(...restoringOurs(options.map(({ statement }) => statement.text).join()));
+    this.source.forEach((command, index) => this.add(command, index));
+    if (
+      this.dotAnalyses.length > 0 &&
+      (!this.hasAnalysed || wanted.some((name) => !this.supplied.has(name)))
+    ) {
+      for (const [command, keyword] of commandsForDotAnalyses(circuit)) this.analyse(command, keyword);
+    }
+    const last = commands.at(-1)?.startsWith(`echo ${MARKER}`) ? commands.pop() : `echo ${MARKER}-`;
+    commands.push(`${last}${END}`);
+    const isolation = isolationOf(this.source, testbench.startup);
+    return {
+      commands,
+      plain: [...testbench.preamble, ...plain],
+      events,
+      quantities: wanted,
+      cards: this.cards(),
+      ...isolation,
+    };
+  }
+
+  private cards(): string {
+    const { design, options, measures, probes } = this;
+    const { preamble } = design.testbench;
+    const finer = measures.flatMap(({ name, analysis }) => {
+      const centre = options.centres?.[name];
+      return centre === undefined ? [] : [`.meas ${analysis} ${FINER}${name} param='${name}-(${centre})'`];
+    });
+    const lines = [
+      ...(options.form === 'judge' ? [] : ['.option noinit']),
+      ...savesFor(design, measures, probes, options.form === 'flat'),
+      ...finer,
+      ...(preamble.length > 0 ? ['.control', ...preamble, '.endc'] : []),
+    ];
+    return lines.map((line) => `${line}\n`).join('');
+  }
+
+  private add(command: Statement, index: number): void {
+    const { keyword, written, text } = command;
+    const name = nameDefinedBy(command);
+    if (ANALYSES.has(keyword)) return this.analyse(written, keyword);
+    this.plain.push(
+      written,
+      ...(keyword === 'let' && this.wanted.includes(name ?? '') ? [`print ${name}`] : []),
+    );
+    const condition = OPENERS.has(keyword) && this.flow.conditionAt(index);
+    if (condition) this.mark({ kind: 'condition', ...condition }, []);
+    if (name && this.flow.needs(name)) return this.define(name, command, this.flow.inputsAt(index));
+    this.commands.push(written, ...(SETTERS.has(keyword) ? restoringOurs(text) : []));
+  }
+
+  private define(name: string, { keyword, text, written }: Statement, inputs: string[]): void {
+    const assign = (assignment: Omit<Assignment, 'name' | 'inputs'>, commands: string[]): void =>
+      this.mark({ kind: 'values', assignments: [{ name, inputs, ...assignment }] }, commands);
+    if (keyword === 'meas') {
+      // Its vector may hold a digit more than it prints.
+      const finer =
+        this.options.centres?.[name] === undefined ? undefined : { label: `mean(${name})`, centre: 0 };
+      return assign({ label: name, finer }, [written, ...(finer ? [`print ${finer.label}`] : [])]);
+    }
+    const expression = /^let +[^\s=[]+ *=(.*)$/.exec(text)?.[1];
+    if (this.options.form === 'judge') {
+      const [label, lengthLabel] = [`mean(${name})`, `length(${name})`];
+      return assign({ label, lengthLabel, expression }, [written, `print ${lengthLabel}`, `print ${label}`]);
+    }
+    if (expression !== undefined) {
+      // Of a whole waveform that is only an input, it is enough to know that it exists.
+      const lengthLabel = this.wanted.includes(name) ? undefined : `length(${SCRATCH})`;
+      assign({ label: SCRATCH, lengthLabel }, [
+        `let ${SCRATCH} =${expression}`,
+        `print ${lengthLabel ?? SCRATCH}`,
+        `unlet ${SCRATCH}`,
+      ]);
+    }
+    this.commands.push(written);
+  }
+
+  private analyse(command: string, keyword: string): void {
+    const { probes, flow, options } = this;
+    const kinds = keyword === 'run' ? this.dotAnalyses : [keyword];
+    // Device parameters belong to the last analysis, so an operating point among others runs alone first.
+    if (probes.length > 0 && kinds.includes('op') && kinds.length > 1) this.analyse('op', 'op');
+    const read = kinds.join() === 'op' ? probes : [];
+    const measured = this.measures
+      .filter(({ analysis, name }) => kinds.includes(analysis) && flow.needs(name))
+      .map(({ name }): Assignment => {
+        const centre = options.centres?.[name];
+        const finer = centre === undefined ? undefined : { label: FINER + name, centre };
+        return { name, label: name, inputs: flow.inputsOfMeasure(name), finer };
+      });
+    const probed = read.map((probe) => ({
+      name: quantityName(probe),
+      label: vectorOf(probe).replaceAll('"', ''),
+      inputs: [],
+    }));
+    const commands = [command, ...read.map((probe) => `print ${vectorOf(probe)}`)];
+    if (options.aid) this.commands.push(`option ${options.aid}`);
+    this.mark({ kind: 'values', assignments: [...measured, ...probed] }, commands, 'status $sim_status');
+    this.plain.push(...commands);
+    this.hasAnalysed = true;
+  }
+
+  /** Each command costs ngspice as much as a small analysis does, so markers are as few as can be. */
+  private mark(event: ScriptEvent, commands: string[], note = 'ok'): void {
+    // What the user's own commands printed before must not be taken for this one's value.
+    if (this.options.form !== 'flat' && commands.length > 0) this.commands.push(`echo ${MARKER}- ok`);
+    this.commands.push(...commands, `echo ${MARKER}${this.events.push(event) - 1} ${note}`);
+    if (event.kind === 'values') event.assignments.forEach(({ name }) => this.supplied.add(name));
+  }
 }
 
 /** After `run`, ngspice measures only the last analysis. So several go one at a time, unless their own numbers vary. */
@@ -132,36 +220,4 @@ function commandsForDotAnalyses({ directives }: Circuit): [command: string, keyw
   return analyses.length > 1 && isFixed
     ? lines.map(([text], i) => [text as string, analyses[i].keyword.slice(1)])
     : [['run', 'run']];
-}
-
-/** Quotes keep names such as `/out` and `q<3>` from being read as operators. */
-function vectorOf({ of, args }: Probe): string {
-  if (of === '@') return `@${args[0]}[${args[1]}]`.replace(/^.*[^\w.@[\]].*$/, '"$&"');
-  if (/^[a-z][\w.]*$/.test(args[0])) return `${of}(${args[0]})`;
-  return of === 'v' ? `v("${args[0]}")` : `"${args[0]}#branch"`;
-}
-
-function saveLine({ directives }: Circuit, measures: Measure[], probes: Probe[]): string {
-  const texts = measures.map(({ directive }) => directive.statement.text);
-  const isPlain = directives.every(
-    ({ keyword, isTopLevel }) =>
-      isTopLevel && /^\.(op|tran|ac|dc|meas\w*|ic|nodeset|temp|opt\w*)$/.test(keyword),
-  );
-  // Where a measure names anything but single nodes and sources, all vectors are kept.
-  if (
-    !isPlain ||
-    texts.some((text) =>
-      /@|par *\(|, *\w+ *\)|\b(find|when|trig|targ|avg|max|min|pp|rms|integ|deriv)\w* +[a-z]\w*(?![\w(]| *=|\s+\()/.test(
-        text,
-      ),
-    )
-  )
-    return '';
-  const inMeasures = texts.flatMap((text) =>
-    [...text.matchAll(/\b(v|i)(?:db|[mpri])? *\( *([^\s()]+) *\)/g)].map(([, of, name]) => `${of}(${name})`),
-  );
-  const vectors = [...new Set([...inMeasures, ...probes.filter(({ of }) => of !== '@').map(quantityName)])];
-  return vectors.length > 0 && vectors.every((vector) => /^[vi]\([a-z][\w.]*\)$/.test(vector))
-    ? `.save ${vectors.join(' ')}\n`
-    : '';
 }

@@ -1,215 +1,166 @@
+import type { Edition } from '../netlist/edition';
 import { NOMINAL, type Deviations } from '../netlist/value';
-import { errorAt } from '../protocol/diagnostic';
 import type { SimulatorInfo, Warning } from '../protocol/estimate';
-import { InputError, SimulatorError } from '../protocol/failure';
+import { InputError } from '../protocol/failure';
 import type { LogLine } from '../protocol/result';
 import type { RunOptions } from '../protocol/run';
-import { Metrics } from '../study/sample';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
-import { complaintIn, lastWords, logOf, placeOfComplaint } from './complaints';
-import { Deck } from './deck';
-import { chooseEngine } from './engine';
-import { attempt, checkNominal, NOMINAL_SIMULATIONS, type Bench } from './nominal';
-import { Pool, type Receiver, type Workload } from './pool';
-import { noReadings, parseReadings, ranToItsEnd } from './readings';
-import { buildScript, type Script } from './script';
-import { findTraits } from './traits';
-import { WorkerLost } from './worker';
-import { altering, isCheaperToAlter, loading, planAlterations } from './workloads';
+import { withBench, type Bench, type SimulatorHooks } from './bench';
+import { cannotBeLive, check, compareAtNominal, judgeTimeout, type Checked } from './checks';
+import { logOf } from './complaints';
+import type { Deck } from './decks/lines';
+import { chooseEngine } from './engines/engine';
+import { judge, judgeNominal, type Judgement } from './judge';
+import { afterLeak, asWritten } from './notices';
+import { ranToItsEnd } from './readings';
+import { rejection } from './rejection';
+import { Sampler } from './sampler';
+import type { Script } from './script';
+import { suspectOfLeak, suspectOfReading } from './suspects';
+import { findTraitsAlone, objectionToLive } from './traits';
 
-/** What the checks before sampling found. A resumed run takes it over instead of checking again. */
-export interface Checked {
-  info: SimulatorInfo;
-  /** Each subject's value at nominal; NaN where it was not measured. */
-  nominal: number[];
-  /** Samples alter one loaded circuit, rather than each loading its own. */
-  alters: boolean;
-  timeoutSeconds: number;
-  /** What the checks took. */
-  simulations: number;
+/** A sample whose values were not plain ngspice's. */
+export interface Dispute {
+  sample: Deviations;
+  /** In a sentence. */
+  difference: string;
+  /** Whether other values for it would be. */
+  agrees: (values: number[]) => boolean;
 }
 
 /** A circuit that is ready to sample. */
-export interface Simulator extends Checked {
-  deck: Deck;
-  script: Script;
+export class Simulator {
+  private readonly sampler: Sampler;
+
+  constructor(
+    private readonly bench: Bench,
+    readonly checked: Checked,
+  ) {
+    this.sampler = new Sampler(bench, {
+      ...checked,
+      timeoutSeconds: bench.options.timeout ?? checked.timeoutSeconds,
+    });
+  }
+
+  get deck(): Deck {
+    return this.bench.deck(this.checked.form);
+  }
+
+  get script(): Script {
+    return this.sampler.script;
+  }
+
   /** Simulates the samples, and hands over their values as they finish. */
   simulate(
     samples: Deviations[],
     receive: (finished: [index: number, values: number[]][]) => void,
-  ): Promise<void>;
-  close(): Promise<void>;
+  ): Promise<void> {
+    return this.sampler.simulate(samples, (finished) =>
+      receive(
+        finished.map(([index, outcome]) => [
+          index,
+          this.bench.valuesIn(outcome, this.script, samples[index]),
+        ]),
+      ),
+    );
+  }
+
+  /** What plain ngspice makes of the samples. None if the run is cancelled first. */
+  judge(samples: Deviations[]): Promise<Judgement[]> {
+    const timeoutSeconds = judgeTimeout({ ...this.checked, ...this.sampler.way });
+    return judge(this.bench, samples, { ...this.checked, timeoutSeconds });
+  }
+
+  /** Whether `slower` has a way left to turn to. */
+  get hasSlowerWay(): boolean {
+    return this.checked.form === 'flat' || !this.checked.isFresh;
+  }
+
+  /**
+   * The way to go on in after a sample has differed from plain ngspice's. It takes two simulations: the sample in a
+   * new process, to tell a leak from a misreading, and the nominal point.
+   */
+  async slower({ sample, difference, agrees }: Dispute, spent: number): Promise<Simulator> {
+    const { bench, checked } = this;
+    const fresh = { ...checked, isFresh: true, alters: false };
+    const [values] = await new Sampler(bench, fresh).inTurn([sample]);
+    const hasLeaked = checked.form === 'written' || (!checked.isFresh && agrees(values));
+    const notice = hasLeaked
+      ? afterLeak(suspectOfLeak(bench.design))
+      : asWritten(difference, suspectOfReading(bench.design, sample));
+    // The user's own commands have not been tried in a used worker.
+    const form = hasLeaked ? checked.form : 'written';
+    const way = { ...fresh, form, timeoutSeconds: judgeTimeout(checked) };
+    const [nominal] = await new Sampler(bench, way).inTurn([NOMINAL]);
+    return new Simulator(bench, {
+      ...way,
+      nominal,
+      simulations: spent + 2,
+      notices: [...checked.notices, notice],
+    });
+  }
+
+  close(): Promise<void> {
+    return this.bench.pool.close();
+  }
 }
 
-export interface SimulatorHooks {
-  notify: (notice: Warning) => void;
-  signal?: AbortSignal;
-  onLog?: (lines: LogLine[]) => void;
-}
-
-const NOMINAL_SECONDS = 3600;
-/** A sample may take this many times as long as the nominal run, and never less than the floor. */
-const TIMEOUT = { factor: 50, floorSeconds: 30 };
-/** In a shorter run, altering would not repay the simulations that check it. */
-const LEAST_TO_ALTER = 250;
-
-export async function openSimulator(
+/** `earlier` is what the checks of a run that is resumed found. */
+export function openSimulator(
   design: Design,
   subjects: Subject[],
   options: RunOptions,
   hooks: SimulatorHooks,
   earlier?: Checked,
 ): Promise<Simulator> {
-  return withBench(design, subjects, options, hooks, async (bench) => {
-    const { pool, engine, deck, script, metrics, info } = bench;
-    const alterations = engine.keepsCircuit ? planAlterations(design, deck, bench.traits) : undefined;
-    const workloadOf = ({
-      alters,
-      timeoutSeconds,
-    }: Pick<Checked, 'alters' | 'timeoutSeconds'>): Workload<Deviations> => {
-      const timeout = options.timeout ?? timeoutSeconds;
-      return alters && alterations
-        ? altering(alterations, deck, script, timeout)
-        : loading(deck, script, timeout);
-    };
-    const check = async (): Promise<Checked> => {
-      const { readings, seconds } = await checkNominal(bench);
-      const timeoutSeconds = Math.max(TIMEOUT.floorSeconds, TIMEOUT.factor * seconds);
-      const checked = {
-        info,
-        nominal: metrics.compute(readings, NOMINAL),
-        alters: false,
-        timeoutSeconds,
-        simulations: NOMINAL_SIMULATIONS,
-      };
-      const isLong = Math.min(options.maxSims, options.samples ?? Infinity) >= LEAST_TO_ALTER;
-      if (!alterations || !isLong || !isCheaperToAlter(alterations, design.circuit, deck, bench.traits))
-        return checked;
-      const alters = await altersAsItLoads(
-        bench,
-        workloadOf(checked),
-        workloadOf({ alters: true, timeoutSeconds }),
-        readings,
-      );
-      return { ...checked, alters, simulations: NOMINAL_SIMULATIONS + ALTER_CHECK_SIMULATIONS };
-    };
-    if (
-      earlier &&
-      (earlier.info.version !== info.version ||
-        (earlier.info.kind === 'embedded') !== (info.kind === 'embedded'))
-    ) {
-      throw new InputError(
-        `This run was made with ${earlier.info.kind} ngspice ${earlier.info.version}, and cannot go on with ${info.kind} ${info.version}. Use that one, or start a new run.`,
-      );
-    }
-    const checked = earlier ?? (await check());
-    const workload = workloadOf(checked);
-    return {
-      ...checked,
-      deck,
-      script,
-      simulate: (samples, receive) =>
-        pool.runAll(samples, workload, (finished) =>
-          receive(
-            finished.map(([index, outcome]) => [
-              index,
-              metrics.compute(readingsOf(script, outcome), samples[index]),
-            ]),
-          ),
-        ),
-      close: () => pool.close(),
-    };
-  });
+  return withBench(
+    design,
+    subjects,
+    options,
+    hooks,
+    async (bench) => new Simulator(bench, earlier ? await takeOver(bench, earlier) : await check(bench)),
+  );
 }
 
-/** The nominal point alone. What is not measured is NaN, unless ngspice rejects the whole circuit. */
+/** The nominal point alone, as plain ngspice has it. What is not measured is NaN, unless ngspice rejects the whole circuit. */
 export function simulateNominal(
   design: Design,
   subjects: Subject[],
   options: RunOptions,
   hooks: SimulatorHooks,
-): Promise<{ values: number[]; log: LogLine[]; info: SimulatorInfo }> {
+): Promise<{ values: number[]; log: LogLine[]; info: SimulatorInfo; warnings: Warning[] }> {
   return withBench(design, subjects, options, hooks, async (bench) => {
-    const { deck, metrics, info } = bench;
-    const { readings, output } = await attempt(bench, deck.render(NOMINAL));
-    await bench.pool.close();
-    const log = logOf(output, deck.lines);
+    const judged = await judgeNominal(bench);
+    const log = logOf(judged.output, judged.deck);
     hooks.onLog?.(log);
-    if (!hooks.signal?.aborted && !ranToItsEnd(output)) {
-      const place = placeOfComplaint(output, deck.lines) ?? design.circuit.top.place;
-      throw new InputError([
-        errorAt(place, 'nominal-rejected', `The nominal run fails. ngspice says: ${complaintIn(output)}`),
-      ]);
-    }
-    return { values: metrics.compute(readings, NOMINAL), log, info };
+    if (!ranToItsEnd(judged.output)) throw rejection(bench, undefined, judged);
+    const difference = await compareAtNominal(bench, judged);
+    await bench.pool.close();
+    return { values: judged.values, log, info: bench.info, warnings: difference ? [difference] : [] };
   });
 }
 
-/** The pool is closed if `use` throws; otherwise that is left to it. */
-async function withBench<T>(
-  design: Design,
-  subjects: Subject[],
+/** Asks the ngspice that a run would use how it reads. Nothing of a netlist's is run. */
+export async function findEdition(
+  folder: string,
   options: RunOptions,
-  { notify, signal, onLog }: SimulatorHooks,
-  use: (bench: Bench) => Promise<T>,
-): Promise<T> {
-  const engine = await chooseEngine(design, options, notify);
-  const pool = new Pool(engine, options.jobs);
-  signal?.addEventListener('abort', () => void pool.close());
-  try {
-    signal?.throwIfAborted();
-    const traits = await findTraits(pool);
-    const metrics = new Metrics(subjects.map(({ value }) => value));
-    const [deck, script] = [new Deck(design.circuit, traits), buildScript(design, metrics.quantities)];
-    const info = { kind: engine.kind, version: traits.version };
-    return await use({
-      pool,
-      engine,
-      info,
-      traits,
-      design,
-      deck,
-      script,
-      metrics,
-      subjects,
-      signal,
-      onLog,
-      timeoutSeconds: options.timeout ?? NOMINAL_SECONDS,
-    });
-  } catch (error) {
-    await pool.close();
-    signal?.throwIfAborted();
-    if (error instanceof WorkerLost)
-      throw new SimulatorError(
-        `${error.message} before it ran any circuit. It said:\n${lastWords(error.output)}`,
-      );
-    throw error;
+  hooks: SimulatorHooks,
+): Promise<Edition> {
+  const engine = await chooseEngine({ folder, startup: [], allowShell: false }, options, hooks.notify);
+  return findTraitsAlone(engine, hooks.signal);
+}
+
+async function takeOver({ info, pool, traits, engine }: Bench, earlier: Checked): Promise<Checked> {
+  if (
+    earlier.info.version !== info.version ||
+    (earlier.info.kind === 'embedded') !== (info.kind === 'embedded')
+  ) {
+    throw new InputError(
+      `This run was made with ${earlier.info.kind} ngspice ${earlier.info.version}, and cannot go on with ${info.kind} ${info.version}. Use that one, or start a new run.`,
+    );
   }
-}
-
-const ALTER_CHECK_SIMULATIONS = 3;
-
-/** Altering must give the very digits that loading does, at a point off nominal and on the way back. */
-async function altersAsItLoads(
-  { pool, script }: Bench,
-  byLoading: Workload<Deviations>,
-  byAltering: Workload<Deviations>,
-  nominal: Float64Array,
-): Promise<boolean> {
-  const deviations = new Map<object, number>();
-  const astray: Deviations = (draw) =>
-    deviations.get(draw) ?? deviations.set(draw, 0.9 * Math.sin(1 + 2.4 * deviations.size)).get(draw)!;
-  const readings: Float64Array[] = [];
-  const keep: Receiver = ([[, outcome]]) => void readings.push(readingsOf(script, outcome));
-  await pool.runAll([astray], byLoading, keep);
-  // One at a time, so that both go to the same worker.
-  for (const sample of [astray, NOMINAL]) await pool.runAll([sample], byAltering, keep);
-  const [loaded, altered, restored] = readings;
-  const same = (a: Float64Array, b: Float64Array): boolean => a.every((value, i) => value === b[i]);
-  return readings.length === ALTER_CHECK_SIMULATIONS && same(loaded, altered) && same(nominal, restored);
-}
-
-function readingsOf(script: Script, outcome: string | WorkerLost): Float64Array {
-  return typeof outcome === 'string' ? parseReadings(script, outcome) : noReadings(script);
+  const objection = earlier.isFresh ? undefined : await objectionToLive(pool, traits);
+  if (objection === undefined) return { ...earlier, alters: earlier.alters && engine.keepsCircuit };
+  return { ...earlier, isFresh: true, alters: false, notices: [...earlier.notices, cannotBeLive(objection)] };
 }

@@ -1,16 +1,23 @@
+import type { Edition } from '../netlist/edition';
 import { SimulatorError } from '../protocol/failure';
 import { lastWords } from './complaints';
-import { withCommands } from './deck';
-import type { Pool } from './pool';
+import { withCommands } from './decks/lines';
+import { Pool } from './engines/pool';
+import type { Engine } from './engines/worker';
+import { texts } from './workloads';
 
 /** Where versions of ngspice read one netlist differently. They are found by asking, not by version. */
-export interface Traits {
+export interface Traits extends Edition {
   version: string;
   /** Of the bins that share an edge it takes the last written, not the first. */
   picksLastBin: boolean;
   /** A subcircuit's `m=` reaches its behavioural current sources. */
   multipliesBehavioural: boolean;
+  /** How long a new process takes over next to nothing. */
+  startSeconds: number;
 }
+
+export class TestCircuitFails extends SimulatorError {}
 
 const QUESTIONS = `Traits
 .model edge.1 nmos level=54 lmin=1u lmax=2u wmin=1u wmax=9u vth0=0.25
@@ -22,30 +29,57 @@ b1 0 out i=1
 .ends
 x1 load source m=2
 r1 load 0 1
+vatto atto 0 1a
+vnegative negative 0 {agauss(0,-1,1)}
 `;
+const ANSWER_SECONDS = 120;
+/** A live worker that takes this many times as long as a new process, and at least the floor, is taken not to answer. */
+const LIVE_ANSWER = { factor: 30, floorSeconds: 5 };
 
-export async function findTraits(pool: Pool): Promise<Traits> {
+/** Asks in a worker of its own, for an engine that has none of the user's settings. */
+export async function findTraitsAlone(engine: Engine, signal?: AbortSignal): Promise<Traits> {
+  const pool = new Pool(engine, 1);
+  signal?.addEventListener('abort', () => void pool.close());
+  return findTraits(pool, engine).finally(() => pool.close());
+}
+
+export async function findTraits(pool: Pool, engine: Engine): Promise<Traits> {
+  const names = ['threshold', 'load', 'atto', 'negative'];
   const commands = [
     'op',
     'let threshold = @m1[vth]',
-    'print threshold',
-    'print load',
+    ...names.map((name) => `print ${name}`),
     'version -s',
-    'remcirc',
-    'destroy all',
+    'quit',
   ];
-  const output = await pool.run(withCommands(QUESTIONS, commands), 60);
-  const [threshold, load] = ['threshold', 'load'].map((name) =>
+  const started = performance.now();
+  const [outcome] = await pool.runEach([withCommands(QUESTIONS, commands)], texts(true, ANSWER_SECONDS));
+  const output = typeof outcome === 'string' ? outcome : `${outcome.output}\n${outcome.message}.`;
+  const [threshold, load, atto, negative] = names.map((name) =>
     Number(new RegExp(`^${name} = (\\S+)`, 'm').exec(output)?.[1]),
   );
   if (Number.isNaN(threshold + load)) {
-    throw new SimulatorError(
-      `ngspice starts but cannot simulate a small test circuit. It said:\n${lastWords(output)}`,
+    throw new TestCircuitFails(
+      `Cannot simulate a small test circuit with ${engine.name}. It said:\n${lastWords(output)}`,
     );
   }
   return {
     version: /ngspice-([\d.]*\d)/.exec(output)?.[1] ?? 'unknown',
     picksLastBin: threshold > 1,
     multipliesBehavioural: load > 1.5,
+    hasAtto: atto < 0.5,
+    variesWhenNegative: negative !== 0,
+    startSeconds: (performance.now() - started) / 1000,
   };
+}
+
+/** Why this build cannot be driven as a live worker, if it cannot. */
+export async function objectionToLive(pool: Pool, { startSeconds }: Traits): Promise<string | undefined> {
+  const seconds = Math.max(LIVE_ANSWER.floorSeconds, LIVE_ANSWER.factor * startSeconds);
+  const [outcome] = await pool.runEach(
+    ['*ng_script\n.control\necho is live\n.endc\n'],
+    texts(false, seconds),
+  );
+  if (typeof outcome !== 'string') return outcome.message;
+  return outcome.includes('is live') ? undefined : 'ngspice did not run what it was sent';
 }

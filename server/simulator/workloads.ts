@@ -1,26 +1,40 @@
-// The two ways to simulate a sample in a live ngspice: load its whole deck, or alter the one that is loaded.
+// The two ways to simulate a sample: load its whole deck, or alter the one that a live ngspice has loaded.
 import { modelsOf, type Circuit, type Device, type Field } from '../netlist/circuit';
 import { drawsOf, isDeferred, NOMINAL, printValue, type Deviations, type Value } from '../netlist/value';
 import { mainValueField } from '../study/knobs';
-import type { Design } from '../study/study';
-import { CIRCUIT_CHANGES } from '../study/testbench';
-import { cardsInUse, withCommands, type Deck } from './deck';
-import type { Workload } from './pool';
+import { cardsInUse } from './decks/flat';
+import { render, withCommands, type Deck } from './decks/lines';
+import type { Workload } from './engines/pool';
 import { ranToItsEnd, splitSamples } from './readings';
 import type { Script } from './script';
 import type { Traits } from './traits';
 
-/** A sample's whole netlist, with the commands that simulate it and leave the worker as it was. */
-export function sampleDeck(circuit: string, script: Script): string {
-  return withCommands(circuit + script.saves, [...script.commands, 'remcirc', 'destroy all']);
+/** A sample's whole netlist, with the commands that simulate it and then end ngspice or leave it as it was. */
+export function sampleDeck(circuit: string, script: Script, isFresh: boolean): string {
+  const ending = isFresh ? ['quit'] : ['remcirc', 'destroy all', ...script.undoing];
+  return withCommands(circuit + script.cards, [...script.commands, ...ending]);
 }
 
-export function loading(deck: Deck, script: Script, timeoutSeconds: number): Workload<Deviations> {
+/** Netlists that are ready to run. */
+export function texts(isFresh: boolean, timeoutSeconds: number): Workload<string> {
   return {
     isBatched: false,
-    request: ([sample]) => sampleDeck(deck.render(sample), script),
+    isFresh,
+    request: ([text]) => text,
     split: (output) => ({ outputs: [output], isSpoilt: false }),
     timeoutSeconds,
+  };
+}
+
+export function loading(
+  deck: Deck,
+  script: Script,
+  isFresh: boolean,
+  timeoutSeconds: number,
+): Workload<Deviations> {
+  return {
+    ...texts(isFresh, timeoutSeconds),
+    request: ([sample]) => sampleDeck(render(deck, sample), script, isFresh),
   };
 }
 
@@ -33,11 +47,11 @@ export function altering(
   script: Script,
   timeoutSeconds: number,
 ): Workload<Deviations> {
-  const commands = `${script.commands.join('\n')}\ndestroy all\n`;
+  const commands = `${[...script.commands, 'destroy all', ...script.undoing].join('\n')}\n`;
   const commandsFor = (sample: Deviations): string =>
     alterations.map(([command, value]) => `${command}${printValue(value, sample)}\n`).join('') + commands;
   return {
-    prelude: `${deck.render(NOMINAL)}${script.saves}.end\n`,
+    prelude: `${render(deck, NOMINAL)}${script.cards}.end\n`,
     isBatched: true,
     request: (samples) => `*ng_script\n.control\n${samples.map(commandsFor).join('')}.endc\n`,
     split(output, count) {
@@ -59,14 +73,9 @@ export function altering(
 const COST = { alter: 45, alterPerDevice: 0.25, load: 250, loadPerLine: 12, loadPerModelParameter: 2.5 };
 
 /** The commands that make the nominal circuit into a sample, if that is possible. */
-export function planAlterations(
-  { circuit, testbench }: Design,
-  deck: Deck,
-  traits: Traits,
-): Alteration[] | undefined {
-  if (testbench.commands.some(({ keyword }) => CIRCUIT_CHANGES.has(keyword))) return undefined;
+export function planAlterations(circuit: Circuit, deck: Deck, traits: Traits): Alteration[] | undefined {
   const alterations = alterationsOf(circuit, traits);
-  const slots = deck.lines.reduce((count, { parts }) => count + (parts.length - 1) / 2, 0);
+  const slots = deck.reduce((count, { parts }) => count + (parts.length - 1) / 2, 0);
   if (
     alterations.length < slots ||
     alterations.some(([command, value]) => isDeferred(value) || !/^[\w .:=]+$/.test(command))
@@ -75,19 +84,14 @@ export function planAlterations(
   return alterations;
 }
 
-export function isCheaperToAlter(
-  alterations: Alteration[],
-  circuit: Circuit,
-  deck: Deck,
-  traits: Traits,
-): boolean {
+export function isCheaperToAlter(circuit: Circuit, deck: Deck, traits: Traits): boolean {
+  const alterations = planAlterations(circuit, deck, traits);
+  if (!alterations) return false;
   const modelParameters = modelsOf(circuit)
     .flatMap((model) => cardsInUse(model, traits))
     .reduce((count, { fields }) => count + fields.length, 0);
   const toAlter = alterations.length * (COST.alter + COST.alterPerDevice * circuit.devices.length);
-  return (
-    toAlter < COST.load + COST.loadPerLine * deck.lines.length + COST.loadPerModelParameter * modelParameters
-  );
+  return toAlter < COST.load + COST.loadPerLine * deck.length + COST.loadPerModelParameter * modelParameters;
 }
 
 const MAIN_PARAMETERS: Record<string, string | undefined> = {

@@ -1,7 +1,8 @@
 import type { Statement } from '../netlist/statements';
 import { leavesOf } from '../netlist/value';
 import { nameDefinedBy, type Measure } from './observables';
-import { depthsOf, OPENERS } from './testbench';
+import { OPENERS } from './commands';
+import { depthsOf } from './testbench';
 
 /** Which names of a testbench feed the wanted ones. */
 export class Dataflow {

@@ -1,8 +1,6 @@
 import { fieldNamed, type Card, type Device, type Field, type Model } from '../netlist/circuit';
-import { evaluate, type Value } from '../netlist/value';
+import { evaluate, type Change } from '../netlist/value';
 import { instanceDefault, modelDefault } from './parameter-defaults';
-
-export type Change = (value: Value) => Value;
 
 /** A number in the circuit that can be made to vary. */
 export interface Knob {
@@ -70,6 +68,8 @@ function fieldKnob(field: Field): Knob | undefined {
   const { value } = field;
   if (value === undefined) return undefined;
   const turn = (change: Change): void => {
+    const earlier = field.change;
+    field.change = earlier ? (written) => change(earlier(written)) : change;
     field.value = change(field.value!);
     field.text = undefined;
   };
@@ -89,5 +89,5 @@ function ownModel(device: Device): Model {
   const name = `${device.path}:${shared.family}`;
   if (shared.name === name) return shared;
   const cards = shared.cards.map((card) => ({ ...card, fields: card.fields.map((field) => ({ ...field })) }));
-  return (device.model = { ...shared, name, cards });
+  return (device.model = { ...shared, name, cards, isCopy: true });
 }

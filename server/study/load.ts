@@ -1,4 +1,5 @@
 import type { Circuit } from '../netlist/circuit';
+import { ASSUMED_EDITION, type Edition } from '../netlist/edition';
 import { flatten } from '../netlist/flatten';
 import { readNetlist } from '../netlist/netlist';
 import { NetlistProblem, Problems } from '../netlist/problems';
@@ -14,7 +15,8 @@ import { readDefaults } from './options';
 import { checkReferences } from './references';
 import { readMetric, readSpecs } from './specs';
 import type { Study } from './study';
-import { ANALYSES, readTestbench, type Testbench } from './testbench';
+import { ANALYSES } from './commands';
+import { readTestbench, type Testbench } from './testbench';
 import { warnOfTraps } from './traps';
 import { applyHolds, collectVariables } from './variables';
 import { applyVariation } from './vary';
@@ -27,6 +29,7 @@ export interface LoadOptions {
   corner?: string;
   /** An expression to measure, which stands in for a spec. */
   metric?: string;
+  edition?: Edition;
 }
 
 const KEYWORDS = ['vary', 'correlate', 'hold', 'fail', 'corner', 'extract', 'estimate', 'begin', 'end'];
@@ -86,19 +89,20 @@ function fillIn(
   const isIncomplete = problems.diagnostics.some(({ code }) => code.startsWith('missing-'));
   if (isIncomplete) problems = new Problems();
 
-  const { allowShell = false } = options;
-  const testbench = readTestbench(netlist.control, allowShell, problems);
+  const { allowShell = false, edition = ASSUMED_EDITION } = options;
+  const testbench = readTestbench(netlist, allowShell, problems);
   const flattenWith = (vary: (name: string, value: Value) => Value): Circuit =>
     flatten(netlist, {
       problems,
       allowShell,
+      edition,
       adjust(parameter, value) {
         const name = parameter.replace(/^param:/, '');
         const initial = vary(parameter, value);
         return testbench.liveParameters.has(name) ? { kind: 'deferred', name, initial } : initial;
       },
     });
-  const { circuit, declared } = applyVariation(
+  const { circuit, declared, parameterChanges } = applyVariation(
     flattenWith((_, value) => value),
     flattenWith,
     problems,
@@ -109,7 +113,7 @@ function fillIn(
       severity === 'error' &&
       !circuit.annotations.some(({ statement }) => statement.file === file && statement.line === line),
   );
-  study.design = { netlist, circuit, testbench };
+  study.design = { netlist, circuit, testbench, draws: [], parameterChanges, allowShell };
 
   const annotations = circuit.annotations.map(({ statement, scope }) => new Annotation(statement, scope));
   const lines = (wanted: string): Annotation[] => annotations.filter(({ keyword }) => keyword === wanted);
@@ -132,6 +136,7 @@ function fillIn(
     problems,
   );
   study.variables = applyHolds(all, lines('hold'), circuit, problems);
+  study.design.draws = study.variables.map(({ draw }) => draw);
   study.correlations = readCorrelations(lines('correlate'), study.variables, all, problems);
   study.defaults = readDefaults(lines('estimate'), problems);
   refuseNoiseSources(circuit, problems);

@@ -30,6 +30,7 @@ export const OPTION_READERS = {
   jobs: wholeNumber(1, 4096),
   simulator: oneOf(SIMULATORS),
   timeout: numberIn('a positive number of seconds', (value) => value > 0 && value < 2e6),
+  wait: numberIn('a positive number of seconds', (value) => value > 0 && value < 2e6),
   target: readRate,
   cells: wholeNumber(1, 1e15),
   samples: wholeNumber(6, 1e7),

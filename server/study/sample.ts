@@ -53,6 +53,11 @@ export class Metrics {
   }
 }
 
+/** How far a value is from the nearest limit, on whichever side; Infinity without a limit. */
+export function distanceToLimit({ limits }: Pick<Spec, 'limits'>, value: number): number {
+  return Math.min(...limits.map(({ bound }) => Math.abs(evaluate(bound) - value)));
+}
+
 /** One margin for each limit of each spec: negative fails, and -Infinity is a missing measurement. */
 export function marginsOf(
   specs: Pick<Spec, 'limits'>[],

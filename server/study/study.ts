@@ -1,5 +1,6 @@
 import type { Circuit } from '../netlist/circuit';
 import type { Netlist } from '../netlist/netlist';
+import type { Draw } from '../netlist/value';
 import type { Diagnostic } from '../protocol/diagnostic';
 import type { RunOptions } from '../protocol/run';
 import type { Corner } from './corners';
@@ -7,6 +8,7 @@ import type { Correlation } from './correlation';
 import type { Spec, Subject } from './specs';
 import type { Testbench } from './testbench';
 import type { Variable } from './variables';
+import type { Variation } from './vary';
 import type { Wires } from './wires';
 
 /** What a netlist asks to have estimated. A broken netlist gives as much of this as could be read. */
@@ -35,4 +37,9 @@ export interface Design {
   netlist: Netlist;
   circuit: Circuit;
   testbench: Testbench;
+  /** The draws of the variables. */
+  draws: Draw[];
+  parameterChanges: Variation['parameterChanges'];
+  /** The netlist may run programs and write files. */
+  allowShell: boolean;
 }

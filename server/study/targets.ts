@@ -1,10 +1,10 @@
 import { fieldNamed, modelsOf, type Circuit, type Device, type Instance } from '../netlist/circuit';
 import type { Scope } from '../netlist/scope';
 import { didYouMean } from '../netlist/suggest';
-import { evaluate, type Value } from '../netlist/value';
+import { evaluate, type Change, type Value } from '../netlist/value';
 import type { Annotation, Span } from '../annotations/annotation';
 import { PathIndex, pathMatcher } from '../annotations/glob';
-import { deviceKnob, mainValueKnob, modelKnob, type Change, type Knob } from './knobs';
+import { deviceKnob, mainValueKnob, modelKnob, type Knob } from './knobs';
 
 /** One thing that a `*@vary` pattern names. */
 export interface Target {

@@ -1,47 +1,39 @@
+import type { Netlist } from '../netlist/netlist';
 import type { Problems } from '../netlist/problems';
 import { placeOf, type Statement } from '../netlist/statements';
+import { ANALYSES, LOADERS, OPENERS, REPORTS, rewritten, WRITERS } from './commands';
+import { permitted, readStartup, type Startup } from './permission';
 
 /** The commands that make up one sample. */
 export interface Testbench {
+  /** As the user wrote them, less what is not permitted. */
+  own: Statement[];
+  /** Only those that a value can depend on. */
   commands: Statement[];
-  /** `pre_` commands, which a simulator runs once, before it reads a circuit. */
+  /** `pre_` commands, which run while the circuit is read. */
   preamble: string[];
+  startup: Startup;
   /** Parameters that `alterparam` changes, which must therefore stay parameters in the deck. */
   liveParameters: Set<string>;
 }
 
-const words = (list: string): Set<string> => new Set(list.split(' '));
-
-export const ANALYSES = words('run op tran ac dc noise tf pz sens disto sp pss resume step');
-export const OPENERS = words('if while dowhile foreach repeat');
-export const CIRCUIT_CHANGES = words('alter altermod alterparam reset option options save stop delete');
-const ARITHMETIC = words(
-  'let unlet meas set setcs unset setplot setscale settype destroy define undefine linearize fft psd spec fourier ' +
-    'compose cutout reshape transpose cross strcmp else end break continue label goto',
-);
-/** Output and housekeeping. In a million samples they would only fill the disk or open windows. */
-const IGNORED = words(
-  'print echo plot asciiplot gnuplot hardcopy iplot write wrdata wrs2p wrnodev show showmod display listing rusage ' +
-    'status version where inventory eprint eprvcd edisplay devhelp help history sysinfo trace setseed remcirc quit exit ' +
-    'remzerovec mdump dump state',
-);
 const RANDOM_CALLS = ['sgauss', 'sunif', 'rnd', 'poisson', 'exponential'];
 
 /** Picks one sample's commands out of the `.control` blocks. */
-export function readTestbench(control: Statement[], allowShell: boolean, problems: Problems): Testbench {
-  const isAllowed = (command: Statement): boolean => {
-    if (IGNORED.has(command.keyword) || /^set +num_threads\b/.test(command.text)) return false;
-    if (allowShell || isContained(command)) return true;
-    const message = `"${command.keyword}" is left out, because this line could run a program or touch files. To run it, use --allow-shell or the setting sigmalens.allowShell.`;
-    problems.warn(placeOf(command), 'shell-not-run', message);
-    return false;
-  };
+export function readTestbench(
+  { control, init }: Netlist,
+  allowShell: boolean,
+  problems: Problems,
+): Testbench {
   const isPreamble = ({ keyword }: Statement): boolean => keyword.startsWith('pre_');
   const sample = sampleOf(
     control.filter((command) => !isPreamble(command)),
     problems,
   );
-  const commands = withoutIdleResets(sample.filter(isAllowed));
+  const own = sample.flatMap((command) => permitted(command, allowShell, problems));
+  const commands = withoutIdleResets(
+    own.filter(({ keyword }) => !REPORTS.has(keyword) && !WRITERS.has(keyword)),
+  );
   checkNesting(commands, problems);
   refuseRandomness(commands, problems);
   if (!control.some(({ kind }) => kind === 'annotation')) warnOfMonteCarloLoop(commands, problems);
@@ -57,29 +49,17 @@ export function readTestbench(control: Statement[], allowShell: boolean, problem
         'Only a top-level .param can be altered here. Pass it into the subcircuit, and write "alterparam NAME = VALUE".',
       );
   }
-  const preamble = control
+  const early = control
     .filter(isPreamble)
-    .map((command) => ({
-      ...command,
-      keyword: command.keyword.slice(4),
-      text: command.text.slice(4),
-      written: command.written.slice(4),
-    }))
-    .filter(isAllowed);
-  return { commands, liveParameters, preamble: preamble.map(({ written }) => written) };
-}
-
-/** Whether a command can do nothing but compute. */
-function isContained({ keyword, text }: Statement): boolean {
-  const isKnown =
-    [ANALYSES, OPENERS, CIRCUIT_CHANGES, ARITHMETIC].some((set) => set.has(keyword)) ||
-    keyword === 'mc_source';
-  const comparesRatherThanRedirects = /^(let|if|while|dowhile|define|stop)$/.test(keyword);
-  const redirects = !comparesRatherThanRedirects && /(^|\s)[<>]|[<>](\s|$)/.test(text.replace(/<\d+>/g, ''));
-  const setsHook =
-    /^set(cs)?$/.test(keyword) &&
-    /\b(unixcom|editor|rawfile|measoutfile|sourcepath|shell)\b|\s\$/.test(text.replace(/= *\S+/g, ''));
-  return isKnown && !redirects && !setsHook && !text.includes('`');
+    .flatMap((command) => permitted(rewritten(command, command.written.slice(4)), allowShell, problems));
+  const loads = ({ keyword }: Statement): boolean => LOADERS.has(keyword);
+  return {
+    own,
+    commands,
+    liveParameters,
+    preamble: early.filter((command) => !loads(command)).map(({ written }) => `pre_${written}`),
+    startup: readStartup(init, early.filter(loads), allowShell, problems),
+  };
 }
 
 function sampleOf(control: Statement[], problems: Problems): Statement[] {
@@ -149,9 +129,8 @@ function withoutIdleResets(commands: Statement[]): Statement[] {
   const last = commands.findLastIndex(({ keyword }) => ANALYSES.has(keyword) || keyword === 'end');
   return commands.flatMap((command, i) => {
     if (!isReset(command)) return [command];
-    return first >= 0 && first < i && i < last
-      ? [{ ...command, keyword: 'reset', text: 'reset', written: 'reset' }]
-      : [];
+    const reset = command.keyword === 'reset' ? command : rewritten(command, 'reset');
+    return first >= 0 && first < i && i < last ? [reset] : [];
   });
 }
 

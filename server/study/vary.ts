@@ -1,9 +1,8 @@
 import type { Circuit } from '../netlist/circuit';
 import type { Problems } from '../netlist/problems';
-import { operate, type Draw, type Value } from '../netlist/value';
+import { operate, type Change, type Draw, type Value } from '../netlist/value';
 import { readVary, widthFor, type Distribution } from '../annotations/vary-line';
 import { Annotation } from '../annotations/annotation';
-import type { Change } from './knobs';
 import { Targets, type Target } from './targets';
 
 /** A draw that a `*@vary` line adds. */
@@ -18,6 +17,8 @@ export interface Declared {
 export interface Variation {
   circuit: Circuit;
   declared: Declared[];
+  /** What is done to each parameter that varies, by `param:NAME` or `PATH.NAME`. */
+  parameterChanges: Map<string, Change>;
 }
 
 /**
@@ -45,7 +46,10 @@ export function applyVariation(
   for (const { target, change } of [...final.filter(isCommon), ...final.filter((step) => !isCommon(step))]) {
     target.turn?.(change);
   }
-  return { circuit, declared: [...new Set(final.map(({ declared }) => declared))] };
+  const parameterChanges = new Map(
+    [...changes.keys()].map((name) => [name, (value: Value) => adjust(name, value)]),
+  );
+  return { circuit, declared: [...new Set(final.map(({ declared }) => declared))], parameterChanges };
 }
 
 interface Step {

@@ -17,18 +17,22 @@ done`;
 const listed = new Set<string>();
 let input: Socket | undefined;
 
-/** Has a process and its scratch folder cleared up if we die first. Returns the way to take them off the list. */
-export function clearUpAfterUs(
-  pid: number | undefined,
-  signal: 'KILL' | 'TERM',
-  folder?: string,
-): () => void {
-  if (process.platform === 'win32' || pid === undefined) return () => undefined;
-  const items = [`${signal}:${pid}`, ...(folder && !/[\t\n]/.test(folder) ? [`FOLDER:${folder}`] : [])];
-  items.forEach((item) => listed.add(item));
+/** Has a process ended if we die first. Returns the way to take it off the list. */
+export function clearUpAfterUs(pid: number | undefined, signal: 'KILL' | 'TERM'): () => void {
+  return pid === undefined ? () => undefined : enlist(`${signal}:${pid}`);
+}
+
+/** The same for a scratch folder. */
+export function removeAfterUs(folder: string): () => void {
+  return /[\t\n]/.test(folder) ? () => undefined : enlist(`FOLDER:${folder}`);
+}
+
+function enlist(item: string): () => void {
+  if (process.platform === 'win32') return () => undefined;
+  listed.add(item);
   sendList();
   return () => {
-    items.forEach((item) => listed.delete(item));
+    listed.delete(item);
     sendList();
   };
 }

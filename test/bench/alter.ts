@@ -19,7 +19,7 @@ run(async () => {
     const open = (earlier?) => openSimulator(design, specs, options, { notify() {} }, earlier);
     const chosen = await open();
     await chosen.close();
-    const ways = await Promise.all([true, false].map((alters) => open({ ...chosen, alters })));
+    const ways = await Promise.all([true, false].map((alters) => open({ ...chosen.checked, alters })));
     const samples = new Random(1)
       .points(Math.max(8, Math.ceil(1500 / study.variables.length)), study.variables.length)
       .map(deviationsFor(study));
@@ -34,7 +34,7 @@ run(async () => {
       basename(file),
       study.variables.length,
       ...fastest.map((ms) => Number(ms.toPrecision(3))),
-      chosen.alters ? 'altering' : 'loading',
+      chosen.checked.alters ? 'altering' : 'loading',
     );
   }
   table.finish();

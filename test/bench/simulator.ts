@@ -4,9 +4,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { evaluate } from '../../server/netlist/value';
 import { prepare } from '../../server/runs/prepare';
-import { withCommands } from '../../server/simulator/deck';
-import { textOf } from '../../server/simulator/nominal';
-import { referenceLines } from '../../server/simulator/reference-deck';
+import { render, withCommands } from '../../server/simulator/decks/lines';
 import { openSimulator } from '../../server/simulator/simulator';
 import { Random } from '../../server/stats/random';
 import { median } from '../../server/stats/summary';
@@ -47,12 +45,28 @@ async function openCase(file: string, jobs: number) {
 }
 
 /** What `*@vary` says, as someone without SigmaLens would write it. */
-function withRandomFunctions({ lines }) {
+function withRandomFunctions(lines) {
   const write = (part) =>
     typeof part === 'string'
       ? part
       : `{agauss(${evaluate(part)},${evaluate(part, () => 1) - evaluate(part)},1)}`;
   return lines.map(({ parts }) => `${parts.map(write).join('')}\n`).join('');
+}
+
+/** The user's own file without its commands, for ngspice to read with its libraries. */
+function asOnDisk({ root }) {
+  const cards = root.statements.filter(
+    ({ kind, keyword }) => kind === 'card' && !/^\.(control|endc|end)$/.test(keyword),
+  );
+  const lineOf = (card) => {
+    const child = root.children.get(card);
+    return !child
+      ? card.written
+      : child.section
+        ? `.lib "${child.source.file}" ${child.section}`
+        : `.include "${child.source.file}"`;
+  };
+  return `Own\n${cards.map(lineOf).join('\n')}\n`;
 }
 
 /** What a second core is worth here to two plain ngspice processes. */
@@ -68,7 +82,7 @@ async function compare(table: Table, file: string) {
   const { simulator, design, study, perSample } = await openCase(file, 1);
   const own = study.variables.some(({ isDeclared }) => isDeclared)
     ? withRandomFunctions(simulator.deck)
-    : textOf(referenceLines(design.netlist, true)).replace(/^\.func .*sl_n.*\n/gm, '');
+    : asOnDisk(design.netlist);
   const typical = new Random(2).points(3, study.variables.length).map(deviationsFor(study));
   const { plain } = simulator.script;
   const analyses = plain.filter((command) => /^(run|op|tran|ac|dc)\b/.test(command));
@@ -78,7 +92,7 @@ async function compare(table: Table, file: string) {
   const rounds = [];
   for (let round = 0; round < 3; round++) {
     rounds.push([
-      perTurn(simulator.deck.render(typical[round]), analyses, turns),
+      perTurn(render(simulator.deck, typical[round]), analyses, turns),
       await perSample(turns),
       ngspice(own, plain),
       perTurn(own, resetLoop, Math.min(turns, design.netlist.root.size > 500 ? 20 : turns)),
@@ -94,7 +108,7 @@ async function compare(table: Table, file: string) {
   const ratios = [ours / bare, (WHOLE_RUN * fresh) / whole, (fresh + WHOLE_RUN * reset) / whole];
   table.row(
     basename(file),
-    simulator.alters ? 'alter' : 'load',
+    simulator.checked.alters ? 'alter' : 'load',
     ...[fresh, reset, bare, ours, whole / 1000, ...ratios].map((value) => Number(value.toPrecision(3))),
   );
 }
@@ -128,7 +142,7 @@ run(async () => {
       gains.push((await one.perSample(count)) / (await two.perSample(2 * count)));
       possible.push(
         gainOfSecondCore(
-          one.simulator.deck.render(() => 0),
+          render(one.simulator.deck, () => 0),
           count,
         ),
       );

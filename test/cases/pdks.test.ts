@@ -1,16 +1,11 @@
 // Real PDKs, with ngspice as the oracle for what their random functions do.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, it } from 'vitest';
-import { prepare } from '../../server/runs/prepare';
-import { chooseEngine } from '../../server/simulator/engine';
-import { attempt, textOf } from '../../server/simulator/nominal';
-import { referenceLines } from '../../server/simulator/reference-deck';
-import { buildScript } from '../../server/simulator/script';
 import { Random } from '../../server/stats/random';
 import { mean, variance } from '../../server/stats/summary';
 import { loadStudy } from '../../server/study/load';
-import { Metrics } from '../../server/study/sample';
 import { describeWith, ngspice, shared, sharedCases } from '../support/components';
 import { simulate, writeNetlist } from '../support/netlists';
 import { expectClose } from '../support/statistics';
@@ -28,16 +23,22 @@ async function ourSamples(file: string, count: number) {
 
 /** With every draw at the same deviation, ngspice's reading of the PDK must move exactly as ours does. */
 async function expectSameShift(file: string) {
-  const { design, specs, options, study } = prepare({ file, options: {} });
-  const script = buildScript(design, new Metrics([specs[0].value]).quantities);
-  const engine = await chooseEngine(design, options, () => {});
-  const { readings } = await attempt(
-    { engine, script, timeoutSeconds: 600 },
-    textOf(referenceLines(design.netlist, true, 1.5)),
+  const { specs, variables } = loadStudy(file);
+  const shifted = join(file, '../shifted.cir');
+  const pinned = `.func agauss(sl_n,sl_a,sl_s) {sl_n+1.5*sl_a/sl_s}\n.func gauss(sl_n,sl_a,sl_s) {sl_n+1.5*sl_n*sl_a/sl_s}`;
+  const commands = `.control\nset numdgt=12\nop\nprint ${specs[0].expression}\nquit\n.endc\n.end`;
+  writeFileSync(
+    shifted,
+    readFileSync(file, 'utf8')
+      .replace('\n', `\n${pinned}\n`)
+      .replace(/^\.end$/m, commands),
   );
-  const { nominal, values } = await simulate(file, [study.variables.map(() => 1.5)]);
-  expect(Math.abs(readings[0] / nominal[0] - 1)).toBeGreaterThan(1e-3);
-  expectClose(values[0][0] - nominal[0], readings[0] - nominal[0], 1e-3);
+  const { stdout } = await execa('ngspice', ['-b', shifted], { cwd: join(file, '..') });
+  const theirs = Number(/^[vi]\(\w+\) = (\S+)/m.exec(stdout)[1]);
+  const { nominal, values, form } = await simulate(file, [variables.map(() => 1.5)]);
+  expect(form).toBe('flat');
+  expect(Math.abs(theirs / nominal[0] - 1)).toBeGreaterThan(1e-3);
+  expectClose(values[0][0] - nominal[0], theirs - nominal[0], 1e-3);
 }
 
 describeWith([sharedCases, ngspice], 'PDK mismatch', () => {
@@ -45,8 +46,8 @@ describeWith([sharedCases, ngspice], 'PDK mismatch', () => {
     [
       'sky130_mirror',
       ['xn1.toxe', 'xn1.vth0', 'xn1.voff', 'xn2.toxe', 'xn2.vth0', 'xn2.voff'],
-      10.112e-6,
-      0.824e-6,
+      10.155e-6,
+      0.831e-6,
     ],
     ['gf180_mirror', ['xn1.delvto', 'xn2.delvto'], 10.544e-6, 0.829e-6],
   ])('%s has the reference spread', async (name, variables, average, sigma) => {

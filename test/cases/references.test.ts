@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { EXAMPLE_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
 import { describeWith, ngspice, root, sharedCases } from '../support/components';
-import { estimate } from '../support/netlists';
+import { describeEmbedded, estimate } from '../support/netlists';
 import { expectAgreement } from '../support/statistics';
 
 async function check(name: string, ...args) {
@@ -35,10 +35,12 @@ describeWith([sharedCases, ngspice], 'the reference cases, native', () => {
   });
 });
 
-describeWith([sharedCases], 'the reference cases, embedded', () => {
+describeEmbedded([sharedCases], 'the reference cases', () => {
   it.each(['divider', 'sram_read'])('auto on %s', (name) => checkAuto(name, 1000, '--simulator', 'embedded'));
 });
 
 describeWith([ngspice], 'the examples', () => {
   it('auto on the delay chain', () => checkAuto('delay-chain', 1500));
+  it('auto on the charge pump, whose pulses newer versions would repeat', () =>
+    checkAuto('charge-pump', 3000));
 });

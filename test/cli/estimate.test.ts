@@ -56,21 +56,31 @@ describeWith([ngspice], 'sigmalens estimate', () => {
     expectAgreement(await estimate(file, '--rel-error', 0.03, '--spec', 'B'), 2 * p);
   });
 
+  /** Seven before sampling, and six kept back for the audit. */
+  const CHECKS = 13;
+
   it('counts samples without a measurement as failures', async () => {
     const file = writeNetlist(
       'v1 a 0 pwl(0 0 1n {agauss(1,0.5,1)})\n.tran 0.1n 1n\n.meas tran t when v(a)=0.5\n*@fail t > 1',
     );
-    const result = await estimate(file, '--method', 'mc', '--max-sims', 202);
+    const result = await estimate(file, '--method', 'mc', '--max-sims', 200 + CHECKS);
     expectAgreement(result, normalTail(1));
     expect(result.unmeasured).toBe(Math.round(result.probability * 200));
     expect(result.warnings).toMatchObject([{ code: 'budget' }, { code: 'unmeasured' }]);
   });
 
   it('gives a bound, never 0, when nothing fails', async () => {
-    const result = await estimate(source('*@fail v(a) > 9 max=1e-6'), '--method', 'mc', '--max-sims', 202);
+    const result = await estimate(
+      source('*@fail v(a) > 9 max=1e-6'),
+      '--method',
+      'mc',
+      '--max-sims',
+      200 + CHECKS,
+    );
     expect(result).toMatchObject({
       status: 'bound',
-      simulations: 202,
+      // With no failure to check, the audit takes two near passes.
+      simulations: 200 + CHECKS - 4,
       exitCode: 1,
       interval: [0, result.probability],
     });

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
+import { nativeVersion } from '../faults/fixtures';
 import { eventually } from '../lsp/client';
 import { chanceAbove, expectRate } from '../lsp/divider';
 import { EXPORTS } from '../lsp/exports';
@@ -82,6 +83,14 @@ describeWith([codeServer, chromium, ngspice], 'a newcomer in a real VS Code', ()
     );
     await code.runEnded('kicad.cir');
     expectRate(await code.shownRate(), chanceAbove(0.255));
+  });
+
+  it('says which ngspice it has, as text to paste', async () => {
+    await fromStatusBar('Check ngspice');
+    await line(new RegExp(`ngspice:\\s+${nativeVersion},.native`)).waitFor();
+    await line(/yes\s+Long-lived.worker/).waitFor();
+    await screenshot(code.page, 'first-doctor');
+    await code.command('View: Revert and Close Editor');
   });
 
   it('opens an example as a copy that simulates', async () => {

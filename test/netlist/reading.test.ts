@@ -10,7 +10,12 @@ const HSPICE = { '.spiceinit': 'set ngbehavior=hsa\n' };
 /** `expected` maps a spec's expression to its nominal value. */
 async function check(body: string, expected: Record<string, number>, options, beside = {}) {
   const specs = Object.keys(expected).map((expression) => `*@fail ${expression} > 1e9`);
-  const { nominal } = await simulate(writeNetlist([body, BENCH, ...specs].join('\n'), beside), [], options);
+  const { nominal, form } = await simulate(
+    writeNetlist([body, BENCH, ...specs].join('\n'), beside),
+    [],
+    options,
+  );
+  expect(form).toBe('flat');
   Object.values(expected).forEach((value, i) => expectClose(nominal[i], value, 1e-5));
 }
 

@@ -110,7 +110,7 @@ describeWith([ngspice, procfs], 'a disturbed run', () => {
     ['node', 'embedded'],
   ])('leaves no %s behind, even a hung one after SIGKILL', async (name, simulator) => {
     const hanging = writeNetlist(
-      'v1 a 0 {agauss(0,1,1)}\n.control\nop\nlet y = v(a)\nwhile y ne 0\nlet spin = 1\nend\n.endc\n*@fail y > 9',
+      'v1 a 0 {agauss(0,1,1)}\n.control\nop\nlet y = v(a)\nwhile abs(y) > 1\nlet spin = 1\nend\n.endc\n*@fail y > 9',
     );
     const out = newFolder();
     const run = start(hanging, out, '--simulator', simulator, '--max-sims', 200);

@@ -3,14 +3,15 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, vi } from 'vitest';
 import { prepare } from '../../server/runs/prepare';
-import { attempt } from '../../server/simulator/nominal';
-import { chooseEngine } from '../../server/simulator/engine';
-import { Pool } from '../../server/simulator/pool';
+import { chooseEngine } from '../../server/simulator/engines/engine';
+import { Pool } from '../../server/simulator/engines/pool';
 import { openSimulator } from '../../server/simulator/simulator';
+import { texts } from '../../server/simulator/workloads';
 import { Random } from '../../server/stats/random';
-import { deviationsFor, Metrics } from '../../server/study/sample';
+import { deviationsFor } from '../../server/study/sample';
 import { describeWith, ngspice, root, shared, sharedCases } from '../support/components';
 import { newFolder, simulate, writeNetlist } from '../support/netlists';
+import { expectClose } from '../support/statistics';
 
 async function expectAsNewProcess(file: string, alters: boolean, sigma = 3) {
   const { design, specs, options, study } = prepare({ file, options: { jobs: 1 } });
@@ -20,20 +21,27 @@ async function expectAsNewProcess(file: string, alters: boolean, sigma = 3) {
   await simulator.simulate(samples, (finished) =>
     finished.forEach(([index, sample]) => (values[index] = sample)),
   );
+  const judged = await simulator.judge(samples);
   await simulator.close();
 
-  const bench = {
-    engine: await chooseEngine(design, options, () => {}),
-    script: { ...simulator.script, saves: '' },
-    timeoutSeconds: 600,
-  };
-  const metrics = new Metrics(specs.map(({ value }) => value));
-  for (const [i, sample] of samples.entries()) {
-    expect(values[i]).toEqual(
-      metrics.compute((await attempt(bench, simulator.deck.render(sample))).readings, sample),
-    );
-  }
-  expect(simulator.alters).toBe(alters);
+  const anew = await openSimulator(
+    design,
+    specs,
+    options,
+    { notify() {} },
+    { ...simulator.checked, isFresh: true, alters: false },
+  );
+  await anew.simulate(samples, (finished) =>
+    finished.forEach(([index, sample]) => expect(sample).toEqual(values[index])),
+  );
+  await anew.close();
+  expect(simulator.checked).toMatchObject({ alters, isFresh: false, form: 'flat' });
+  // The netlist as written has its arithmetic done by ngspice, and its nodes in another order.
+  values.flat().forEach((value, i) => {
+    const theirs = judged.flatMap((judgement) => judgement.values)[i];
+    if (Number.isNaN(value)) expect(theirs).toBeNaN();
+    else expectClose(value, theirs, 1e-5);
+  });
   return values.flat();
 }
 
@@ -70,12 +78,14 @@ describeWith([ngspice], 'a fast path', () => {
     ));
 
   it('replaces a worker that has had its share of work', async () => {
-    const { design, options } = prepare({ file: join(root, 'examples/opamp.cir'), options: {} });
-    const engine = await chooseEngine(design, options, () => {});
+    const { options } = prepare({ file: join(root, 'examples/opamp.cir'), options: {} });
+    const engine = await chooseEngine({ folder: root, startup: [], allowShell: false }, options, () => {});
     const start = vi.fn(engine.start);
     const pool = new Pool({ ...engine, start, workerLifetime: 12_000 }, 1);
     for (let i = 0; i < 9; i++)
-      expect(await pool.run(`*ng_script\n.control\necho answer ${i}\n.endc\n`, 600)).toContain(`answer ${i}`);
+      expect(
+        (await pool.runEach([`*ng_script\n.control\necho answer ${i}\n.endc\n`], texts(false, 600)))[0],
+      ).toContain(`answer ${i}`);
     await pool.close();
     expect(start).toHaveBeenCalledTimes(3);
   });
@@ -96,10 +106,10 @@ describeWith([ngspice, sharedCases], 'a fast path on real models', () => {
     vi.stubEnv('XDG_CACHE_HOME', cache);
     const body = `.lib ${shared}/models/sky130A/core.lib.spice tt_mm\n.inc level.inc\nv1 a 0 {p}\nx1 a a 0 0 sky130_fd_pr__nfet_01v8 w=1 l=1\nx2 a a 0 0 sky130_fd_pr__nfet_01v8 w=1 l=1\n.op\n*@fail i(v1) > 1`;
     const file = writeNetlist(body, { 'level.inc': '.param p=1' });
-    expect(await simulate(file)).toEqual(await simulate(file));
+    expect((await simulate(file)).nominal).toEqual((await simulate(file)).nominal);
     expect(readdirSync(join(cache, 'sigmalens/nominal'))).toHaveLength(1);
     // Our reading of this line is the same as before, and ngspice's is not.
     writeFileSync(join(file, '../level.inc'), '.param p = 0.5 + 0.5 q = 1');
-    await expect(simulate(file)).rejects.toMatchObject({ diagnostics: [{ code: 'nominal-mismatch' }] });
+    expect(await simulate(file)).toMatchObject({ form: 'written', notices: [{ code: 'as-written' }] });
   });
 });

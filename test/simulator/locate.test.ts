@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { namedCandidates, usualCandidates } from '../../server/simulator/locate';
+import { namedCandidates, usualCandidates } from '../../server/simulator/engines/locate';
 
 it('looks for the console build on Windows, on PATH first', () => {
   const candidates = usualCandidates('win32', { ProgramFiles: 'D:\\Programs' });

@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { describeWith, ngspice, root } from '../support/components';
-import { estimate, newFolder, sigmalens, writeNetlist } from '../support/netlists';
+import { estimate, newFolder, sigmalens, writeNetlist, writeProgram } from '../support/netlists';
 import { examplesIn } from '../support/pages';
 import { until, progressIn } from '../support/processes';
 import { slurm, startCluster } from '../support/slurm';
@@ -78,6 +80,54 @@ describeWith([ngspice, ...slurm], 'on a two-node Slurm', () => {
     run.kill(signal);
     await run;
     await until(() => cluster.jobs(), []);
+  });
+
+  it('says that it waits, and gives up at its limit', async () => {
+    await cluster.run('scontrol', 'update', 'PartitionName=urgent', 'State=DOWN');
+    const ended = await start(newFolder(), '--partition', 'urgent', '--wait', 2);
+    await cluster.run('scontrol', 'update', 'PartitionName=urgent', 'State=UP');
+    expect(ended).toMatchObject({
+      exitCode: 3,
+      stderr: expect.stringMatching(/still in Slurm's queue[^]*no worker in 2 s/),
+    });
+  });
+
+  const inAllocation = (nodes: number, ...args) =>
+    cluster.run(
+      'salloc',
+      `--nodes=${nodes}`,
+      process.execPath,
+      join(root, 'dist/cli.js'),
+      'estimate',
+      file,
+      '--json',
+      '--out',
+      newFolder(),
+      '--simulator',
+      'slurm',
+      ...args,
+    );
+
+  it('makes jobs of its own from inside an allocation', async () => {
+    const run = inAllocation(1, '--jobs', '2');
+    await until(async () => (await cluster.jobs()).sort(), ['PENDING', 'RUNNING']);
+    await expectAsLocal(run);
+  });
+
+  it('works inside an allocation that leaves no room for them', () =>
+    expectAsLocal(inAllocation(2, '--wait', '8')));
+
+  it('lets a slow srun give its job back', async () => {
+    const released = join(newFolder(), 'released');
+    const srun = writeProgram(
+      `while [ "$1" != /bin/sh ]; do shift; done\ntrap 'sleep 6; touch ${released}; exit' TERM\n"$@"\nsleep 1`,
+      'srun',
+    );
+    const args = ['nominal', file, '--simulator', 'slurm'];
+    expect(await sigmalens(args, { env: { PATH: `${dirname(srun)}:${process.env.PATH}` } })).toMatchObject({
+      exitCode: 0,
+    });
+    expect(existsSync(released)).toBe(true);
   });
 
   it.each([

@@ -102,12 +102,15 @@ describeOnBothEngines('a testbench', (engine) => {
     });
   });
 
-  it('stops where ngspice reads the file differently', async () => {
+  it('follows ngspice where it reads the file differently', async () => {
     // With several to a line, ngspice ends each value at its first space.
-    await expect(
-      run('.param p = 1 + 2 q = 3\nv1 a 0 {p}\n.op\n*@vary v1 normal sigma=1\n*@fail v(a) > 9', []),
-    ).rejects.toMatchObject({
-      diagnostics: [{ code: 'nominal-mismatch', line: 6 }],
+    const file = writeNetlist(
+      '.param p = 1 + 2 q = 3\nv1 a 0 {p}\n.op\n*@vary v1 normal sigma=1\n*@fail v(a) > 9',
+    );
+    expect(await simulate(file, [[0.5]], engine)).toMatchObject({
+      nominal: [1],
+      values: [[1.5]],
+      notices: [{ code: 'as-written' }],
     });
   });
 });

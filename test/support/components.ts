@@ -17,7 +17,12 @@ export const program = (name: string): Component => ({
   present: which.sync(name, { nothrow: true }) !== null,
 });
 
-export const ngspice = program('ngspice');
+const newer = process.env.NEWER_NGSPICE;
+/** The tests of the simulator run a second time, with a newer ngspice first on PATH. */
+export const isSecondRound = newer !== undefined;
+export const ngspice: Component = newer
+  ? { name: 'a newer ngspice (scripts/install-newer-ngspice.sh)', present: existsSync(newer) }
+  : program('ngspice');
 export const sharedCases: Component = { name: '../shared', present: existsSync(resolve(shared, 'cases')) };
 
 /** A suite that is skipped, with the reason, when a component is missing; in CI it fails instead. */

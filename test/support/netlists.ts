@@ -4,12 +4,12 @@ import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { afterAll } from 'vitest';
 import { NOMINAL } from '../../server/netlist/value';
-import { prepare } from '../../server/runs/prepare';
+import { prepareFor } from '../../server/runs/prepare';
 import { addWireCapacitors } from '../../server/runs/wires';
 import { openSimulator } from '../../server/simulator/simulator';
 import { loadStudy } from '../../server/study/load';
 import { deviationsFor } from '../../server/study/sample';
-import { describeWith, ngspice, root } from './components';
+import { describeWith, isSecondRound, ngspice, root, type Component } from './components';
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'sigmalens-test-')));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -27,11 +27,18 @@ export function writeNetlist(body: string, beside: Record<string, string | Buffe
   return join(folder, 'test.cir');
 }
 
+/** A shell script of this text, to stand in for a program. */
+export function writeProgram(script: string, name = 'ngspice') {
+  const file = join(newFolder(), name);
+  writeFileSync(file, `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+  return file;
+}
+
 export const studyOf = (body: string, beside = {}) => loadStudy(writeNetlist(body, beside));
 
 /** Simulates the nominal point, checked against ngspice's reading of the file, and then the given points. */
 export async function simulate(file: string, points: ArrayLike<number>[] = [], options = {}) {
-  const plan = prepare({ file, options });
+  const plan = await prepareFor({ file, options }, { notify() {} });
   await addWireCapacitors(plan, {});
   const simulator = await openSimulator(plan.design, plan.specs, plan.options, { notify() {} });
   try {
@@ -41,7 +48,7 @@ export async function simulate(file: string, points: ArrayLike<number>[] = [], o
     await simulator.simulate(samples, (finished) =>
       finished.forEach(([index, sample]) => (values[index] = sample)),
     );
-    return { nominal: simulator.nominal, values, alters: simulator.alters };
+    return { ...simulator.checked, values };
   } finally {
     await simulator.close();
   }
@@ -50,7 +57,12 @@ export async function simulate(file: string, points: ArrayLike<number>[] = [], o
 /** Runs a suite on native ngspice and again on the embedded one. */
 export function describeOnBothEngines(title: string, body: (options: { simulator: string }) => void) {
   describeWith([ngspice], `${title}, native`, () => body({ simulator: 'native' }));
-  describeWith([], `${title}, embedded`, () => body({ simulator: 'embedded' }));
+  describeEmbedded([], title, () => body({ simulator: 'embedded' }));
+}
+
+/** The embedded ngspice is the same in both rounds, so it runs in the first alone. */
+export function describeEmbedded(components: Component[], title: string, body: () => void) {
+  if (!isSecondRound) describeWith(components, `${title}, embedded`, body);
 }
 
 export function sigmalens(args: (string | number)[], options = {}) {

@@ -1,5 +1,5 @@
-import { SimulatorError } from '../protocol/failure';
-import { lastWords } from './complaints';
+import { SimulatorError } from '../../protocol/failure';
+import { lastWords } from '../complaints';
 import { WorkerLost, type Engine, type Worker } from './worker';
 
 /** How items of work become requests to a worker. */
@@ -8,6 +8,10 @@ export interface Workload<Item> {
   prelude?: string;
   /** Several items may go in one request. */
   isBatched: boolean;
+  /** Each request gets a new ngspice. */
+  isFresh?: boolean;
+  /** All items go to one worker, in order. */
+  isSerial?: boolean;
   request(items: Item[]): string;
   /**
    * Each item's output. If it gives fewer than there were items, or says that the worker is spoilt,
@@ -17,8 +21,11 @@ export interface Workload<Item> {
   timeoutSeconds: number;
 }
 
-/** Takes the outcomes of one request: an output, or the loss that kept recurring. */
-export type Receiver = (finished: [index: number, outcome: string | WorkerLost][]) => void;
+/** What ngspice printed, or the loss that kept recurring. */
+export type Outcome = string | WorkerLost;
+
+/** Takes the outcomes of one request. */
+export type Receiver = (finished: [index: number, outcome: Outcome][]) => void;
 
 interface Job {
   index: number;
@@ -47,6 +54,7 @@ const LEAK_BYTES = 200e6;
 /** A crash or a hang is the sample's own once it repeats. Eviction is not, unless it never stops. */
 const MOST_LOSSES = { crash: 2, timeout: 2, evicted: 20 };
 const MOST_FAILED_STARTS = 3;
+const LONG_WAIT_SECONDS = 10;
 
 /** Long-lived workers that share out jobs. They may start late, die or leak, and no result depends on which of them made it. */
 export class Pool {
@@ -55,7 +63,9 @@ export class Pool {
   private readonly size: number;
   /** The next job is the last. */
   private queue: Job[] = [];
-  private current?: { receive: Receiver; resolve(): void; reject(error: unknown): void };
+  private current?: { receive: Receiver; resolve(): void; reject(error: unknown): void; seat?: Seat };
+  /** They run while there is work and no worker has started. */
+  private waitTimers: NodeJS.Timeout[] = [];
   private jobMs = BATCH_MS;
   private failedStarts = 0;
   private isClosed = false;
@@ -84,22 +94,18 @@ export class Pool {
     });
   }
 
-  /** One deck, for what must be done before sampling. Throws `WorkerLost`. */
-  async run(deck: string, timeoutSeconds: number): Promise<string> {
-    let result: string | WorkerLost = new WorkerLost('crash', '');
-    const workload: Workload<string> = {
-      isBatched: false,
-      request: ([text]) => text,
-      split: (output) => ({ outputs: [output], isSpoilt: false }),
-      timeoutSeconds,
-    };
-    await this.runAll([deck], workload, ([[, outcome]]) => (result = outcome));
-    if (typeof result !== 'string') throw result;
-    return result;
+  /** The outcomes of a few items, in order, for the checks around sampling. */
+  async runEach<Item>(items: Item[], workload: Workload<Item>): Promise<Outcome[]> {
+    const outcomes = items.map((): Outcome => new WorkerLost('crash', ''));
+    await this.runAll(items, workload, (finished) => {
+      for (const [index, outcome] of finished) outcomes[index] = outcome;
+    });
+    return outcomes;
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
+    this.watchWait();
     this.current?.resolve();
     for (const seat of this.seats) this.retire(seat);
     await Promise.all(this.retiring);
@@ -111,18 +117,54 @@ export class Pool {
     for (const depth of [0, 1]) {
       for (const seat of this.seats) {
         const isFree = seat.isReady && seat.inFlight.length === depth && !(depth > 0 && this.isWorn(seat));
-        if (isFree && this.queue.length > depth * (this.size - 1)) this.send(seat);
+        const isItsTurn = (this.current?.seat ?? seat) === seat;
+        if (isFree && isItsTurn && this.queue.length > depth * (this.size - 1)) this.send(seat);
       }
     }
     // Places in a cluster's queue are all taken at once, since any of them may come first.
     const starting = [...this.seats].filter(({ isReady }) => !isReady).length;
-    const wanted =
-      this.engine.kind === 'slurm' && this.queue.length > 0 ? this.size : this.queue.length - starting;
-    for (let count = Math.min(wanted, this.size - this.seats.size); count > 0; count--) this.startWorker();
+    const waiting = this.current?.seat ? 0 : this.queue.length;
+    const wanted = this.engine.queue && waiting > 0 ? this.size : waiting - starting;
+    for (let count = Math.min(wanted, this.size - this.seats.size); count > 0; count--)
+      this.addWorker(this.engine.start());
+    this.watchWait();
   }
 
-  private startWorker(): void {
-    const seat: Seat = { worker: this.engine.start(), isReady: false, inFlight: [], load: 0, lastAnswer: 0 };
+  private watchWait(): void {
+    const { queue } = this.engine;
+    if (
+      !queue ||
+      this.isClosed ||
+      this.queue.length === 0 ||
+      [...this.seats].some(({ isReady }) => isReady)
+    ) {
+      this.waitTimers.splice(0).forEach(clearTimeout);
+      return;
+    }
+    if (this.waitTimers.length > 0) return;
+    const addSpare = (): void => {
+      const spare = queue.onLongWait();
+      if (spare) this.addWorker(spare);
+    };
+    const giveUp = (): void =>
+      this.abandon(
+        new SimulatorError(
+          `Slurm has started no worker in ${queue.limitSeconds} s. See "squeue --name=sigmalens" during a run for the reason, and choose another --partition or a longer --wait. Any samples so far are kept for --resume.`,
+        ),
+      );
+    this.waitTimers = [
+      setTimeout(addSpare, 1000 * Math.min(LONG_WAIT_SECONDS, queue.limitSeconds / 2)),
+      setTimeout(giveUp, 1000 * queue.limitSeconds),
+    ];
+  }
+
+  private abandon(error: unknown): void {
+    this.current?.reject(error);
+    void this.close();
+  }
+
+  private addWorker(worker: Worker): void {
+    const seat: Seat = { worker, isReady: false, inFlight: [], load: 0, lastAnswer: 0 };
     this.seats.add(seat);
     this.follow(seat, seat.worker.ready, () => {
       seat.isReady = true;
@@ -142,13 +184,13 @@ export class Pool {
     if (workload.prelude !== undefined && seat.prelude !== workload.prelude) {
       this.follow(seat, seat.worker.run(workload.prelude, workload.timeoutSeconds), () => undefined);
     }
-    seat.prelude = workload.prelude;
+    if (!workload.isFresh) seat.prelude = workload.prelude;
+    if (workload.isSerial) this.current!.seat = seat;
     const request = workload.request(jobs.map(({ item }) => item));
-    seat.load += Math.max(request.length, 5000 * jobs.length);
+    if (!workload.isFresh) seat.load += Math.max(request.length, 5000 * jobs.length);
     if (seat.inFlight.push(jobs) === 1) seat.lastAnswer = performance.now();
-    this.follow(seat, seat.worker.run(request, workload.timeoutSeconds), (output) =>
-      this.receive(seat, output),
-    );
+    const answer = seat.worker[workload.isFresh ? 'runFresh' : 'run'](request, workload.timeoutSeconds);
+    this.follow(seat, answer, (output) => this.receive(seat, output));
   }
 
   private receive(seat: Seat, output: string): void {
@@ -200,14 +242,11 @@ export class Pool {
         (value) => step(() => then(value)),
         (error) => step(() => onError(error)),
       )
-      .catch((error: unknown) => {
-        this.current?.reject(error);
-        return this.close();
-      });
+      .catch((error: unknown) => this.abandon(error));
   }
 
   private isWorn(seat: Seat): boolean {
-    if (performance.now() > (seat.memory?.checked ?? 0) + 1000 && this.engine.isLocal) {
+    if (performance.now() > (seat.memory?.checked ?? 0) + 1000) {
       const bytes = seat.worker.memory() ?? 0;
       seat.memory = { first: seat.memory?.first ?? bytes, checked: performance.now() };
       if (bytes > 2 * seat.memory.first + LEAK_BYTES) seat.load = Infinity;
@@ -219,7 +258,7 @@ export class Pool {
   private retire(seat: Seat): void {
     this.seats.delete(seat);
     this.queue.push(...seat.inFlight.flat().reverse());
-    seat.worker.kill();
+    if (this.current?.seat === seat) this.current.seat = undefined;
     const closing: Promise<unknown> = seat.worker.close().then(() => this.retiring.delete(closing));
     this.retiring.add(closing);
   }

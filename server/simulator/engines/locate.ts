@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { execa } from 'execa';
 import which from 'which';
-import { SimulatorError } from '../protocol/failure';
+import { SimulatorError } from '../../protocol/failure';
 
 export const HOW_TO_INSTALL =
   'Install ngspice with "apt install ngspice", "brew install ngspice" or, on Windows, from ngspice.sourceforge.io';

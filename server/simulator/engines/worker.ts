@@ -1,30 +1,40 @@
-import type { SimulatorInfo } from '../protocol/estimate';
+import type { SimulatorInfo } from '../../protocol/estimate';
 
-/** One long-lived ngspice. */
+/** One place where ngspice runs: a process of this machine, or a job of a cluster. */
 export interface Worker {
   /** Settles once it can take work, which on a cluster may be much later. Rejects with `WorkerLost`. */
   readonly ready: Promise<unknown>;
-  /** Sources a deck or a script, and returns what it printed. Requests may overlap, and are answered in order. Throws `WorkerLost`. */
+  /** Has its long-lived ngspice source a deck or a script, and returns what that printed. Requests may overlap, and are answered in order. Throws `WorkerLost`. */
   run(text: string, timeoutSeconds: number): Promise<string>;
+  /** The same in a new ngspice, whose errors are returned too. The two kinds of request must not overlap. */
+  runFresh(text: string, timeoutSeconds: number): Promise<string>;
   /** Its resident memory in bytes, where that can be seen. */
   memory(): number | undefined;
-  /** Lets it finish, and returns the last of its error output. */
-  close(): Promise<string>;
-  kill(): void;
+  /** Ends it, and waits until it has cleared up. */
+  close(): Promise<void>;
 }
 
 /** A kind of ngspice that can be started. */
 export interface Engine extends Pick<SimulatorInfo, 'kind'> {
   /** For messages. */
   name: string;
-  /** It is a program on this machine: quick to start, and able to read included files. Others print their errors with their output. */
-  isLocal: boolean;
+  /** The program, where it is one. */
+  executable?: string;
   /** It keeps its circuit between requests, so that samples can alter it. */
   keepsCircuit: boolean;
   /** ngspice leaks, so a worker is replaced once it has been sent this many bytes. */
   workerLifetime: number;
   mostWorkers: number;
   start(): Worker;
+  /** Present if workers may have to wait for their turn. */
+  queue?: Queue;
+}
+
+export interface Queue {
+  /** How long to wait while no worker runs. */
+  limitSeconds: number;
+  /** Called when that wait grows long. It may give a worker that needs no place in the queue. */
+  onLongWait(): Worker | undefined;
 }
 
 const LOSSES = {

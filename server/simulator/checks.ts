@@ -1,0 +1,271 @@
+// Before sampling: finds the fastest way to simulate that measures what plain ngspice does.
+import { basename } from 'node:path';
+import { placeOf } from '../netlist/statements';
+import { NOMINAL, type Deviations } from '../netlist/value';
+import { errorAt } from '../protocol/diagnostic';
+import type { SimulatorInfo, Warning } from '../protocol/estimate';
+import { InputError } from '../protocol/failure';
+import { distanceToLimit } from '../study/sample';
+import type { Subject } from '../study/specs';
+import type { Bench } from './bench';
+import { logOf } from './complaints';
+import {
+  isSameMeasurement,
+  judge,
+  judgeNominal,
+  NOMINAL_SECONDS,
+  type Judgement,
+  type NominalJudgement,
+} from './judge';
+import { afterLeak, asWritten, describeDifference, describeSuspect, processPerSample } from './notices';
+import { follow } from './readings';
+import { rejection } from './rejection';
+import { Sampler, type Way } from './sampler';
+import { suspectOfLeak, suspectOfReading } from './suspects';
+import { objectionToLive } from './traits';
+import { isCheaperToAlter } from './workloads';
+
+/** What the checks found. A resumed run takes it over instead of checking again. */
+export interface Checked extends Way {
+  info: SimulatorInfo;
+  /** Each subject's value at nominal. */
+  nominal: number[];
+  /** What the checks took. */
+  simulations: number;
+  /** How long plain ngspice took over the nominal point. */
+  judgeSeconds: number;
+  /** Why the way is a slower one, if it is. */
+  notices: Warning[];
+  /** The simulations that are kept back for the audit after sampling. */
+  reserved: number;
+}
+
+/** The fewest that the checks take: plain ngspice's nominal point, and ours. */
+export const NOMINAL_SIMULATIONS = 2;
+export const MOST_AUDITED = 6;
+/** A sample may take this many times as long as the nominal run, and never less than the floor. */
+const TIMEOUT = { factor: 50, floorSeconds: 30 };
+/** In a run with a smaller budget, the simulations that check a way would not be repaid. */
+const LEAST_BUDGET = { live: 40, offNominal: 100, altering: 250 };
+/** Off nominal, values must agree to this part of how far they moved. */
+const OF_MOVEMENT = 0.02;
+/** A limit fewer last digits than this from nominal needs all the digits that can be had. */
+const LEAST_STEPS_TO_LIMIT = 10_000;
+
+export async function check(bench: Bench): Promise<Checked> {
+  const judged = await judgeNominal(bench);
+  bench.hooks.onLog?.(logOf(judged.output, judged.deck));
+  const unmeasured = bench.subjects.find((_, i) => Number.isNaN(judged.values[i]));
+  if (unmeasured) throw rejection(bench, unmeasured, judged);
+  return new Checks(bench, judged).run();
+}
+
+/** How our flat circuit differs from plain ngspice's at nominal, if it does. */
+export async function compareAtNominal(bench: Bench, judged: Judgement): Promise<Warning | undefined> {
+  const way = { form: 'flat', isFresh: true, alters: false, timeoutSeconds: NOMINAL_SECONDS } as const;
+  const [ours] = await new Sampler(bench, way).inTurn([NOMINAL]);
+  const difference = differenceAt('At nominal', bench.subjects, judged, ours);
+  return difference === undefined
+    ? undefined
+    : asWritten(difference, suspectOfReading(bench.design, NOMINAL));
+}
+
+/** The time that plain ngspice gets for a sample, which includes reading the whole netlist. */
+export function judgeTimeout({
+  timeoutSeconds,
+  judgeSeconds,
+}: Pick<Checked, 'timeoutSeconds' | 'judgeSeconds'>): number {
+  return timeoutSeconds + 5 * judgeSeconds;
+}
+
+class Checks {
+  private readonly checked: Checked;
+  private readonly budget: number;
+  /** Every variable off nominal, one way and the other. */
+  private readonly astray: Deviations[];
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly judged: NominalJudgement,
+  ) {
+    const { options, design, info, subjects } = bench;
+    this.budget = Math.min(options.maxSims, options.samples ?? Infinity);
+    const places = new Map(design.draws.map((draw, i) => [draw, 0.9 * Math.sin(1 + 2.4 * i)]));
+    this.astray = [1, -1].map((sign) => (draw) => sign * (places.get(draw) ?? 0));
+    this.checked = {
+      info,
+      nominal: judged.values,
+      form: 'flat',
+      isFresh: true,
+      alters: false,
+      centres: centresFor(subjects, judged),
+      timeoutSeconds: options.timeout ?? NOMINAL_SECONDS,
+      simulations: 1,
+      judgeSeconds: judged.seconds,
+      notices: [],
+      reserved: 0,
+    };
+  }
+
+  async run(): Promise<Checked> {
+    const { bench, checked } = this;
+    const difference = await this.differenceAtNominal();
+    if (difference) await this.turnToWritten(difference, NOMINAL);
+    const stale = bench.subjects.find((_, i) => Number.isNaN(checked.nominal[i]));
+    if (stale) throw rejection(bench, stale, this.judged);
+    let offNominal = await this.tryLive();
+    if (checked.form === 'flat' && this.budget >= LEAST_BUDGET.offNominal) {
+      offNominal ??= await this.simulate(checked, this.astray);
+      if (await this.leavesFlatForm(offNominal)) offNominal = await this.tryLive();
+    }
+    if (offNominal && this.mayAlter()) {
+      const altered = await this.simulate({ ...checked, alters: true }, this.astray);
+      checked.alters = areSame(altered.flat(), offNominal.flat());
+    }
+    bench.hooks.signal?.throwIfAborted();
+    const left = this.budget - checked.simulations;
+    return { ...checked, reserved: Math.min(MOST_AUDITED, Math.floor(left / 4)) };
+  }
+
+  /** Simulates the nominal point in the present form, in a new process. */
+  private async differenceAtNominal(): Promise<string | undefined> {
+    const { bench, checked } = this;
+    const { timeout } = bench.options;
+    const started = performance.now();
+    const way = {
+      ...checked,
+      isFresh: true,
+      timeoutSeconds: judgeTimeout({ ...checked, timeoutSeconds: timeout ?? NOMINAL_SECONDS }),
+    };
+    [checked.nominal] = await this.simulate(way, [NOMINAL]);
+    const seconds = (performance.now() - started) / 1000;
+    checked.timeoutSeconds = timeout ?? Math.max(TIMEOUT.floorSeconds, TIMEOUT.factor * seconds);
+    return differenceAt('At nominal', bench.subjects, this.judged, checked.nominal);
+  }
+
+  private async turnToWritten(difference: string, sample: Deviations): Promise<void> {
+    const { bench, checked } = this;
+    const suspect = suspectOfReading(bench.design, sample);
+    checked.form = 'written';
+    checked.notices = [asWritten(difference, suspect)];
+    const remaining = await this.differenceAtNominal();
+    if (remaining === undefined) return;
+    const message = `${remaining} That is with only the variables put into your netlist, so no rate would be trustworthy. ${describeSuspect(suspect)}`;
+    throw new InputError([errorAt(suspect.place, 'nominal-mismatch', message)]);
+  }
+
+  /** Takes to long-lived workers if a used one gives the very digits of a new one. Returns the values astray if so. */
+  private async tryLive(): Promise<number[][] | undefined> {
+    const { bench, checked } = this;
+    checked.isFresh = true;
+    if (this.budget < LEAST_BUDGET.live) return undefined;
+    const refuse = (notice: Warning): undefined => void checked.notices.push(notice);
+    const { lasting } = bench.script(checked);
+    if (lasting) {
+      const line = `${basename(lasting.file)}:${lasting.line}`;
+      return refuse(
+        processPerSample(
+          `What "${lasting.keyword}" does at ${line} would outlast its sample.`,
+          placeOf(lasting),
+        ),
+      );
+    }
+    const objection = await objectionToLive(bench.pool, bench.traits);
+    if (objection) return refuse(cannotBeLive(objection));
+    const values = await this.simulate({ ...checked, isFresh: false }, [...this.astray, NOMINAL]);
+    if (!areSame(values.pop()!, checked.nominal)) return refuse(afterLeak(suspectOfLeak(bench.design)));
+    checked.isFresh = false;
+    return values;
+  }
+
+  /** A nominal value can hide a misreading: 0 does not show a lost sign. */
+  private async leavesFlatForm(ours: number[][]): Promise<boolean> {
+    const { bench, checked, astray } = this;
+    checked.simulations += astray.length;
+    const judged = await judge(bench, astray, { ...checked, timeoutSeconds: judgeTimeout(checked) });
+    const movements = checked.nominal.map((nominal, s) =>
+      Math.max(...judged.map(({ values }) => Math.abs(values[s] - nominal) || 0)),
+    );
+    for (const [i, theirs] of judged.entries()) {
+      // Ours had no aid, so it may have given up where theirs did not.
+      const measured = ours[i].every(Number.isNaN) ? theirs.values : ours[i];
+      const difference = differenceAt('Off nominal', bench.subjects, theirs, measured, movements);
+      if (difference === undefined) continue;
+      await this.turnToWritten(difference, astray[i]);
+      return true;
+    }
+    return false;
+  }
+
+  private mayAlter(): boolean {
+    const { bench, checked } = this;
+    return (
+      bench.engine.keepsCircuit &&
+      checked.form === 'flat' &&
+      !checked.isFresh &&
+      // ngspice computes a `.meas param` once for each circuit that it loads.
+      !this.bench.script(checked).cards.includes('param=') &&
+      this.budget >= LEAST_BUDGET.altering &&
+      !bench.script(checked).changesCircuit &&
+      isCheaperToAlter(bench.design.circuit, bench.deck('flat'), bench.traits)
+    );
+  }
+
+  private simulate(way: Way, samples: Deviations[]): Promise<number[][]> {
+    this.checked.simulations += samples.length;
+    return new Sampler(this.bench, { ...way }).inTurn(samples);
+  }
+}
+
+export function cannotBeLive(objection: string): Warning {
+  return processPerSample(
+    `This build cannot be driven as a long-lived worker: ${objection}. "sigmalens doctor" says more.`,
+  );
+}
+
+function areSame(these: number[], those: number[]): boolean {
+  return these.every((value, i) => Object.is(value, those[i]) || value === those[i]);
+}
+
+function differenceAt(
+  where: string,
+  subjects: Subject[],
+  judged: Judgement,
+  ours: number[],
+  movements?: number[],
+): string | undefined {
+  const { values, steps } = judged;
+  const index = subjects.findIndex((subject, i) => {
+    const allowed = tolerance(subject, values[i]) + steps[i] + OF_MOVEMENT * (movements?.[i] ?? 0);
+    return !isSameMeasurement(judged, i, ours[i], allowed);
+  });
+  return index < 0
+    ? undefined
+    : describeDifference(where, subjects[index].expression, values[index], ours[index]);
+}
+
+/** Small beside both the value and its distance from failing. */
+function tolerance(subject: Subject, value: number): number {
+  const distance = distanceToLimit(subject, value);
+  const size = Math.abs(value);
+  return (
+    1e-3 * Math.min(distance, size) + 1e-12 * size + (Number.isFinite(distance) ? 1e-6 * distance : 1e-12)
+  );
+}
+
+/** Each measure's nominal value, if some subject is short of digits. One with no limit is taken to be. */
+function centresFor(
+  subjects: Subject[],
+  { values, steps, script, output }: NominalJudgement,
+): Way['centres'] {
+  const isShort = (subject: Subject, i: number): boolean =>
+    subject.limits.length === 0
+      ? steps[i] > 1e-9 * Math.abs(values[i])
+      : distanceToLimit(subject, values[i]) < LEAST_STEPS_TO_LIMIT * steps[i];
+  if (!subjects.some(isShort)) return undefined;
+  const centres: Record<string, number> = {};
+  follow(script, output, ({ name, lengthLabel }, printed) => {
+    if (printed && lengthLabel === undefined && /^\w+$/.test(name)) centres[name] = printed.value;
+  });
+  return centres;
+}

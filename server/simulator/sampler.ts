@@ -1,0 +1,78 @@
+import type { Deviations } from '../netlist/value';
+import type { Bench } from './bench';
+import type { Outcome, Receiver, Workload } from './engines/pool';
+import { gaveUp } from './readings';
+import type { Script, ScriptOptions } from './script';
+import { altering, loading, planAlterations } from './workloads';
+
+/** How samples are simulated. */
+export interface Way extends Pick<ScriptOptions, 'form' | 'centres'> {
+  /** Each gets a new ngspice. */
+  isFresh: boolean;
+  /** They alter one loaded circuit, rather than each loading its own. */
+  alters: boolean;
+  timeoutSeconds: number;
+}
+
+/**
+ * Tried in turn on a sample that does not converge. None loosens a tolerance or adds to the circuit, which could
+ * turn a failure into a pass.
+ */
+export const AIDS = [
+  'itl1=1000 itl2=1000 itl4=200 gminsteps=1 srcsteps=1',
+  'itl1=1000 itl2=1000 itl4=1000 gminsteps=20 srcsteps=200 method=gear',
+];
+
+/** Simulates samples in one way. */
+export class Sampler {
+  readonly script: Script;
+  private readonly workload: Workload<Deviations>;
+
+  constructor(
+    private readonly bench: Bench,
+    readonly way: Way,
+  ) {
+    const deck = bench.deck(way.form);
+    this.script = bench.script(way);
+    const alterations = way.alters ? planAlterations(bench.design.circuit, deck, bench.traits) : undefined;
+    this.workload = alterations
+      ? altering(alterations, deck, this.script, way.timeoutSeconds)
+      : loading(deck, this.script, way.isFresh, way.timeoutSeconds);
+  }
+
+  /** Hands over each sample's outcome as it finishes, with the aids if it needs them. */
+  async simulate(samples: Deviations[], receive: Receiver): Promise<void> {
+    const { bench, way } = this;
+    let waiting = [...samples.keys()];
+    for (let tried = 0; waiting.length > 0; tried++) {
+      const indices = waiting;
+      const aided = tried > 0 && bench.script({ ...way, aid: AIDS[tried - 1] });
+      const workload = aided
+        ? loading(bench.deck(way.form), aided, way.isFresh, way.timeoutSeconds)
+        : this.workload;
+      const isSettled = (outcome: Outcome): boolean =>
+        tried === AIDS.length || typeof outcome !== 'string' || !gaveUp(outcome);
+      waiting = [];
+      await bench.pool.runAll(
+        indices.map((index) => samples[index]),
+        workload,
+        (finished) => {
+          for (const [i, outcome] of finished) if (!isSettled(outcome)) waiting.push(indices[i]);
+          receive(
+            finished.filter(([, outcome]) => isSettled(outcome)).map(([i, outcome]) => [indices[i], outcome]),
+          );
+        },
+      );
+    }
+  }
+
+  /** The values of a few samples, one after another in one worker, with no aid. */
+  async inTurn(samples: Deviations[]): Promise<number[][]> {
+    const outcomes = await this.bench.pool.runEach(samples, {
+      ...this.workload,
+      isSerial: !this.way.isFresh,
+    });
+    this.bench.hooks.signal?.throwIfAborted();
+    return outcomes.map((outcome, i) => this.bench.valuesIn(outcome, this.script, samples[i]));
+  }
+}

@@ -1,0 +1,65 @@
+// Which of the commands that come with a netlist are run.
+import type { Problems } from '../netlist/problems';
+import { HOW_TO_ALLOW } from '../netlist/reach';
+import { assignmentsIn, type SpiceInit } from '../netlist/spiceinit';
+import { placeOf, type Statement } from '../netlist/statements';
+import {
+  INTERACTIVE,
+  isContained,
+  OPENERS,
+  REPORTS,
+  rewritten,
+  SETTERS,
+  withoutRedirection,
+  WRITERS,
+} from './commands';
+
+/** What each ngspice runs before it reads a circuit: `.spiceinit`, and then what `pre_osdi` loads. */
+export type Startup = Statement[];
+
+/** They name files for commands that are left out, or folders that we search ourselves. */
+const IDLE_VARIABLES = /^(sourcepath|rawfile|editor)$/;
+
+/** What is run for one of the user's commands: itself, a harmless form of it, or nothing. */
+export function permitted(command: Statement, allowShell: boolean, problems: Problems): Statement[] {
+  const { keyword } = command;
+  if (INTERACTIVE.has(keyword)) return [];
+  const leaveOut = (reason: string): Statement[] => {
+    problems.warn(placeOf(command), 'shell-not-run', `"${keyword}" is left out, because ${reason}`);
+    // Its block goes with it.
+    return OPENERS.has(keyword) ? [rewritten(command, 'if 0')] : [];
+  };
+  if (command.text.includes('$<')) return leaveOut('it waits for something to be typed.');
+  const onScreen = withoutRedirection(command);
+  if (allowShell) {
+    // A value is read from what its command prints.
+    if (keyword === 'meas' && onScreen !== command) return [command, onScreen];
+    return [command];
+  }
+
+  const isOutput = WRITERS.has(keyword) || REPORTS.has(keyword);
+  if (isOutput && (onScreen !== command || !isContained(command))) return [];
+  if (setsOnlyIdleVariables(command)) return [];
+  if (!isContained(onScreen))
+    return leaveOut(`this line could run a program or touch files. To run it, ${HOW_TO_ALLOW}.`);
+  if (keyword === 'let' && /(?<!\w<\d+)>(?!=)/.test(command.text)) {
+    const message = 'In "let", ngspice takes ">" for a redirection to a file. To compare, write "gt".';
+    problems.warn(placeOf(command), 'let-redirects', message);
+  }
+  return [onScreen];
+}
+
+/** The user's own `.spiceinit` is obeyed whole. One that comes with a netlist has no more rights than the netlist. */
+export function readStartup(
+  init: SpiceInit,
+  loaders: Statement[],
+  allowShell: boolean,
+  problems: Problems,
+): Startup {
+  const commands = init.commands.flatMap((command) => permitted(command, allowShell || init.isOwn, problems));
+  return [...commands, ...loaders];
+}
+
+function setsOnlyIdleVariables(command: Statement): boolean {
+  return SETTERS.has(command.keyword) && assignmentsIn(command).every(([name]) => IDLE_VARIABLES.test(name));
+}
