@@ -20,8 +20,12 @@ export interface VaryLine {
   patterns: Token[];
   distribution: Distribution;
   width: Token;
+  clip?: Token;
   shared: boolean;
 }
+
+/** A normal distribution's `tol=` is this many sigmas. */
+const SIGMAS_IN_TOLERANCE = 3;
 
 export function readVary(annotation: Annotation): VaryLine {
   const tokens = annotation.tokens();
@@ -41,29 +45,60 @@ export function readVary(annotation: Annotation): VaryLine {
   const distribution = tokens[at].text as Distribution;
   const wanted = DISTRIBUTIONS[distribution];
   const options = tokens.slice(at + 1);
-  const width = options.find(({ key }) => key === wanted);
+  const isBell = distribution !== 'uniform';
+  const width = options.find(({ key }) => key === wanted || key === 'tol');
+  const clip = options.find(({ key }) => isBell && key === 'clip');
   const stray = options.find(
-    (token) => token !== width && (token.key !== undefined || token.text !== 'shared'),
+    (token) => token !== width && token !== clip && (token.key !== undefined || token.text !== 'shared'),
   );
   if (stray || !width) {
-    const hint = didYouMean(stray?.key ?? stray?.text ?? '', [wanted, 'shared']);
+    const hint = didYouMean(stray?.key ?? stray?.text ?? '', [
+      wanted,
+      'tol',
+      'shared',
+      ...(isBell ? ['clip'] : []),
+    ]);
     const found = stray ? `, not "${stray.key ? `${stray.key}=` : stray.text}"` : '';
     throw annotation.problem(
       'bad-option',
-      `"${distribution}" takes one "${wanted}=" and may take "shared"${found}.${hint}`,
+      `"${distribution}" takes one ${isBell ? '"sigma=" or "tol=", and may take "clip=" and' : '"tol=" and may take'} "shared"${found}.${hint}`,
       stray ?? tokens[at],
     );
   }
-  return { patterns: tokens.slice(0, at), distribution, width, shared: options.length > 1 };
+  return {
+    patterns: tokens.slice(0, at),
+    distribution,
+    width,
+    clip,
+    shared: options.some(({ key }) => key === undefined),
+  };
 }
 
-/** The `sigma=` or `tol=` for one target, in its own units. */
+/** For one target, in its own units: the sigma, or a uniform distribution's half-width. */
 export function widthFor(
   annotation: Annotation,
   width: Token,
   distribution: Distribution,
   target: Sized,
 ): number {
+  const sigmas = width.key === 'tol' && distribution !== 'uniform' ? SIGMAS_IN_TOLERANCE : 1;
+  return amountFor(annotation, width, distribution, target) / sigmas;
+}
+
+/** How many sigmas `clip=` stands for. It is given as `sigma=` and `tol=` are, or as in `2sigma`. */
+export function clipFor(
+  annotation: Annotation,
+  { clip, width, distribution }: VaryLine,
+  target: Sized,
+): number | undefined {
+  if (!clip) return undefined;
+  const sigmas = /^(.+?)(sigmas?|σ)$/.exec(clip.text)?.[1];
+  return sigmas === undefined
+    ? amountFor(annotation, clip, distribution, target) / widthFor(annotation, width, distribution, target)
+    : amountFor(annotation, { ...clip, text: sigmas }, 'normal', target);
+}
+
+function amountFor(annotation: Annotation, width: Token, distribution: Distribution, target: Sized): number {
   const isPercent = width.text.endsWith('%');
   const number = annotation.number(isPercent ? { ...width, text: width.text.slice(0, -1) } : width, (name) =>
     target.size(name),

@@ -133,6 +133,8 @@ export class FastCapReader {
             positive(permittivity, line),
           );
           this.addInterface(panelsIn(words[0]), near, far, rest.slice(0, 3), rest.slice(3) as Triple, line);
+          // FastCap gives an interface a group of its own, which also ends a chain.
+          group = `GROUP${++groups}`;
         } else {
           throw unknownLine(line, 'C, D and G');
         }

@@ -13,7 +13,7 @@ const SEVERITIES = {
 };
 /** No fault in a netlist that is meant for plain ngspice. */
 const OF_STUDIES =
-  /^(no-spec|no-variable|shell-not-run|runs-program|uncontrolled-randomness|unsupported-command|random-condition)$/;
+  /^(no-spec|no-variable|shell-not-run|runs-program|uncontrolled-randomness|random-condition)$/;
 const INCLUDE_LINE = /^\s*(\.inc|\.lib|\*@extract)/i;
 const LIST_LINE = /^\s*[cd]\s/i;
 
@@ -29,7 +29,7 @@ export function diagnosticsByUri(
   const seen = new Set<string>();
 
   // Two netlists may include one file, and a run repeats what reading has already found.
-  const add = (diagnostic: Diagnostic, causes: Diagnostic[] = []): void => {
+  const add = (diagnostic: Diagnostic, causes = diagnostic.others ?? []): void => {
     const key = JSON.stringify([diagnostic.file, diagnostic.line, diagnostic.column, diagnostic.message]);
     if (seen.has(key)) return;
     seen.add(key);

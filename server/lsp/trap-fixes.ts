@@ -5,7 +5,7 @@ import { assignmentsOf } from '../netlist/blocks';
 import { parseNumber } from '../netlist/numbers';
 import { placeOf } from '../netlist/statements';
 import type { Diagnostic } from '../protocol/diagnostic';
-import { depthsOf } from '../study/testbench';
+import { depthsOf } from '../study/nesting';
 import { insertAfter, insertAtEnd, spiceNumber } from './edits';
 import type { OpenNetlist } from './open-netlist';
 import { rangeOf } from './ranges';
@@ -26,7 +26,9 @@ const REMEDIES: Record<string, Remedy | undefined> = {
   'missing-mult': addMult,
   'mismatch-off': switchMismatchOn,
   'foreign-dialect': (diagnostic, document) =>
-    addTimeStep(diagnostic, document) ?? commentOut(diagnostic, document),
+    addTimeStep(diagnostic, document) ??
+    moveTolerance(diagnostic, document) ??
+    commentOut(diagnostic, document),
   'missing-include': commentOut,
 };
 
@@ -120,9 +122,36 @@ function commentOut({ line, message }: Diagnostic, document: OpenNetlist): Fix |
   return { title: `Comment out this ${statement.keyword} line`, edits };
 }
 
-function addMult({ line, endColumn, message }: Diagnostic): Fix | undefined {
-  const assignment = / Add (mult=.+)\.$/.exec(message)?.[1];
-  if (!assignment || endColumn === undefined) return undefined;
-  const edit = TextEdit.insert(Position.create(line - 1, endColumn - 1), ` ${assignment}`);
-  return { title: `Add ${assignment}`, edits: [edit] };
+/** At every line that the warning stands for. */
+function addMult(first: Diagnostic, { file }: OpenNetlist): Fix | undefined {
+  const additions = [first, ...(first.others ?? [])].flatMap(({ file: own, line, endColumn, message }) => {
+    const assignment = / Add (\w+=.+)\.$/.exec(message)?.[1];
+    return own === file && assignment && endColumn !== undefined
+      ? [{ assignment, at: Position.create(line - 1, endColumn - 1) }]
+      : [];
+  });
+  if (additions.length === 0) return undefined;
+  const [{ assignment }] = additions;
+  return {
+    title:
+      additions.length === 1
+        ? `Add ${assignment}`
+        : `Add ${assignment.split('=')[0]}= to ${additions.length} devices`,
+    edits: additions.map(({ assignment, at }) => TextEdit.insert(at, ` ${assignment}`)),
+  };
+}
+
+/** LTspice's `tol=1` is in percent. */
+function moveTolerance({ line }: Diagnostic, document: OpenNetlist): Fix | undefined {
+  const statement = statementAt(document, line);
+  const token = statement && assignmentsOf(statement).get('tol')?.token;
+  if (!statement || !token) return undefined;
+  const annotation = `*@vary ${statement.keyword} normal tol=${token.text.replace(/%?$/, '%')}`;
+  const start = statement.text.slice(0, token.start).trimEnd().length;
+  const isOnOneLine = placeOf(statement, { start, end: start }).line === line;
+  const edits = [
+    TextEdit.del(rangeOf(placeOf(statement, { start: isOnOneLine ? start : token.start, end: token.end }))),
+    insertAfter(document, lastLineOf(statement), [annotation]),
+  ];
+  return { title: `Make it "${annotation}"`, edits };
 }

@@ -1,5 +1,6 @@
 import type { Place } from '../protocol/diagnostic';
 import { parseExpression, type Expression } from './expression';
+import { isBroken, parseLeniently } from './lenient';
 import { NetlistProblem, type Problems } from './problems';
 import { placeOf, type Statement } from './statements';
 import { isPunctuation, tokensOf, type Token } from './tokens';
@@ -56,15 +57,19 @@ export function placeOfDefinition({ statement, token }: Definition): Place {
 
 const parsed = new WeakMap<Definition['token'], Expression>();
 
-export function expressionOf(definition: Definition): Expression {
-  const { token } = definition;
+/** What we cannot parse is left to ngspice, unless `isStrict` or nobody could. */
+export function expressionOf(definition: Definition, isStrict = false): Expression {
+  const { token, statement } = definition;
   const expression = parsed.get(token) ?? parseExpression(token.text);
-  if (expression.kind === 'problem') {
-    const message = `Cannot read "${token.text.slice(0, 60)}": ${expression.message}.`;
-    throw new NetlistProblem(placeOfDefinition(definition), 'bad-expression', message);
+  if (expression.kind !== 'problem') {
+    parsed.set(token, expression);
+    return expression;
   }
-  parsed.set(token, expression);
-  return expression;
+  const isHopeless = isBroken(token.text) || /decimal comma|nests/.test(expression.message);
+  if (statement.kind === 'card' && !(isStrict && isHopeless) && !expression.message.includes('nests'))
+    return parseLeniently(token.text);
+  const message = `Cannot read "${token.text.slice(0, 60)}": ${expression.message}.`;
+  throw new NetlistProblem(placeOfDefinition(definition), 'bad-expression', message);
 }
 
 /** Arranges statements into nested blocks. The commands of every `.control` are returned apart. */
@@ -105,7 +110,7 @@ export function buildBlocks(
       branch = { statement, condition, earlier, outer: earlier.outer };
     } else if (keyword === '.endif') {
       branch = (branch ?? close(statement, '.if')).outer;
-    } else if (keyword === '.param' || keyword === '.func') {
+    } else if (keyword.startsWith('.para') || keyword === '.func') {
       // ngspice reads definitions before it decides any `.if`, so they hold in every branch.
       defineParameters(block, statement);
     } else if (keyword === '.model') {
@@ -118,8 +123,14 @@ export function buildBlocks(
 
   const unclosed = { '.ends': block.statement, '.endif': branch?.statement, '.endc': openControl };
   for (const [closer, opener] of Object.entries(unclosed)) {
+    // ngspice gets by without the other two.
+    const severity = closer === '.ends' ? 'error' : 'warn';
     if (opener)
-      problems.error(placeOf(opener), 'unbalanced', `This ${opener.keyword} is never closed. Add ${closer}.`);
+      problems[severity](
+        placeOf(opener),
+        'unbalanced',
+        `This ${opener.keyword} is never closed. Add ${closer}.`,
+      );
   }
   return { top, control };
 }
@@ -127,7 +138,7 @@ export function buildBlocks(
 /** The words of a `.subckt` or X line before its parameters. */
 export function leadingWords(statement: Statement): Token[] {
   const tokens = tokensOf(statement).slice(1);
-  const end = tokens.findIndex(({ key, text }) => key !== undefined || text === 'params:');
+  const end = tokens.findIndex(({ key, text }) => key !== undefined || /^(params|optional|text):/.test(text));
   return (end < 0 ? tokens : tokens.slice(0, end)).filter((token) => !isPunctuation(token));
 }
 
@@ -177,9 +188,9 @@ function defineParameters(block: Block, statement: Statement): void {
 }
 
 function defineModel(block: Block, statement: Statement, branch: Branch | undefined): void {
-  const header = /^\.model +([^\s(]+?)(\.\d+)? +[a-z]/.exec(statement.text);
-  if (!header)
-    throw new NetlistProblem(placeOf(statement), 'bad-model', 'Write a model as ".model NAME TYPE ...".');
+  const header = /^\.model +([^\s(]+?)(\.\d+)?[ (]+[a-z]/.exec(statement.text);
+  // Nothing may use it, and what does is told that there is no such model.
+  if (!header) return;
   const [, name, suffix = ''] = header;
   if (!block.models.has(name)) block.models.set(name, []);
   block.models.get(name)!.push({ statement, branch, suffix });

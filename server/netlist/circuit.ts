@@ -1,4 +1,4 @@
-import type { Place } from '../protocol/diagnostic';
+import type { Diagnostic, Place } from '../protocol/diagnostic';
 import type { Scope } from './scope';
 import type { Statement } from './statements';
 import type { Token } from './tokens';
@@ -17,12 +17,16 @@ export interface Circuit {
   binsPerFinger: boolean;
   /** Another version of ngspice would give it other values. */
   dependsOnEdition: boolean;
+  /** Lines that only ngspice can tell the meaning of. They are no fault unless it rejects the circuit. */
+  doubts: Diagnostic[];
 }
 
 /** A subcircuit instance. */
 export interface Instance {
   scope: Scope;
   statement: Statement;
+  /** The flat node at each port. */
+  nodes: string[];
   /** The devices that stand directly in it. */
   devices: Device[];
 }
@@ -36,7 +40,7 @@ export interface Device {
   /** All that follows the name, nodes included. */
   fields: Field[];
   model?: Model;
-  /** The `m=` of the instances around a behavioural source, which only newer ngspice applies. */
+  /** The `m=` of the instances around a behavioural source, which newer versions of ngspice apply. */
   multiplier?: Value;
   /** It comes from a geometry, and not from the netlist's text. */
   isExtracted?: boolean;

@@ -11,6 +11,8 @@ interface Foreign {
   instead: string;
   /** ngspice does read it under this `ngbehavior`. */
   unless?: RegExp;
+  /** ngspice runs the netlist all the same: it passes the line over, or takes it for something else. */
+  runs?: 'ignoring' | 'misreading';
 }
 
 const [LTSPICE, HSPICE] = ['LTspice', 'HSPICE'];
@@ -45,6 +47,12 @@ const FOREIGN: Foreign[] = [
     dialect: LTSPICE,
     instead: 'Add the parasitic as a part of its own.',
   },
+  {
+    on: /^[rcl]/,
+    text: /\btol *=/,
+    dialect: LTSPICE,
+    instead: 'Give the tolerance in a line such as "*@vary r1 normal tol=1%".',
+  },
   { on: ANY_VALUES, text: /\bmc *\(/, dialect: LTSPICE, instead: 'Write unif(nominal, tolerance).' },
   { on: ANY_VALUES, text: /\bflat *\(/, dialect: LTSPICE, instead: 'Write aunif(0, x).' },
   { on: ANY_VALUES, text: /\bgauss *\([^(),]*\)/, dialect: LTSPICE, instead: 'Write agauss(0, sigma, 1).' },
@@ -52,7 +60,7 @@ const FOREIGN: Foreign[] = [
     on: ANY_VALUES,
     text: /[{'=(*+/-] *if *\(/,
     dialect: LTSPICE,
-    instead: 'Write (condition ? a : b).',
+    instead: 'Write (condition ? a : b), or put "set ngbehavior=ltpsa" in .spiceinit.',
     unless: /lt|ps/,
   },
   {
@@ -61,6 +69,7 @@ const FOREIGN: Foreign[] = [
     dialect: LTSPICE,
     instead: 'ngspice drops the digits after the letter. Write 4.7k for 4k7, or set ngbehavior=lta.',
     unless: /lt/,
+    runs: 'misreading',
   },
   {
     on: /^\.meas/,
@@ -68,6 +77,7 @@ const FOREIGN: Foreign[] = [
     dialect: LTSPICE,
     instead:
       'Name the analysis (tran, ac or dc) first, as in ".meas tran NAME ...". For an operating point, use v(node) in *@fail.',
+    runs: 'ignoring',
   },
   {
     on: ANY_VALUES,
@@ -75,8 +85,15 @@ const FOREIGN: Foreign[] = [
     dialect: LTSPICE,
     instead: 'Write min(max(x, low), high), or set ngbehavior=lta.',
     unless: /lt|ps/,
+    runs: 'misreading',
   },
-  { on: /^\.meas/, text: / param +(?![ =])/, dialect: LTSPICE, instead: "Write param='expression'." },
+  {
+    on: /^\.meas/,
+    text: / param +(?![ =])/,
+    dialect: LTSPICE,
+    instead: "Write param='expression'.",
+    runs: 'ignoring',
+  },
   {
     on: /^\.(alter|data|enddata|del)$/,
     dialect: HSPICE,
@@ -91,6 +108,7 @@ const FOREIGN: Foreign[] = [
     on: /^\.hdl$/,
     dialect: HSPICE,
     instead: 'Compile the Verilog-A with OpenVAF, and load it with "osdi" in .spiceinit.',
+    runs: 'ignoring',
   },
   {
     on: /^\.(malias|vec|connect|lstb|biaschk|mosra)$/,
@@ -114,6 +132,7 @@ const FOREIGN: Foreign[] = [
     text: / (dev|lot)(\/\w+)* *=? *[\d.]/,
     dialect: `${HSPICE} and PSpice`,
     instead: 'Write *@vary for each device, or *@vary model:NAME.PARAMETER for the lot.',
+    runs: 'ignoring',
   },
   { on: /^simulator$/, dialect: 'Spectre', instead: "Use the PDK's ngspice models." },
 ];
@@ -121,27 +140,25 @@ const FOREIGN: Foreign[] = [
 const verdicts = new WeakMap<Statement, Foreign[]>();
 
 /** `isDefined` tells the netlist's own functions, which may have any name. */
-export function refuseForeign(
+export function findForeign(
   statement: Statement,
   behavior: string,
   isDefined: (name: string) => boolean,
-): void {
+): { problem: NetlistProblem; runs: Foreign['runs'] } | undefined {
   if (!verdicts.has(statement)) {
     verdicts.set(
       statement,
       FOREIGN.filter(({ on, text }) => on.test(statement.keyword) && (text?.test(statement.text) ?? true)),
     );
   }
-  for (const { text, dialect, instead, unless } of verdicts.get(statement)!) {
+  for (const { text, dialect, instead, unless, runs } of verdicts.get(statement)!) {
     const match = text?.exec(statement.text);
     const found = (match?.[0] ?? statement.keyword).replace(/^[{'=(*+/ -]+/, '').trim();
     if (unless?.test(behavior) || isDefined(/^(\w+) *\(/.exec(found)?.[1] ?? '')) continue;
     const start = statement.text.indexOf(found, match?.index);
     const message = `"${found}" is ${dialect} syntax, which ngspice does not read. ${instead}`;
-    throw new NetlistProblem(
-      placeOf(statement, { start, end: start + found.length }),
-      'foreign-dialect',
-      message,
-    );
+    const place = placeOf(statement, { start, end: start + found.length });
+    return { problem: new NetlistProblem(place, 'foreign-dialect', message), runs };
   }
+  return undefined;
 }

@@ -1,5 +1,6 @@
 import type { Field } from './circuit';
 import { parseExpression, type Expression } from './expression';
+import { parseLeniently } from './lenient';
 import { parseNumber } from './numbers';
 import { NetlistProblem } from './problems';
 import type { Scope, Use } from './scope';
@@ -23,7 +24,7 @@ export function readField(statement: Statement, token: Token, scope: Scope, use:
   const value = scope.resolve({ statement, token }, use());
   if (!isDeferred(value) && !Number.isFinite(evaluate(value))) {
     const message = `"${text.slice(0, 60)}" comes to ${evaluate(value)}${scope.path && ` in ${scope.path}`}. Check for a division by zero or the root of a negative number.`;
-    throw new NetlistProblem(placeOf(statement, token), 'bad-value', message);
+    scope.context.object(new NetlistProblem(placeOf(statement, token), 'bad-value', message));
   }
   return { key, glued, token, value };
 }
@@ -52,7 +53,7 @@ function isExpression(statement: Statement, token: Token, scope: Scope): boolean
   if (key === undefined) return scope.defines(text) && !SOURCE_KEYWORDS.has(text);
   if (statement.keyword[0] === 'b') return true;
   const expression = parseExpression(text);
-  if (expression.kind === 'problem') return false;
+  if (expression.kind === 'problem') return usesDefinitions(parseLeniently(text), scope);
   // On a device, `w=wn` can only mean a parameter. Elsewhere `method=gear` and `cross=last` are words.
   return statement.keyword[0] !== '.' || usesDefinitions(expression, scope);
 }

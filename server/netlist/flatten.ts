@@ -1,11 +1,9 @@
-import { assignmentsOf, findSubcircuit, leadingWords, visibleNames, type Item } from './blocks';
+import { assignmentsOf, findSubcircuit, leadingWords, visibleNames, type Block, type Item } from './blocks';
 import { fieldNamed, type Circuit, type Device, type Field, type Instance } from './circuit';
 import type { Probe } from './expression';
-import type { Edition } from './edition';
-import { refuseForeign } from './dialects';
 import { refuseRunawayExpansion, tooManyInstances } from './expansion';
-import { refuseDecimalComma } from './misreadings';
-import { refusePrograms, withoutHooks } from './reach';
+import { withoutHooks } from './reach';
+import { Reading, type ReadingOptions } from './reading';
 import { deviceName, nodeName, renameProbe, type Surroundings } from './names';
 import type { Netlist } from './netlist';
 import { readField, verbatim } from './fields';
@@ -14,41 +12,25 @@ import { attachModels, findFamily, type Family } from './models';
 import { parseNumber } from './numbers';
 import { isDeviceLetter, needsModel, rolesOf } from './pins';
 import { LimitExceeded, NetlistProblem } from './problems';
-import { Scope, type ScopeContext } from './scope';
+import { Scope } from './scope';
 import type { SpiceInit } from './spiceinit';
 import { placeOf, type Statement } from './statements';
 import { tokensOf, type Token } from './tokens';
 import { evaluate, operate, type Value } from './value';
 
-export interface FlattenOptions extends Pick<ScopeContext, 'problems' | 'adjust'> {
-  allowShell: boolean;
-  edition: Edition;
+export interface FlattenOptions extends ReadingOptions {
+  /** A command may change a size, so no bin can be ruled out. */
+  keepsAllBins: boolean;
 }
 
 /** Expands a netlist into one flat circuit, with the names that ngspice would give. */
-export function flatten(
-  { file, top, init }: Netlist,
-  { problems, allowShell, adjust, edition }: FlattenOptions,
-): Circuit {
-  const screened = new Set<Statement>();
-  const screen = (statement: Statement): void => {
-    if (statement.kind !== 'card' || screened.has(statement)) return;
-    refuseForeign(statement, init.behavior, (name) => top.functions.has(name));
-    if (!allowShell) refusePrograms(statement);
-    screened.add(statement);
-  };
-  let dependsOnEdition = false;
-  const reads = (feature: keyof Edition): boolean => {
-    dependsOnEdition = true;
-    return edition[feature];
-  };
-  const context = { problems, adjust, screen, reads, hspice: init.behavior.includes('hs'), depth: 0 };
+export function flatten(netlist: Netlist, options: FlattenOptions): Circuit {
+  const { file, top, init } = netlist;
+  const context = new Reading(netlist, options);
   refuseRunawayExpansion(top, context);
-  const circuit = new Flattener(new Scope(top, '', { file, line: 1 }, context), context, allowShell).run(
-    init,
-  );
+  const circuit = new Flattener(new Scope(top, '', { file, line: 1 }, context), context, options).run(init);
   // Annotations are read later, in this circuit's scopes.
-  return Object.defineProperty(circuit, 'dependsOnEdition', { get: () => dependsOnEdition });
+  return Object.defineProperty(circuit, 'dependsOnEdition', { get: () => context.dependsOnEdition });
 }
 
 /** One instance while it is being expanded. */
@@ -83,8 +65,8 @@ class Flattener {
 
   constructor(
     top: Scope,
-    private readonly context: ScopeContext,
-    private readonly allowShell: boolean,
+    private readonly context: Reading,
+    private readonly options: FlattenOptions,
   ) {
     this.circuit = {
       top,
@@ -95,15 +77,13 @@ class Flattener {
       scale: 1,
       binsPerFinger: false,
       dependsOnEdition: false,
+      doubts: context.doubts,
     };
   }
 
   run(init: SpiceInit): Circuit {
     const { circuit } = this;
-    const globals = new Set(['0']);
-    for (const { statement } of circuit.top.block.items) {
-      if (statement.keyword === '.global') leadingWords(statement).forEach(({ text }) => globals.add(text));
-    }
+    const globals = new Set(['0', ...globalsOf(circuit.top.block)]);
     this.expand({ scope: circuit.top, ports: new Map(), globals, depth: 0 });
 
     const options = circuit.directives
@@ -121,7 +101,7 @@ class Flattener {
     attachModels(
       this.families,
       instances,
-      { scale: circuit.scale, perFinger, hspice },
+      { scale: circuit.scale, perFinger, hspice, keepsAllBins: this.options.keepsAllBins },
       this.context.problems,
     );
     return circuit;
@@ -154,7 +134,7 @@ class Flattener {
     }
     if (words.length !== block.ports.length) {
       const message = `"${block.name}" has ${block.ports.length} ports (${block.ports.join(' ')}), but ${words.length} nodes are given.`;
-      throw new NetlistProblem(place, 'port-count', message);
+      this.context.object(new NetlistProblem(place, 'port-count', message));
     }
     for (let outer: Scope | undefined = level.scope; outer; outer = outer.parent) {
       if (outer.block === block)
@@ -172,7 +152,7 @@ class Flattener {
       );
     }
 
-    refuseDecimalComma(
+    this.context.screenValues(
       statement,
       tokensOf(statement).filter(({ start }) => start > named.start),
     );
@@ -186,14 +166,16 @@ class Flattener {
     const m = given.get('m');
     const own = m && level.scope.resolve(m, { site: { name: `${scope.path}.m`, place } });
     const multiplier = this.multiply(own, level.multiplier);
-    const instance = { scope, statement, devices: [] };
+    const nodes = words.map(({ text }) => nodeName(text, level));
+    const instance = { scope, statement, nodes, devices: [] };
     this.circuit.instances.push(instance);
     if (block.parameters.has('m') && level.multiplier !== undefined) scope.set('m', multiplier!);
     this.expand({
       scope,
       instance,
       globals: level.globals,
-      ports: new Map(block.ports.map((port, i) => [port, nodeName(words[i].text, level)])),
+      // Of two ports of one name, ngspice connects the first.
+      ports: new Map(block.ports.map((port, i) => [port, nodes[i] ?? port] as const).reverse()),
       multiplier: block.parameters.has('m') ? undefined : multiplier,
       depth: level.depth + 1,
     });
@@ -204,15 +186,12 @@ class Flattener {
     const letter = statement.keyword[0];
     const place = placeOf(statement);
     if (!isDeviceLetter(letter)) {
-      throw new NetlistProblem(
-        place,
-        'bad-statement',
-        `"${statement.keyword}" is neither a device nor a directive. Start a comment with "*".`,
-      );
+      const message = `"${statement.keyword}" is neither a device nor a directive. Start a comment with "*".`;
+      return this.context.object(new NetlistProblem(place, 'bad-statement', message));
     }
     const tokens = tokensOf(statement).slice(1);
     const roles = rolesOf(letter, tokens, (name) => findFamily(name, scope) !== undefined);
-    refuseDecimalComma(
+    this.context.screenValues(
       statement,
       tokens.filter((token) => !roles.has(token)),
     );
@@ -253,9 +232,12 @@ class Flattener {
     });
 
     if (family) this.families.set(device, family);
-    else if (needsModel(letter))
-      throw unknownModel(statement, tokens, (name) =>
-        this.context.problems.hint(name, () => visibleNames(scope.block, 'models')),
+    // Translated from PSpice, a U device is logic, whose models may be ngspice's own.
+    else if (needsModel(letter) && !(letter === 'u' && this.context.translates))
+      this.context.object(
+        unknownModel(statement, tokens, (name) =>
+          this.context.problems.hint(name, () => visibleNames(scope.block, 'models')),
+        ),
       );
     this.applyMultiplier(device, level.multiplier);
     this.circuit.devices.push(device);
@@ -282,8 +264,10 @@ class Flattener {
     if (DROPPED.has(keyword)) return;
     const place = placeOf(statement);
     const written = tokensOf(statement).slice(1);
-    const tokens = this.allowShell ? written : withoutHooks(statement, written, this.context.problems);
-    refuseDecimalComma(statement, tokens);
+    const tokens = this.options.allowShell
+      ? written
+      : withoutHooks(statement, written, this.context.problems);
+    this.context.screenValues(statement, tokens);
     const isMeasure = keyword.startsWith('.meas');
     const use = { rename: (probe: Probe) => renameProbe(probe, level), lenient: isMeasure };
     let probe: string | undefined;
@@ -315,16 +299,22 @@ class Flattener {
 
   private claimPath(statement: Statement, { scope }: Level): string {
     const path = scope.path ? `${scope.path}.${statement.keyword}` : statement.keyword;
-    if (this.paths.has(path)) {
-      throw new NetlistProblem(
-        placeOf(statement),
-        'duplicate-name',
-        `"${statement.keyword}" is already used. Give each device its own name.`,
-      );
+    // Where a condition is left to ngspice, both of its branches are here.
+    if (this.paths.has(path) && !this.context.doubts.some(({ code }) => code === 'open-condition')) {
+      const message = `"${statement.keyword}" is already used. Give each device its own name.`;
+      this.context.object(new NetlistProblem(placeOf(statement), 'duplicate-name', message));
     }
     if (this.paths.add(path).size > LIMITS.instances) throw tooManyInstances(statement);
     return path;
   }
+}
+
+/** A `.global` line holds wherever it stands. */
+function globalsOf({ items, subcircuits }: Block): string[] {
+  const own = items.flatMap(({ statement }) =>
+    statement.keyword === '.global' ? leadingWords(statement) : [],
+  );
+  return [...own.map(({ text }) => text), ...[...subcircuits.values()].flatMap(globalsOf)];
 }
 
 function isDevice({ statement }: Item): boolean {

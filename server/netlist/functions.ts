@@ -82,3 +82,12 @@ export const RANDOM_FUNCTIONS = new Map<string, RandomFunction>([
 
 /** Names that have a value only while ngspice simulates. */
 export const SIMULATOR_NAMES = new Set(['temper', 'time', 'hertz', 'pi', 'e']);
+
+/** Names that ngspice defines when it translates PSpice or LTspice. */
+export const TRANSLATED_NAMES = new Set(['temp', 'vt', 'gmin']);
+
+/** Their argument names a vector or a variable of ngspice, and no parameter. */
+export const NAMING_FUNCTIONS = new Set(['vec', 'var']);
+
+/** Text that makes ngspice evaluate a part's expression as it simulates, even where a zero factor stands before it. */
+export const BEHAVIOURAL = /(?<![\w.])([vi] *\(|(temper|hertz|time)\b)/;

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { LIMITS } from './limits';
 import { LimitExceeded, NetlistProblem, type Problems } from './problems';
 import type { Source, Sources } from './sources';
-import { placeOf, type Statement } from './statements';
+import { placeOf, splitCommands, type Statement } from './statements';
 import { fullPath } from '../protocol/paths';
 
 /** A file, or one `.lib` section of it, with what it includes in turn. */
@@ -41,12 +41,18 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
     };
     context.files.add(from.file);
     open.push(keyOf(from.file, section));
+    let isInControl = false;
     for (const statement of statements) {
+      if (/^\.(control|endc)/.test(statement.keyword)) isInControl = statement.keyword[1] === 'c';
       const target = includeTarget(statement);
       const child =
         target &&
         context.problems.attempt(() =>
-          follow(statement, { ...target, section: context.sections?.get(statement) ?? target.section }),
+          follow(
+            statement,
+            { ...target, section: context.sections?.get(statement) ?? target.section },
+            isInControl,
+          ),
         );
       if (!target || !child) continue;
       children.set(statement, child);
@@ -60,7 +66,7 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
     return inclusion;
   }
 
-  function follow(statement: Statement, target: IncludeTarget): Inclusion {
+  function follow(statement: Statement, target: IncludeTarget, holdsCommands: boolean): Inclusion {
     const place = placeOf(statement, target);
     const path = expandPath(target.path);
     const candidates = [dirname(statement.file), ...folders].map((folder) => fullPath(folder, path));
@@ -72,7 +78,7 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
     if (open.length > LIMITS.includeDepth) {
       throw new LimitExceeded(place, 'too-large', `Includes nest more than ${LIMITS.includeDepth} deep.`);
     }
-    const known = done.get(key);
+    const known = !holdsCommands && done.get(key);
     if (known) return known;
 
     context.files.add(file);
@@ -91,6 +97,8 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
         `Cannot include "${target.path}": ${included}. ${remedy}`,
       );
     }
+    if (holdsCommands)
+      return include(included, undefined, splitCommands(file, included.text).map(asCardIfOption));
     const sections = sectionsOf(included);
     const statements = sections.get(target.section);
     if (!statements) {
@@ -103,6 +111,10 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
   }
 
   return include(source, undefined, sectionsOf(source).get(undefined)!);
+}
+
+function asCardIfOption(command: Statement): Statement {
+  return command.keyword.startsWith('.opt') ? { ...command, kind: 'card' } : command;
 }
 
 /** The statements in order, with each include replaced by what it includes. */

@@ -2,13 +2,12 @@ import { binsHolding, binsKeptForInstance, EDGE_TOLERANCE, type Size, type Span 
 import { assignmentsOf, type ModelCard } from './blocks';
 import { fieldNamed, type Card, type Device, type Field, type Instance, type Model } from './circuit';
 import { readField } from './fields';
-import { refuseDecimalComma } from './misreadings';
 import { parseNumber } from './numbers';
 import { NetlistProblem, type Problems } from './problems';
 import type { Scope, Use } from './scope';
 import { placeOf } from './statements';
 import { isPunctuation, tokensOf } from './tokens';
-import { drawsOf, evaluate, operate, type Draw, type Value } from './value';
+import { drawsOf, evaluate, isDeferred, operate, type Draw, type Value } from './value';
 
 /** A model name as one device sees it: the cards, and the instance that they belong to. */
 export interface Family {
@@ -22,6 +21,7 @@ export interface BinningRules {
   /** Bins go by the width of one finger. */
   perFinger: boolean;
   hspice: boolean;
+  keepsAllBins: boolean;
 }
 
 export function findFamily(name: string, scope: Scope): Family | undefined {
@@ -31,7 +31,12 @@ export function findFamily(name: string, scope: Scope): Family | undefined {
     const [, base = name, bin] = block.models.has(name) ? [] : (/^(.+)(\.\d+)$/.exec(name) ?? []);
     const active = block.models.get(base)?.filter((card) => owner?.isActive(card.branch)) ?? [];
     const exact = active.find(({ suffix }) => suffix === (bin ?? ''));
-    const cards = exact ? [{ ...exact, suffix: '' }] : bin ? [] : active;
+    // Where a condition is left to ngspice, the card of either branch may be the one.
+    const rivals = active.filter(
+      (card) =>
+        card === exact || (card.branch && card.suffix === exact?.suffix && card.branch !== exact.branch),
+    );
+    const cards = exact ? rivals.map((card) => ({ ...card, suffix: '' })) : bin ? [] : active;
     if (owner && cards.length > 0) return { name, owner, cards };
   }
   return undefined;
@@ -74,8 +79,11 @@ function buildModel(
     binned && devices.some((device) => ['w', 'l'].some((key) => drawsOf(lengthOf(device, key)).length > 0));
   const thinned = binned && instance && rules.hspice ? thinnedBins(family, instance, rules) : undefined;
 
-  const kept = new Set(binned ? [] : family.cards);
-  for (const device of sizes.values()) {
+  const isOpen =
+    rules.keepsAllBins ||
+    devices.some((device) => ['w', 'l', 'nf'].some((key) => isDeferred(lengthOf(device, key))));
+  const kept = new Set(binned && !isOpen ? [] : family.cards);
+  for (const device of isOpen ? [] : sizes.values()) {
     const size = sizeOf(device, rules);
     const bins = binsHolding((!varies && thinned) || family.cards, size, owner);
     if (bins.length === 0) throw noBin(device, family, size, instance, rules);
@@ -95,7 +103,13 @@ function buildModel(
       readCard(card, owner, sharedDraws || !binned ? prefix : prefix + card.suffix, sharedDraws),
     );
   if (varies && thinned) cards.forEach(openUpperEdges);
-  return { name, family: family.name, cards, singleSize: sizes.size <= 1 && !varies, owner };
+  return {
+    name,
+    family: family.name,
+    cards,
+    singleSize: sizes.size <= 1 && !varies && !(binned && isOpen),
+    owner,
+  };
 }
 
 function readCard(
@@ -107,7 +121,7 @@ function readCard(
   const [, , type, ...tokens] = tokensOf(statement);
   const place = placeOf(statement);
   owner.screen(statement);
-  refuseDecimalComma(statement, tokens);
+  owner.context.screenValues(statement, tokens);
   const useOf = (key: string): Use => {
     const site = { name: `${prefix}.${key}`, place: owner.parent ? owner.place : place };
     let count = 0;

@@ -6,15 +6,15 @@ import type { Token } from './tokens';
 export const HOW_TO_ALLOW = 'use --allow-shell or the setting sigmalens.allowShell';
 
 /**
- * Backquoted text is run wherever it reaches a command, two code models start programs, and CIDER writes to a
- * `rootfile`. ngspice comments a line out by its first character, and `*#` starts a command.
+ * Backquoted text is run wherever it reaches a command, and two code models start programs.
+ * ngspice comments a line out by its first character, and `*#` starts a command.
  */
-export const PROGRAMS = /`|\b(d_process|d_cosim|rootfile)\b|^.#/;
+export const PROGRAMS = /`|\b(d_process|d_cosim)\b|^.#/;
 
 /** Variables, and so options, that make ngspice write a file or look for programs and scripts. */
 export const HOOKS = ['measoutfile', 'unixcom', 'addcontrol', 'rawfile', 'editor', 'sourcepath'];
 
-const ANY_REACH = new RegExp(`${PROGRAMS.source}|\\b(${HOOKS.join('|')})\\b`, 'gi');
+const ANY_REACH = new RegExp(`${PROGRAMS.source}|>|\\b(${HOOKS.join('|')})\\b`, 'gi');
 const ANY_PROGRAM = new RegExp(PROGRAMS.source, 'gi');
 
 export function refusePrograms(statement: Statement): void {
@@ -32,7 +32,8 @@ export function withoutHooks(statement: Statement, tokens: Token[], problems: Pr
   if (!statement.keyword.startsWith('.opt')) return tokens;
   return tokens.filter((token) => {
     const name = (token.key ?? token.text).replaceAll('"', '');
-    if (!HOOKS.includes(name)) return true;
+    // An option is a variable, whose value may come back in a command as a redirection.
+    if (!HOOKS.includes(name) && !token.text.includes('>')) return true;
     const message = `The option "${name}" is left out, because it could run a program or write a file. To keep it, ${HOW_TO_ALLOW}.`;
     problems.warn(placeOf(statement, token), 'shell-not-run', message);
     return false;
@@ -41,7 +42,10 @@ export function withoutHooks(statement: Statement, tokens: Token[], problems: Pr
 
 /** The text of a line that is passed on unread, with all such words made harmless. */
 export function disarmed(text: string, { keyword }: Statement): string {
-  return text.replace(keyword.startsWith('.opt') ? ANY_REACH : ANY_PROGRAM, (found) =>
-    found === '`' ? ' ' : `${found[0]}_${found.slice(1)}`,
-  );
+  // CIDER's dumps land in the scratch folder.
+  return text
+    .replace(/\brootfile\b( *= *("[^"]*"|\S+))?/gi, 'rootfile=sigmalens')
+    .replace(keyword.startsWith('.opt') ? ANY_REACH : ANY_PROGRAM, (found) =>
+      found.length === 1 ? ' ' : `${found[0]}_${found.slice(1)}`,
+    );
 }

@@ -10,12 +10,31 @@ import {
 } from './blocks';
 import { ASSUMED_EDITION, type Edition } from './edition';
 import { callsAny, type Call, type Expression, type Probe } from './expression';
-import { ARITHMETIC, RANDOM_FUNCTIONS, SIMULATOR_NAMES, type DrawKind } from './functions';
+import {
+  ARITHMETIC,
+  NAMING_FUNCTIONS,
+  RANDOM_FUNCTIONS,
+  SIMULATOR_NAMES,
+  TRANSLATED_NAMES,
+  type DrawKind,
+} from './functions';
+import { UNREAD } from './lenient';
 import { LIMITS } from './limits';
 import { ATTO } from './numbers';
 import { LimitExceeded, NetlistProblem, type Problems } from './problems';
 import type { Statement } from './statements';
-import { evaluate, drawsOf, operate, sizeOf, type Draw, type Mention, type Site, type Value } from './value';
+import type { Token } from './tokens';
+import {
+  evaluate,
+  drawsOf,
+  isDeferred,
+  operate,
+  sizeOf,
+  type Draw,
+  type Mention,
+  type Site,
+  type Value,
+} from './value';
 
 /** What all the scopes of one circuit share. */
 export interface ScopeContext {
@@ -23,10 +42,18 @@ export interface ScopeContext {
   hspice: boolean;
   /** How the ngspice at hand reads. Asking marks the circuit as depending on the answer. */
   reads(feature: keyof Edition): boolean;
+  /** Throws a problem that is sure to stop ngspice too. Any other leaves the line to ngspice. */
+  object(problem: NetlistProblem): void;
+  /** Notes that only ngspice can tell what a line means. */
+  doubt(problem: NetlistProblem): void;
+  /** PSpice's or LTspice's syntax is translated. */
+  translates: boolean;
   /** Refuses a line that is in use and that ngspice would misread. */
   screen(statement: Statement): void;
+  /** The same for those of its tokens that are values. */
+  screenValues(statement: Statement, values: Token[]): void;
   /** The last word on a parameter's value, by `param:NAME` at the top and `PATH.NAME` below. */
-  adjust(parameter: string, value: Value): Value;
+  adjust(parameter: string, value: Value, owner: Scope): Value;
   /** Definitions being written out, one inside the other. */
   depth: number;
 }
@@ -54,9 +81,13 @@ interface Frame {
   mention?: Mention;
   /** The value that is being resolved, and the way from its text to this definition's. */
   root: Definition;
+  /** The instance in whose subcircuit that text stands: for an X line's value, the one around. */
+  home: Scope;
   trail: string;
   /** A zero factor stands before it, so nothing in it is worth a warning. */
   isSwitchedOff?: boolean;
+  /** It stands in text that we cannot parse, where a word need not be a parameter. */
+  isUnread?: boolean;
   work: { terms: number };
 }
 
@@ -76,8 +107,8 @@ export class Scope {
     readonly given = new Map<string, Definition>(),
   ) {}
 
-  resolve(definition: Definition, use: Use): Value {
-    const value = this.expand(definition, frameOf(definition, use));
+  resolve(definition: Definition, use: Use, home: Scope = this): Value {
+    const value = this.expand(definition, frameOf(definition, use, home));
     use.site.value ??= value;
     return value;
   }
@@ -95,7 +126,7 @@ export class Scope {
     const definition = this.block.parameters.get(name);
     if (!definition) return undefined;
     const use = { site: { name: this.nameOf(name), place: this.place } };
-    return this.lookUp(name, frameOf(definition, use));
+    return this.lookUp(name, frameOf(definition, use, this));
   }
 
   /** Those of its own parameters that the circuit has used. */
@@ -123,12 +154,13 @@ export class Scope {
     if (!branch) return true;
     if (!this.isActive(branch.outer)) return false;
     for (let earlier = branch.earlier; earlier; earlier = earlier.earlier) {
-      if (this.holds(earlier)) return false;
+      if (this.holds(earlier) === true) return false;
     }
-    return this.holds(branch);
+    return this.holds(branch) !== false;
   }
 
-  private holds({ condition }: Branch): boolean {
+  /** Undefined where only ngspice can tell, and then every branch counts. */
+  private holds({ condition }: Branch): boolean | undefined {
     if (!condition) return true;
     const place = placeOfDefinition(condition);
     const value = this.resolve(condition, { site: { name: '.if', place } });
@@ -137,7 +169,9 @@ export class Scope {
         'This condition depends on a varying value, but all samples must share one circuit. Use "? :" in the values instead.';
       throw new NetlistProblem(place, 'random-condition', message);
     }
-    return evaluate(value) !== 0;
+    if (!isDeferred(value)) return evaluate(value) !== 0;
+    this.context.doubt(new NetlistProblem(place, 'open-condition', 'This condition is left to ngspice.'));
+    return undefined;
   }
 
   nameOf(parameter: string): string {
@@ -151,9 +185,19 @@ export class Scope {
         throw new NetlistProblem(placeOfDefinition(definition), 'circular', message);
       }
       this.context.screen(definition.statement);
-      return this.fold(expressionOf(definition), { ...frame, definition, args });
+      return this.fold(this.parse(definition), { ...frame, definition, args, isUnread: false });
     } finally {
       this.context.depth--;
+    }
+  }
+
+  private parse(definition: Definition): Expression {
+    try {
+      return expressionOf(definition, true);
+    } catch (error) {
+      if (!(error instanceof NetlistProblem)) throw error;
+      this.context.object(error);
+      return expressionOf(definition);
     }
   }
 
@@ -178,42 +222,57 @@ export class Scope {
       frame.use.local?.(name) ??
       this.lookUp(name, frame, at);
     if (value !== undefined) return value;
+    const place = placeOfDefinition(frame.definition);
+    const left: Value = { kind: 'deferred', name };
     if (this.defines(name)) {
-      throw new NetlistProblem(
-        placeOfDefinition(frame.definition),
-        'circular',
-        `"${name}" is defined in terms of itself.`,
-      );
+      this.context.object(new NetlistProblem(place, 'circular', `"${name}" is defined in terms of itself.`));
+      return left;
     }
-    if (frame.use.lenient || SIMULATOR_NAMES.has(name)) return { kind: 'deferred', name };
+    const { statement, token } = frame.definition;
+    // From version 44 on, a parameter may be a string.
+    const isLeft = token.text.includes('"') || (this.context.translates && TRANSLATED_NAMES.has(name));
+    if (
+      frame.use.lenient ||
+      frame.isUnread ||
+      SIMULATOR_NAMES.has(name) ||
+      (isLeft && statement.kind === 'card')
+    )
+      return left;
     const message = `No .param is named "${name}".${this.context.problems.hint(name, () => this.visibleNames()) || ' Define it, or correct the name.'}`;
-    throw new NetlistProblem(placeOfDefinition(frame.definition), 'unknown-parameter', message);
+    this.context.object(new NetlistProblem(place, 'unknown-parameter', message));
+    return left;
   }
 
   private lookUp(name: string, frame: Frame, at = 0): Value | undefined {
-    const owner = this.ownerOf(name);
+    const owner = this.ownerOf(name, frame.home);
     if (!owner) return undefined;
     const known = owner.values.get(name);
     if (known !== undefined) return known;
     const declared = owner.block.parameters.get(name)!;
     if (name !== 'neg' && (ARITHMETIC.has(name) || RANDOM_FUNCTIONS.has(name))) {
-      throw new NetlistProblem(
-        placeOfDefinition(declared),
-        'reserved-name',
-        `"${name}" is one of ngspice's functions, and it misreads a parameter of that name. Rename the parameter.`,
-      );
+      const message = `"${name}" is one of ngspice's functions, and it misreads a parameter of that name. Rename the parameter.`;
+      this.context.object(new NetlistProblem(placeOfDefinition(declared), 'reserved-name', message));
     }
     if (owner.isRedrawn(name)) {
       const mention = { name, parameter: owner.nameOf(name), place: placeOfDefinition(declared) };
       const trail = `${frame.trail}/${at}`;
-      return this.context.adjust(mention.parameter, this.expand(declared, { ...frame, mention, trail }));
+      return this.context.adjust(
+        mention.parameter,
+        this.expand(declared, { ...frame, mention, trail }),
+        owner,
+      );
     }
 
     const place = owner.parent ? owner.place : placeOfDefinition(declared);
     const use = { site: { name: owner.nameOf(name), place }, rename: frame.use.rename };
+    const given = owner.given.get(name);
     owner.resolving.add(name);
     try {
-      const value = this.context.adjust(use.site.name, owner.resolve(owner.given.get(name) ?? declared, use));
+      const value = this.context.adjust(
+        use.site.name,
+        owner.resolve(given ?? declared, use, given ? owner.parent : owner),
+        owner,
+      );
       owner.values.set(name, value);
       return value;
     } finally {
@@ -221,39 +280,48 @@ export class Scope {
     }
   }
 
-  /** A parameter's own definition sees past it, which is how `w={w}` hands a value down. */
-  ownerOf(name: string): Scope | undefined {
-    return this.block.parameters.has(name) && !this.resolving.has(name) ? this : this.parent?.ownerOf(name);
+  /**
+   * A parameter's own definition sees past it, which is how `w={w}` hands a value down. A subcircuit's random
+   * parameter is a macro, known only to the text of that subcircuit.
+   */
+  ownerOf(name: string, home: Scope = this): Scope | undefined {
+    const isHidden = this.resolving.has(name) || (this !== home && this.parent && this.isRedrawn(name));
+    return this.block.parameters.has(name) && !isHidden ? this : this.parent?.ownerOf(name, home);
   }
 
   private call({ name, args, at }: Call, frame: Frame): Value {
     const fold = (index: number): Value => this.fold(args[index], frame);
-    const requireArity = (arity: number): void => {
-      if (args.length === arity) return;
-      const message = `${name}() takes ${arity} arguments, got ${args.length}.`;
-      throw new NetlistProblem(placeOfDefinition(frame.definition), 'bad-expression', message);
-    };
-
-    const macro = this.findFunction(name);
+    const macro = frame.home.findFunction(name);
+    const random = RANDOM_FUNCTIONS.get(name);
+    const isChoice = name === '?' || name === 'ternary_fcn' || name === 'if';
+    const isClamp = name === 'limit' && args.length === 3;
+    const arity =
+      macro?.formals.length ?? (isChoice || isClamp ? 3 : (random?.arity ?? ARITHMETIC.get(name)?.length));
+    // ngspice takes the missing variation for 0. IHP's PDK has such a line.
+    if (!macro && random?.arity === 3 && args.length === 2) return fold(0);
+    if (NAMING_FUNCTIONS.has(name) || name === UNREAD || args.length !== (arity ?? args.length)) {
+      const message =
+        arity === undefined
+          ? 'This expression is left to ngspice.'
+          : `${name}() takes ${arity} arguments, got ${args.length}.`;
+      const problem = new NetlistProblem(placeOfDefinition(frame.definition), 'bad-expression', message);
+      if (frame.definition.statement.kind === 'card') this.context.doubt(problem);
+      else throw problem;
+      return operate(UNREAD, ...args.map((arg) => this.fold(arg, { ...frame, isUnread: true })));
+    }
     if (macro) {
-      requireArity(macro.formals.length);
       const given: Arguments = new Map(
         macro.formals.map((formal, i) => [formal, (trail) => this.fold(args[i], { ...frame, trail })]),
       );
       return this.expand(macro, { ...frame, trail: `${frame.trail}/${at}` }, given);
     }
-    if (name === 'limit' && args.length === 3)
-      return operate('min', operate('max', fold(0), fold(1)), fold(2));
-    if (name === '?' || name === 'ternary_fcn' || name === 'if') {
-      requireArity(3);
+    if (isClamp) return operate('min', operate('max', fold(0), fold(1)), fold(2));
+    if (isChoice) {
       const condition = fold(0);
       return typeof condition === 'number'
         ? fold(condition !== 0 ? 1 : 2)
         : operate('?', condition, fold(1), fold(2));
     }
-    const random = RANDOM_FUNCTIONS.get(name);
-    const arity = random?.arity ?? ARITHMETIC.get(name)?.length;
-    if (arity !== undefined) requireArity(arity);
     const values: Value[] = [];
     for (const arg of args)
       values.push(
@@ -297,8 +365,8 @@ export class Scope {
   }
 }
 
-function frameOf(definition: Definition, use: Use): Frame {
-  return { use, definition, root: definition, trail: '', work: { terms: 0 } };
+function frameOf(definition: Definition, use: Use, home: Scope): Frame {
+  return { use, definition, home, root: definition, trail: '', work: { terms: 0 } };
 }
 
 /** For expressions outside any netlist. */
@@ -306,9 +374,15 @@ export function emptyScope(file: string, problems: Problems): Scope {
   const context = {
     problems,
     hspice: false,
+    translates: false,
+    doubt: () => undefined,
+    object(problem: NetlistProblem): void {
+      throw problem;
+    },
     reads: (feature: keyof Edition) => ASSUMED_EDITION[feature],
     depth: 0,
     screen: () => undefined,
+    screenValues: () => undefined,
     adjust: (_: string, value: Value) => value,
   };
   return new Scope(emptyBlock(''), '', { file, line: 1 }, context);

@@ -15,6 +15,11 @@ export interface Statement {
   pieces: number[];
 }
 
+/** ngspice takes a line that starts with one of these for a comment. The last is the end-of-file byte of DOS. */
+const NOT_A_LINE = '*$#=[]?()&%"!:,\x1a';
+/** ngspice acts on these wherever they stand. Other dot lines among commands do nothing. */
+const CARDS_IN_CONTROL = /^\.(opt|inc|lib)/i;
+
 /** Splits a file into statements. In the file that is simulated, the first line is a title. */
 export function splitStatements(file: string, text: string, hasTitle: boolean): Statement[] {
   return split(file, text, hasTitle, false);
@@ -23,7 +28,7 @@ export function splitStatements(file: string, text: string, hasTitle: boolean): 
 /** Splits a file that holds only commands, such as `.spiceinit`. */
 export function splitCommands(file: string, text: string): Statement[] {
   return split(file, text, false, true).filter(
-    ({ kind, keyword }) => kind === 'command' && keyword[0] !== '.',
+    ({ kind, keyword }) => kind === 'command' && !/^\.(control|endc)/.test(keyword),
   );
 }
 
@@ -53,10 +58,10 @@ function split(file: string, text: string, hasTitle: boolean, isScript: boolean)
     if (physical.startsWith('*#', indent)) {
       // ngspice runs such a comment as a command.
       const command = physical.slice(indent + 2).trim();
-      if (command) begin('command', command, physical.indexOf(command, indent + 2));
+      if (/^[a-z]/i.test(command)) begin('command', command, physical.indexOf(command, indent + 2));
       return;
     }
-    if ('*$#'.includes(physical[indent])) return;
+    if ((inControl ? '*$#\x1a' : NOT_A_LINE).includes(physical[indent]) && !joinNext) return;
 
     const joined = physical[indent] === '+' || joinNext;
     const start = physical[indent] === '+' ? indent + 1 : indent;
@@ -69,7 +74,11 @@ function split(file: string, text: string, hasTitle: boolean, isScript: boolean)
     } else if (content) {
       // ngspice goes by how these two begin, whatever follows.
       if (/^\.endc/i.test(content)) inControl = isScript;
-      continued = begin(inControl ? 'command' : 'card', content, start);
+      continued = begin(
+        inControl && (isScript || !CARDS_IN_CONTROL.test(content)) ? 'command' : 'card',
+        content,
+        start,
+      );
       if (continued.keyword.startsWith('.control')) inControl = true;
     }
   });

@@ -20,7 +20,7 @@ export function tokensOf(statement: Statement): Token[] {
   let tokens = cache.get(statement);
   if (!tokens) {
     const { kind, keyword, text } = statement;
-    tokens = tokenize(text, kind === 'card' && (keyword === '.param' || keyword[0] === 'b'));
+    tokens = tokenize(text, kind === 'card' && (keyword.startsWith('.para') || keyword[0] === 'b'));
     cache.set(statement, tokens);
   }
   return tokens;

@@ -12,6 +12,8 @@ export type Value = number | Draw | Operation | Deferred | Probe;
 export interface Draw {
   kind: 'draw';
   distribution: DrawKind;
+  /** A normal draw never goes beyond this, as when parts are sorted. */
+  clip?: number;
   /** The parameter that it lands in, and that parameter's value. */
   site: Site;
   /** The value of the random call alone. */

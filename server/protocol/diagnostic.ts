@@ -12,6 +12,8 @@ export interface Diagnostic extends Place {
   code: string;
   /** What is wrong, and what to do about it. */
   message: string;
+  /** The further warnings of its kind that it stands for. */
+  others?: Diagnostic[];
 }
 
 export function errorAt(place: Place, code: string, message: string): Diagnostic {

@@ -92,11 +92,12 @@ function withHalvedSigma(
   const kinds = variables.map((index) => study.variables[index].draw.distribution);
   if (
     kinds.includes('binary') ||
+    variables.some((index) => study.variables[index].draw.clip !== undefined) ||
     study.correlations.some(({ indices }) => indices.some((index) => variables.includes(index)))
   ) {
     return {
       refused:
-        'Correlated and two-valued variables cannot be reweighted. Change the netlist and estimate again.',
+        'Correlated, clipped and two-valued variables cannot be reweighted. Change the netlist and estimate again.',
     };
   }
   // Some methods' samples only show where failures lie, and do not add up to the rate.

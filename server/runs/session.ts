@@ -166,7 +166,7 @@ export class Session {
   }
 
   get form(): Audit['form'] {
-    return this.simulator?.checked.form === 'written' ? 'written' : 'flat';
+    return this.simulator?.checked.form === 'flat' ? 'flat' : 'written';
   }
 
   /** The samples so far, in the order that they finished. */

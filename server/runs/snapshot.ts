@@ -25,7 +25,7 @@ export interface Snapshot {
 }
 
 /** In the file, a draw is its variable's number and its distribution; one that is held is 0. */
-interface StoredDraw extends Pick<Draw, 'kind' | 'distribution'> {
+interface StoredDraw extends Pick<Draw, 'kind' | 'distribution' | 'clip'> {
   variable: number;
 }
 
@@ -47,7 +47,9 @@ export function writeSnapshot(folder: string, { study, design, subjects }: Plan,
   };
   const stored = mapDraws(snapshot, (draw: Draw): StoredDraw | Value => {
     const variable = indices.get(draw);
-    return variable === undefined ? 0 : { kind: 'draw', distribution: draw.distribution, variable };
+    return variable === undefined
+      ? 0
+      : { kind: 'draw', distribution: draw.distribution, clip: draw.clip, variable };
   });
   writeJson(folder, FILES.circuit, stored);
 }

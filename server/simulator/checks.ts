@@ -7,6 +7,7 @@ import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import { distanceToLimit } from '../study/sample';
 import type { Subject } from '../study/specs';
+import type { Design } from '../study/study';
 import type { Bench } from './bench';
 import { logOf } from './complaints';
 import {
@@ -24,6 +25,7 @@ import { Sampler, type Way } from './sampler';
 import { suspectOfLeak, suspectOfReading } from './suspects';
 import { objectionToLive } from './traits';
 import { isCheaperToAlter } from './workloads';
+import { hasVaryingModel, prefersFlat } from './decks/choice';
 
 /** What the checks found. A resumed run takes it over instead of checking again. */
 export interface Checked extends Way {
@@ -49,6 +51,7 @@ const TIMEOUT = { factor: 50, floorSeconds: 30 };
 const LEAST_BUDGET = { live: 40, offNominal: 100, altering: 250 };
 /** Off nominal, values must agree to this part of how far they moved. */
 const OF_MOVEMENT = 0.02;
+const ROUNDING = 1e-11;
 /** A limit fewer last digits than this from nominal needs all the digits that can be had. */
 const LEAST_STEPS_TO_LIMIT = 10_000;
 
@@ -60,9 +63,14 @@ export async function check(bench: Bench): Promise<Checked> {
   return new Checks(bench, judged).run();
 }
 
-/** How our flat circuit differs from plain ngspice's at nominal, if it does. */
+/** How the form that a run would start with differs from plain ngspice's at nominal, if it does. */
 export async function compareAtNominal(bench: Bench, judged: Judgement): Promise<Warning | undefined> {
-  const way = { form: 'flat', isFresh: true, alters: false, timeoutSeconds: NOMINAL_SECONDS } as const;
+  const way = {
+    form: firstForm(bench.design),
+    isFresh: true,
+    alters: false,
+    timeoutSeconds: NOMINAL_SECONDS,
+  };
   const [ours] = await new Sampler(bench, way).inTurn([NOMINAL]);
   const difference = differenceAt('At nominal', bench.subjects, judged, ours);
   return difference === undefined
@@ -95,7 +103,7 @@ class Checks {
     this.checked = {
       info,
       nominal: judged.values,
-      form: 'flat',
+      form: firstForm(design),
       isFresh: true,
       alters: false,
       centres: centresFor(subjects, judged),
@@ -120,7 +128,8 @@ class Checks {
     }
     if (offNominal && this.mayAlter()) {
       const altered = await this.simulate({ ...checked, alters: true }, this.astray);
-      checked.alters = areSame(altered.flat(), offNominal.flat());
+      // In the written deck, ngspice does arithmetic that we do for `alter`, and may round it otherwise.
+      checked.alters = areSame(altered.flat(), offNominal.flat(), checked.form === 'flat' ? 0 : ROUNDING);
     }
     bench.hooks.signal?.throwIfAborted();
     const left = this.budget - checked.simulations;
@@ -201,7 +210,10 @@ class Checks {
     const { bench, checked } = this;
     return (
       bench.engine.keepsCircuit &&
-      checked.form === 'flat' &&
+      checked.form !== 'written' &&
+      bench.design.testbench.draws.length === 0 &&
+      // Models have other names in the written deck.
+      (checked.form === 'flat' || !hasVaryingModel(bench.design.circuit)) &&
       !checked.isFresh &&
       // ngspice computes a `.meas param` once for each circuit that it loads.
       !this.bench.script(checked).cards.includes('param=') &&
@@ -223,8 +235,14 @@ export function cannotBeLive(objection: string): Warning {
   );
 }
 
-function areSame(these: number[], those: number[]): boolean {
-  return these.every((value, i) => Object.is(value, those[i]) || value === those[i]);
+function firstForm(design: Design): Way['form'] {
+  return prefersFlat(design) ? 'flat' : 'lean';
+}
+
+function areSame(these: number[], those: number[], relative = 0): boolean {
+  return these.every(
+    (value, i) => Object.is(value, those[i]) || Math.abs(value - those[i]) <= relative * Math.abs(value),
+  );
 }
 
 function differenceAt(

@@ -4,7 +4,7 @@ import type { Statement } from '../netlist/statements';
 import { ANALYSES, CIRCUIT_CHANGES, isKnown, SETTERS, words, WRITERS } from '../study/commands';
 import { nameDefinedBy } from '../study/observables';
 import type { Startup } from '../study/permission';
-import { depthsOf } from '../study/testbench';
+import { depthsOf } from '../study/nesting';
 import { OUR_SETTINGS } from './engines/startup';
 
 export interface Isolation {
@@ -21,7 +21,8 @@ const CIRCUIT_OPTIONS =
   /^(te?mp|tnom|\w*tol|gmin\w*|\w*shunt|itl\d|\w*steps|method|maxord|xmu|piv\w+|def\w+|scale|noop\w+|bypass|minbreak|\w+dv|nodedamping|epsmin|keepopinfo|klu|sparse|autostop|interp)$/;
 const CONSTANTS = words('pi e c i kelvin echarge boltz planck yes no true false');
 
-export function isolationOf(commands: Statement[], startup: Startup): Isolation {
+/** `wanted` are the quantities that are read after the commands. */
+export function isolationOf(commands: Statement[], startup: Startup, wanted: string[]): Isolation {
   const variables = [...new Set(commands.flatMap(variablesSetBy))].filter(
     (name) => !name.startsWith('curplot'),
   );
@@ -47,7 +48,7 @@ export function isolationOf(commands: Statement[], startup: Startup): Isolation 
     changesCircuit:
       commands.some(({ keyword }) => CIRCUIT_CHANGES.has(keyword)) ||
       variables.some((name) => CIRCUIT_OPTIONS.test(name)),
-    lasting: commands.find((_, index) => lasts(commands, index, depths)),
+    lasting: commands.find((_, index) => lasts(commands, index, depths, wanted)),
   };
 }
 
@@ -65,7 +66,7 @@ function variablesSetBy(command: Statement): string[] {
   // An option goes with its circuit.
   if (SETTERS.has(keyword))
     return keyword.startsWith('opt') ? [] : assignmentsIn(command).map(([name]) => name);
-  return /^(foreach|strcmp|strstr|shift)$/.test(keyword) ? text.split(/ +/).slice(1, 2) : [];
+  return /^(foreach|strcmp|strstr|strslice|shift)$/.test(keyword) ? text.split(/ +/).slice(1, 2) : [];
 }
 
 /** `destroy all` spares the plot of constants, which is the current one until an analysis has run. */
@@ -81,11 +82,14 @@ function vectorsLeftBehind(commands: Statement[]): string[] {
   );
 }
 
-function lasts(commands: Statement[], index: number, depths: number[]): boolean {
+function lasts(commands: Statement[], index: number, depths: number[], wanted: string[]): boolean {
   const command = commands[index];
   const { keyword } = command;
   // Its results are named by a count of its calls.
-  if (keyword === 'fourier') return commands.some(({ text }) => /\b(fourier|thd)[\d{$]/.test(text));
+  if (keyword === 'fourier')
+    return [...commands.map(({ text }) => text), ...wanted].some((text) =>
+      /\b(fourier|thd)[\d{$]/.test(text),
+    );
   if (keyword === 'optran')
     return depths[index] > 0 || commands.slice(0, index).some((before) => ANALYSES.has(before.keyword));
   if (variablesSetBy(command).some((name) => !/^[\w#]+$/.test(name))) return true;

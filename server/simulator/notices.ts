@@ -22,7 +22,7 @@ export function afterLeak(suspect: Suspect): Warning {
 }
 
 export function asWritten(difference: string, suspect: Suspect): Warning {
-  const message = `Samples are simulated from the netlist as written, which is slower. ${difference} ${describeSuspect(suspect)}`;
+  const message = `Samples are simulated from your netlist and commands just as they are written, which is slower. ${difference} ${describeSuspect(suspect)}`;
   return { code: 'as-written', message, place: suspect.place };
 }
 

@@ -8,6 +8,8 @@ import { complaintIn, placeOfComplaint } from './complaints';
 import { mayBeStale, type NominalJudgement } from './judge';
 import { follow, ranToItsEnd } from './readings';
 
+const MOST_HINTS = 3;
+
 export function rejection(
   { design, engine }: Bench,
   subject: Subject | undefined,
@@ -39,5 +41,11 @@ export function rejection(
       'nominal-rejected',
       `The nominal run ${what}. ${reason}${remedy}`,
     ),
+    // What we left to ngspice may be why.
+    ...(ranToItsEnd(output)
+      ? []
+      : design.circuit.doubts
+          .filter(({ message }) => !message.includes('left to ngspice'))
+          .slice(0, MOST_HINTS)),
   ]);
 }

@@ -34,7 +34,9 @@ export class Sampler {
   ) {
     const deck = bench.deck(way.form);
     this.script = bench.script(way);
-    const alterations = way.alters ? planAlterations(bench.design.circuit, deck, bench.traits) : undefined;
+    const alterations = way.alters
+      ? planAlterations(bench.design.circuit, bench.deck('flat'), bench.traits)
+      : undefined;
     this.workload = alterations
       ? altering(alterations, deck, this.script, way.timeoutSeconds)
       : loading(deck, this.script, way.isFresh, way.timeoutSeconds);

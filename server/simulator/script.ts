@@ -1,12 +1,16 @@
 import type { Circuit } from '../netlist/circuit';
 import type { Probe } from '../netlist/expression';
 import type { Statement } from '../netlist/statements';
-import { ANALYSES, OPENERS, SETTERS } from '../study/commands';
+import { NOMINAL } from '../netlist/value';
+import { ANALYSES, OPENERS, rewritten, SETTERS } from '../study/commands';
 import { Dataflow } from '../study/dataflow';
 import { measuresOf, nameDefinedBy, type Measure } from '../study/observables';
+import { analysisOf } from '../study/printed';
 import { quantityName, type Quantity } from '../study/sample';
 import type { Design } from '../study/study';
 import { lineOf } from './decks/flat';
+import { render } from './decks/lines';
+import { copyNamesOf } from './decks/written';
 import { isolationOf, restoringOurs, type Isolation } from './isolation';
 import { savesFor, vectorOf } from './vectors';
 
@@ -29,10 +33,10 @@ export interface Script extends Isolation {
 
 export interface ScriptOptions {
   /**
-   * `flat` has only the commands that a value depends on, and saves few vectors. `written` has the user's own.
+   * `flat` and `lean` have only the commands that a value depends on, and save few vectors. `written` has the user's own.
    * `judge` has them too, and reads the very vectors that they make.
    */
-  form: 'flat' | 'written' | 'judge';
+  form: 'flat' | 'lean' | 'written' | 'judge';
   /** Options that help each analysis to converge. */
   aid?: string;
   /** Measures that print too few digits, each with a value near its own. What it differs by has as many again. */
@@ -79,6 +83,9 @@ class ScriptWriter {
   private readonly measures: Measure[];
   private readonly flow: Dataflow;
   private readonly dotAnalyses: string[];
+  private readonly isSparing: boolean;
+  /** Quantities that are expressions for ngspice to evaluate. */
+  private readonly printed: string[];
   private hasAnalysed = false;
 
   constructor(
@@ -87,11 +94,16 @@ class ScriptWriter {
     private readonly options: ScriptOptions,
   ) {
     const { circuit, testbench } = design;
-    this.source = options.form === 'flat' ? testbench.commands : testbench.own;
+    this.isSparing = options.form === 'flat' || options.form === 'lean';
+    this.source = this.isSparing ? testbench.commands : testbench.own;
     this.wanted = quantities.map(quantityName);
     this.probes = quantities.filter((quantity) => quantity.kind === 'probe');
     this.measures = measuresOf(circuit);
-    this.flow = new Dataflow(this.source, this.measures, this.wanted);
+    const defined = new Set([...this.measures.map(({ name }) => name), ...this.source.map(nameDefinedBy)]);
+    this.printed = quantities.flatMap((quantity) =>
+      quantity.kind === 'deferred' && !defined.has(quantity.name) ? [quantity.name] : [],
+    );
+    this.flow = new Dataflow(this.source, this.measures, [...this.wanted, ...this.printed.flatMap(namesIn)]);
     this.dotAnalyses = circuit.directives
       .map(({ keyword }) => keyword.slice(1))
       .filter((name) => ANALYSES.has(name));
@@ -105,13 +117,16 @@ class ScriptWriter {
     this.source.forEach((command, index) => this.add(command, index));
     if (
       this.dotAnalyses.length > 0 &&
-      (!this.hasAnalysed || wanted.some((name) => !this.supplied.has(name)))
+      (!this.hasAnalysed || wanted.some((name) => !this.supplied.has(name) && !this.printed.includes(name)))
     ) {
       for (const [command, keyword] of commandsForDotAnalyses(circuit)) this.analyse(command, keyword);
     }
+    const transforms = this.fourierCommands();
+    transforms.forEach((command) => this.add(command, -1));
+    for (const text of this.printed) if (!this.supplied.has(text)) this.print(text);
     const last = commands.at(-1)?.startsWith(`echo ${MARKER}`) ? commands.pop() : `echo ${MARKER}-`;
     commands.push(`${last}${END}`);
-    const isolation = isolationOf(this.source, testbench.startup);
+    const isolation = isolationOf([...this.source, ...transforms], testbench.startup, wanted);
     return {
       commands,
       plain: [...testbench.preamble, ...plain],
@@ -131,7 +146,7 @@ class ScriptWriter {
     });
     const lines = [
       ...(options.form === 'judge' ? [] : ['.option noinit']),
-      ...savesFor(design, measures, probes, options.form === 'flat'),
+      ...savesFor(design, measures, probes, this.isSparing && this.printed.length === 0),
       ...finer,
       ...(preamble.length > 0 ? ['.control', ...preamble, '.endc'] : []),
     ];
@@ -146,10 +161,55 @@ class ScriptWriter {
       written,
       ...(keyword === 'let' && this.wanted.includes(name ?? '') ? [`print ${name}`] : []),
     );
+    // An empty block, which leaving commands out can make, may crash ngspice.
+    const opened = /^\S*/.exec(this.commands.at(-1)?.toLowerCase() ?? '')![0].replace(/\(.*/, '');
+    if (/^(else|end)$/.test(keyword) && (OPENERS.has(opened) || opened === 'else'))
+      this.commands.push(`unset ${SCRATCH}`);
     const condition = OPENERS.has(keyword) && this.flow.conditionAt(index);
     if (condition) this.mark({ kind: 'condition', ...condition }, []);
     if (name && this.flow.needs(name)) return this.define(name, command, this.flow.inputsAt(index));
-    this.commands.push(written, ...(SETTERS.has(keyword) ? restoringOurs(text) : []));
+    this.commands.push(
+      ...this.forCopies(command),
+      written,
+      ...(SETTERS.has(keyword) ? restoringOurs(text) : []),
+    );
+  }
+
+  /** `alterparam` names a subcircuit, and must reach the copies that instances with variables have. */
+  private forCopies({ text }: Statement): string[] {
+    const [, subcircuit, rest] = /^alterparam +([^\s=]+) +([^\s=].*)$/.exec(text) ?? [];
+    const commands = subcircuit
+      ? copyNamesOf(this.design, subcircuit).map((copy) => `alterparam ${copy} ${rest}`)
+      : [];
+    this.plain.push(...commands);
+    return commands;
+  }
+
+  /** ngspice acts on `.four` only as a batch run ends, so its command is given if a spec needs it. */
+  private fourierCommands(): Statement[] {
+    const isNeeded = this.printed.some((text) => analysisOf(text) === 'fourier');
+    const lines = this.design.circuit.directives.filter(
+      ({ keyword }) => isNeeded && keyword.startsWith('.four'),
+    );
+    return lines.map(({ statement, fields }) =>
+      rewritten(statement, render([lineOf('fourier', fields)], NOMINAL).trim()),
+    );
+  }
+
+  private print(text: string): void {
+    const [label, lengthLabel] = [`mean(${SCRATCH})`, `length(${SCRATCH})`];
+    const inputs = namesIn(text).filter((name) => this.flow.defines(name));
+    const commands = [
+      `let ${SCRATCH} = ${text}`,
+      `print ${lengthLabel}`,
+      `print ${label}`,
+      `unlet ${SCRATCH}`,
+    ];
+    this.mark(
+      { kind: 'values', assignments: [{ name: text, label, lengthLabel, inputs, expression: text }] },
+      commands,
+    );
+    this.plain.push(`print ${text}`);
   }
 
   private define(name: string, { keyword, text, written }: Statement, inputs: string[]): void {
@@ -201,15 +261,20 @@ class ScriptWriter {
     this.mark({ kind: 'values', assignments: [...measured, ...probed] }, commands, 'status $sim_status');
     this.plain.push(...commands);
     this.hasAnalysed = true;
+    for (const text of this.printed) if (kinds.includes(analysisOf(text) ?? '')) this.print(text);
   }
 
   /** Each command costs ngspice as much as a small analysis does, so markers are as few as can be. */
   private mark(event: ScriptEvent, commands: string[], note = 'ok'): void {
     // What the user's own commands printed before must not be taken for this one's value.
-    if (this.options.form !== 'flat' && commands.length > 0) this.commands.push(`echo ${MARKER}- ok`);
+    if (!this.isSparing && commands.length > 0) this.commands.push(`echo ${MARKER}- ok`);
     this.commands.push(...commands, `echo ${MARKER}${this.events.push(event) - 1} ${note}`);
     if (event.kind === 'values') event.assignments.forEach(({ name }) => this.supplied.add(name));
   }
+}
+
+function namesIn(text: string): string[] {
+  return text.replace(/\b[vi] *\([^()]*\)/g, '').match(/[a-z_]\w*/g) ?? [];
 }
 
 /** After `run`, ngspice measures only the last analysis. So several go one at a time, unless their own numbers vary. */

@@ -74,7 +74,7 @@ export class Simulator {
 
   /** Whether `slower` has a way left to turn to. */
   get hasSlowerWay(): boolean {
-    return this.checked.form === 'flat' || !this.checked.isFresh;
+    return this.checked.form !== 'written' || !this.checked.isFresh;
   }
 
   /**

@@ -1,5 +1,5 @@
 // Where to look first when our simulation of a sample is not plain ngspice's.
-import { fieldNamed, type Device } from '../netlist/circuit';
+import type { Device } from '../netlist/circuit';
 import { placeOf } from '../netlist/statements';
 import { drawsOf, isDeferred, type Deviations, type Draw } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
@@ -34,12 +34,6 @@ export function suspectOfReading({ circuit, testbench, draws }: Design, sample: 
   const behavioural = circuit.devices
     .filter(({ name, fields }) => name[0] === 'b' || fields.some(({ value = 0 }) => isDeferred(value)))
     .sort((a, b) => reachOf(b) - reachOf(a));
-  const misread = behavioural.find(isMisreadResistor);
-  if (misread)
-    return {
-      place: misread.place,
-      reason: `where ngspice takes the first expression on the line of ${misread.path} for its resistance, so "r=" belongs first`,
-    };
   if (behavioural.length > 0)
     return {
       place: behavioural[0].place,
@@ -62,9 +56,4 @@ export function suspectOfReading({ circuit, testbench, draws }: Design, sample: 
         place: circuit.top.place,
         reason: 'where a .param may be read otherwise: put each in braces, one to a line',
       };
-}
-
-function isMisreadResistor({ name, fields }: Device): boolean {
-  const first = fields.find(({ text }) => text === undefined);
-  return name[0] === 'r' && first?.key !== 'r' && isDeferred(fieldNamed(fields, 'r')?.value ?? 0);
 }

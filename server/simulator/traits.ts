@@ -11,8 +11,6 @@ export interface Traits extends Edition {
   version: string;
   /** Of the bins that share an edge it takes the last written, not the first. */
   picksLastBin: boolean;
-  /** A subcircuit's `m=` reaches its behavioural current sources. */
-  multipliesBehavioural: boolean;
   /** How long a new process takes over next to nothing. */
   startSeconds: number;
 }
@@ -24,11 +22,6 @@ const QUESTIONS = `Traits
 .model edge.2 nmos level=54 lmin=2u lmax=3u wmin=1u wmax=9u vth0=2
 m1 on on 0 0 edge w=2u l=2u
 von on 0 1
-.subckt source out
-b1 0 out i=1
-.ends
-x1 load source m=2
-r1 load 0 1
 vatto atto 0 1a
 vnegative negative 0 {agauss(0,-1,1)}
 `;
@@ -44,7 +37,7 @@ export async function findTraitsAlone(engine: Engine, signal?: AbortSignal): Pro
 }
 
 export async function findTraits(pool: Pool, engine: Engine): Promise<Traits> {
-  const names = ['threshold', 'load', 'atto', 'negative'];
+  const names = ['threshold', 'atto', 'negative'];
   const commands = [
     'op',
     'let threshold = @m1[vth]',
@@ -55,10 +48,10 @@ export async function findTraits(pool: Pool, engine: Engine): Promise<Traits> {
   const started = performance.now();
   const [outcome] = await pool.runEach([withCommands(QUESTIONS, commands)], texts(true, ANSWER_SECONDS));
   const output = typeof outcome === 'string' ? outcome : `${outcome.output}\n${outcome.message}.`;
-  const [threshold, load, atto, negative] = names.map((name) =>
+  const [threshold, atto, negative] = names.map((name) =>
     Number(new RegExp(`^${name} = (\\S+)`, 'm').exec(output)?.[1]),
   );
-  if (Number.isNaN(threshold + load)) {
+  if (Number.isNaN(threshold + atto)) {
     throw new TestCircuitFails(
       `Cannot simulate a small test circuit with ${engine.name}. It said:\n${lastWords(output)}`,
     );
@@ -66,7 +59,6 @@ export async function findTraits(pool: Pool, engine: Engine): Promise<Traits> {
   return {
     version: /ngspice-([\d.]*\d)/.exec(output)?.[1] ?? 'unknown',
     picksLastBin: threshold > 1,
-    multipliesBehavioural: load > 1.5,
     hasAtto: atto < 0.5,
     variesWhenNegative: negative !== 0,
     startSeconds: (performance.now() - started) / 1000,

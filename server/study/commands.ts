@@ -13,12 +13,12 @@ export const CIRCUIT_CHANGES = words(
 export const SETTERS = words('set setcs unset option options');
 const COMPUTING = words(
   'let unlet meas setplot setscale settype deftype destroy define undefine linearize fft psd spec fourier compose ' +
-    'cutout reshape transpose cross remzerovec strcmp strstr shift else end break continue label goto',
+    'cutout reshape transpose cross remzerovec strcmp strstr strslice setcirc shift else end break continue label goto',
 );
 /** They print, or tidy up, and no value depends on them. */
 export const REPORTS = words(
   'print echo asciiplot show showmod display listing rusage status version where inventory eprint eprvcd edisplay ' +
-    'devhelp history sysinfo trace dump state diff setseed remcirc',
+    'devhelp history sysinfo trace dump state diff setseed remcirc removecirc getcwd cdump',
 );
 /** They save results. In a million samples they would only fill the disk. */
 export const WRITERS = words('write wrdata wrs2p wrnodev snsave mdump mrdump');
@@ -28,6 +28,12 @@ export const INTERACTIVE = words('plot iplot gnuplot pyplot hardcopy help quit e
 export const LOADERS = words('osdi codemodel');
 
 const CONTAINED = [ANALYSES, OPENERS, CIRCUIT_CHANGES, SETTERS, COMPUTING, REPORTS];
+const OUTSIDE = words(
+  'shell source load snload cd alias unalias edit fopen fread fclose circbyline aspice rspice jobs bug rehash use newhelp oldhelp tutorial',
+);
+export const ALL_COMMANDS = new Set(
+  [...CONTAINED, WRITERS, INTERACTIVE, LOADERS, OUTSIDE].flatMap((set) => [...set]),
+);
 /** In all others, `let` too, ngspice takes `>` for a redirection. */
 const COMPARING = words('if while dowhile define stop');
 /** What they store comes back as words of later commands. */
@@ -63,6 +69,8 @@ export function isContained(command: Statement): boolean {
   // Quotes hide a ">" only while ngspice pairs them as we do, and braces can cut one out of them.
   const hidesArrow = text.replace(BUS_INDEX, '').includes('>') && /['\\{]/.test(text);
   if (hidesArrow && !COMPARING.has(keyword)) return false;
+  // It could cut an arrow out of a variable that we have not screened.
+  if (keyword === 'strslice' && /[<>]|\$(prompt|inputdir|sourcepath|sigmalens)/.test(text)) return false;
   if (STORING.has(keyword) && /[<>]|\.(inc|lib)\w* /.test(text.replace(BUS_INDEX, ''))) return false;
   return (
     !SETTERS.has(keyword) || keyword === 'unset' || !assignmentsIn(command).some(([name]) => mayBeHook(name))

@@ -2,7 +2,7 @@ import type { Statement } from '../netlist/statements';
 import { leavesOf } from '../netlist/value';
 import { nameDefinedBy, type Measure } from './observables';
 import { OPENERS } from './commands';
-import { depthsOf } from './testbench';
+import { depthsOf } from './nesting';
 
 /** Which names of a testbench feed the wanted ones. */
 export class Dataflow {
@@ -34,6 +34,10 @@ export class Dataflow {
 
   needs(name: string): boolean {
     return this.needed.has(name);
+  }
+
+  defines(name: string): boolean {
+    return this.known.has(name);
   }
 
   inputsAt(index: number): string[] {

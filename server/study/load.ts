@@ -22,6 +22,7 @@ import { applyHolds, collectVariables } from './variables';
 import { applyVariation } from './vary';
 import { readWires } from './wires';
 import { fullPath } from '../protocol/paths';
+import { oncePerKind } from './repeats';
 
 export interface LoadOptions {
   allowShell?: boolean;
@@ -62,7 +63,7 @@ export function loadStudy(path: string, sources = new Sources(), options: LoadOp
       );
     else throw error;
   }
-  return { ...study, files: [...files], diagnostics: problems.diagnostics };
+  return { ...study, files: [...files], diagnostics: oncePerKind(problems.diagnostics) };
 }
 
 function fillIn(
@@ -96,10 +97,12 @@ function fillIn(
       problems,
       allowShell,
       edition,
-      adjust(parameter, value) {
-        const name = parameter.replace(/^param:/, '');
+      keepsAllBins: testbench.changesSizes,
+      adjust(parameter, value, { block, parent }) {
+        const name = parameter.slice(parent ? parameter.lastIndexOf('.') + 1 : 'param:'.length);
         const initial = vary(parameter, value);
-        return testbench.liveParameters.has(name) ? { kind: 'deferred', name, initial } : initial;
+        const isLive = testbench.liveParameters.has(parent ? `${block.name}.${name}` : name);
+        return isLive ? { kind: 'deferred', name, initial } : initial;
       },
     });
   const { circuit, declared, parameterChanges } = applyVariation(
@@ -118,7 +121,7 @@ function fillIn(
   const annotations = circuit.annotations.map(({ statement, scope }) => new Annotation(statement, scope));
   const lines = (wanted: string): Annotation[] => annotations.filter(({ keyword }) => keyword === wanted);
   for (const annotation of annotations) problems.attempt(() => checkKeyword(annotation));
-  const observables = new Observables(circuit, testbench);
+  const observables = new Observables(circuit, testbench, netlist.control);
   const { metric } = options;
   study.specs = readSpecs(lines('fail'), observables, problems);
   study.metric =
@@ -132,7 +135,7 @@ function fillIn(
   const all = collectVariables(
     circuit,
     [...declared, ...ofWires],
-    [...inSpecs, ...ofWires.map(({ draw }) => draw)],
+    [...inSpecs, ...[...ofWires, ...testbench.draws].map(({ draw }) => draw)],
     problems,
   );
   study.variables = applyHolds(all, lines('hold'), circuit, problems);
@@ -140,7 +143,7 @@ function fillIn(
   study.correlations = readCorrelations(lines('correlate'), study.variables, all, problems);
   study.defaults = readDefaults(lines('estimate'), problems);
   refuseNoiseSources(circuit, problems);
-  warnOfTraps(netlist, circuit, study.variables, problems);
+  warnOfTraps(study.design, study.variables, problems);
   const subjects = study.metric ? [study.metric] : study.specs;
   if (isWhole) checkReferences(circuit, testbench, observables, subjects, problems);
   if (!problems.diagnostics.some(isError)) checkComplete(study, circuit, testbench, lines('hold'), problems);

@@ -5,6 +5,7 @@ import { placeOf, type Statement } from '../netlist/statements';
 import { leavesOf, operate, type Value } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
 import type { Annotation, Span } from '../annotations/annotation';
+import { keywordsOf, maskPrinted } from './printed';
 import type { Testbench } from './testbench';
 import { ARITHMETIC } from '../netlist/functions';
 
@@ -37,15 +38,32 @@ export class Observables {
   readonly nodes = new Set<string>();
   readonly deviceNames = new Set<string>();
   private readonly hasOperatingPoint: boolean;
+  private readonly keywords: Set<string>;
+  /** Vectors that no `let` or `meas` makes. */
+  private readonly otherVectors: Set<string>;
 
   constructor(
     private readonly circuit: Circuit,
     { commands }: Testbench,
+    /** All the commands of the netlist. */
+    private readonly outside: Statement[] = [],
   ) {
-    for (const { name, nodes } of circuit.devices) {
+    for (const { name, nodes, fields } of circuit.devices) {
       this.deviceNames.add(name);
-      for (const node of nodes) this.nodes.add(node);
+      // We may not know which words of such a line are its nodes.
+      const others = 'aegu'.includes(name[0])
+        ? fields.flatMap(({ text, value }) => (value === undefined && text) || [])
+        : [];
+      for (const node of [...nodes, ...others.filter((word) => /^[\w/]/.test(word))]) this.nodes.add(node);
     }
+    for (const { nodes } of circuit.instances) for (const node of nodes) this.nodes.add(node);
+    this.keywords = keywordsOf(circuit, commands);
+    this.otherVectors = new Set([
+      ...circuit.directives.flatMap(({ keyword, fields }) =>
+        keyword === '.csparam' ? fields.flatMap(({ key }) => key ?? []) : [],
+      ),
+      ...commands.flatMap(({ text }) => /^compose +(\w+)/.exec(text)?.[1] ?? []),
+    ]);
     for (const { name, directive } of measuresOf(circuit)) this.names.set(name, directive.place);
     for (const command of commands) {
       const name = nameDefinedBy(command);
@@ -67,11 +85,27 @@ export class Observables {
         start < span.start ? span : { start, end: start + word.length },
       );
     };
-    const written = annotation.value(span, (name) => {
+    const isOurs = (name: string): boolean =>
+      this.names.has(name) ||
+      annotation.scope.defines(name) ||
+      annotation.scope.findFunction(name) !== undefined;
+    const isVector = (name: string): boolean =>
+      this.otherVectors.has(name) ||
+      name.endsWith('#branch') ||
+      (this.keywords.has('sens') && this.deviceNames.has(name.split(/[_.]/)[0]));
+    const { masked, terms } = maskPrinted(span.text, this.keywords, isVector, isOurs);
+    const written = annotation.value({ ...span, text: masked }, (name) => {
+      const term = terms.get(name);
+      if (term && /[`$;<>'\\{]/.test(term))
+        fail('bad-name', `ngspice would read "${term}" as a command. Compute it with "let".`, term);
+      if (term) return { kind: 'deferred', name: term };
       if (this.names.has(name)) return { kind: 'deferred', name };
       if (annotation.scope.defines(name)) return undefined;
       if (name === 'pi') return Math.PI;
+      const outside = this.outside.find((command) => nameDefinedBy(command) === name);
       const hint =
+        (outside &&
+          ` Line ${outside.line} sets it, but is no part of a sample. A spec names what one sample measures.`) ||
         didYouMean(name, this.names.keys()) ||
         (this.nodes.has(name) ? ` For the node's voltage, write v(${name}).` : '');
       return fail('unknown-measure', `No .meas, "let" or .param is named "${name}".${hint}`, name);

@@ -2,8 +2,10 @@
 import type { Problems } from '../netlist/problems';
 import { HOW_TO_ALLOW } from '../netlist/reach';
 import { assignmentsIn, type SpiceInit } from '../netlist/spiceinit';
+import { didYouMean } from '../netlist/suggest';
 import { placeOf, type Statement } from '../netlist/statements';
 import {
+  ALL_COMMANDS,
   INTERACTIVE,
   isContained,
   OPENERS,
@@ -29,6 +31,20 @@ export function permitted(command: Statement, allowShell: boolean, problems: Pro
     // Its block goes with it.
     return OPENERS.has(keyword) ? [rewritten(command, 'if 0')] : [];
   };
+  // ngspice takes "name = value" for a "let".
+  if (!isCommand(keyword) && /^[\w.]+ += /.test(command.text))
+    return permitted(rewritten(command, `let ${command.written}`), allowShell, problems);
+  if (!isCommand(keyword) && (keyword[0] === '.' || !allowShell)) {
+    const hint = keyword[0] === '.' ? whereDotLineBelongs(keyword) : didYouMean(keyword, ALL_COMMANDS);
+    // Without a hint, it may be a script's name.
+    const remedy = hint || ` If it names a script, ${HOW_TO_ALLOW}.`;
+    problems.warn(
+      placeOf(command),
+      'unknown-command',
+      `ngspice has no command "${keyword}", and passes this line over.${remedy}`,
+    );
+    return [];
+  }
   if (command.text.includes('$<')) return leaveOut('it waits for something to be typed.');
   const onScreen = withoutRedirection(command);
   if (allowShell) {
@@ -58,6 +74,17 @@ export function readStartup(
 ): Startup {
   const commands = init.commands.flatMap((command) => permitted(command, allowShell || init.isOwn, problems));
   return [...commands, ...loaders];
+}
+
+function isCommand(keyword: string): boolean {
+  return ALL_COMMANDS.has(keyword) || keyword[0] === '$';
+}
+
+function whereDotLineBelongs(keyword: string): string {
+  const command = keyword.replace(/^\.meas.*/, '.meas').slice(1);
+  return ALL_COMMANDS.has(command)
+    ? ` Among commands, write "${command}" without the dot.`
+    : ' A dot line belongs outside .control.';
 }
 
 function setsOnlyIdleVariables(command: Statement): boolean {

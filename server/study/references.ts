@@ -36,13 +36,16 @@ export function checkReferences(
   const report = (isNeeded: boolean, ...problem: Parameters<Problems['error']>): void =>
     isNeeded ? problems.error(...problem) : problems.warn(...problem);
 
+  const hasUnknownVectors = analyses.has('probe') || analyses.has('load') || circuit.doubts.length > 0;
+
   const checkProbes = (statement: Statement, isNeeded: boolean): void => {
     for (const match of statement.text.matchAll(/(?<![\w.])(v(?:db|[mpri])?|i) *\(([^()${]*)\)/g)) {
       for (const name of match[2].split(',').map((written) => written.trim().replace(/^"|"$/g, ''))) {
         const known = match[1] === 'i' ? observables.deviceNames : observables.nodes;
         // ngspice makes vectors of its own: a device's inner nodes, another plot's, a sweep's, a probe's.
-        const isNgspices = /#|:|^(0|gnd|[a-z]+\d*\.(?<!^x.*).*|[a-z]+-sweep|[io]noise.*)$/.test(name);
-        if (known.has(name) || observables.names.has(name) || isNgspices) continue;
+        const isNgspices =
+          /#|:|^(0|gnd|[a-z]+\d*\.(?<!^x.*).*|[a-z]+-sweep|[io]noise.*|pa_\d+|.*_int\d*)$/.test(name);
+        if (hasUnknownVectors || known.has(name) || observables.names.has(name) || isNgspices) continue;
         const [kind, start] = [
           match[1] === 'i' ? 'device' : 'node',
           statement.text.indexOf(name, match.index + match[1].length),

@@ -1,16 +1,19 @@
 // Netlists that run, but do not do what their authors meant.
+import { basename } from 'node:path';
 import { assignmentsOf, placeOfDefinition } from '../netlist/blocks';
 import { fieldNamed, type Circuit, type Device } from '../netlist/circuit';
-import type { Netlist } from '../netlist/netlist';
 import type { Problems } from '../netlist/problems';
 import type { Scope } from '../netlist/scope';
-import { placeOf } from '../netlist/statements';
+import { placeOf, type Statement } from '../netlist/statements';
 import { drawsOf, evaluate, type Draw, type Value } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
 import { formatProbability } from '../protocol/format';
 import { normalTail } from '../stats/normal';
+import { targetOf } from './command-draws';
 import { mainValueField } from './knobs';
+import type { Design } from './study';
 import type { Variable } from './variables';
+import { BEHAVIOURAL } from '../netlist/functions';
 
 /** The switches of sky130, GF180 and IHP's PDK. */
 const MISMATCH_SWITCH = /^(mc_mm_switch|sw_stat_mismatch|mm_ok)$/;
@@ -18,8 +21,7 @@ const MISMATCH_SWITCH = /^(mc_mm_switch|sw_stat_mismatch|mm_ok)$/;
 const REACH = 7;
 
 export function warnOfTraps(
-  netlist: Netlist,
-  circuit: Circuit,
+  { netlist, circuit, testbench }: Design,
   variables: Variable[],
   problems: Problems,
 ): void {
@@ -29,8 +31,10 @@ export function warnOfTraps(
     place.file === netlist.file || !libraryLine ? place : placeOf(libraryLine);
   warnOfRedrawn(variables, netlist.file, inUsersFile, problems);
   warnOfSwitchesOff(circuit, inUsersFile, problems);
-  warnOfMissingMult(circuit, problems);
+  warnOfMissingMult(circuit, variables, problems);
   warnOfNegativeReach(circuit, variables, problems);
+  warnOfMisreadResistors(circuit, netlist.file, problems);
+  warnOfHiddenVariation(testbench.commands, circuit, variables, problems);
 }
 
 function warnOfRedrawn(
@@ -39,11 +43,12 @@ function warnOfRedrawn(
   inUsersFile: (place: Place) => Place,
   problems: Problems,
 ): void {
-  const uses = new Map<string, { name: string; place: Place; mentions: Set<object> }>();
+  const uses = new Map<string, { name: string; place: Place; mentions: Set<object>; users: Set<string> }>();
   for (const { draw } of variables) {
     if (!draw.mention) continue;
     const { parameter, name, place } = draw.mention;
-    uses.set(parameter, uses.get(parameter) ?? { name, place, mentions: new Set() });
+    uses.set(parameter, uses.get(parameter) ?? { name, place, mentions: new Set(), users: new Set() });
+    for (const { path } of draw.origins ?? []) uses.get(parameter)!.users.add(path);
     uses.get(parameter)!.mentions.add(draw.mention);
   }
   const redrawn = [...uses.values()].filter(({ mentions }) => mentions.size > 1);
@@ -51,19 +56,15 @@ function warnOfRedrawn(
     const message = `"${name}" is drawn anew at each of its ${mentions.size} uses, so they vary independently. For one shared draw, write ".param ${name}_draw=..." and ".param ${name}=${name}_draw".`;
     problems.warn(place, 'redrawn-parameter', message);
   }
-  const inLibraries = [
-    ...new Set(redrawn.filter(({ place }) => place.file !== file).map(({ name }) => name)),
-  ];
+  // What a library draws twice within one device is its own way of modelling that device's mismatch.
+  const shared = redrawn.filter(({ place, users }) => place.file !== file && users.size > 1);
+  const inLibraries = [...new Set(shared.map(({ name }) => name))];
   if (inLibraries.length === 0) return;
   const names =
     inLibraries.slice(0, 3).join(', ') +
     (inLibraries.length > 3 ? ` and ${inLibraries.length - 3} more` : '');
   const message = `An included file has random parameters that ngspice draws anew at each use (${names}). Variation meant for the whole chip then acts as mismatch, here as in ngspice. To share one, set it to its nominal in a .param and vary that with "*@vary param:NAME".`;
-  problems.warn(
-    inUsersFile(redrawn.find(({ place }) => place.file !== file)!.place),
-    'redrawn-in-library',
-    message,
-  );
+  problems.warn(inUsersFile(shared[0].place), 'redrawn-in-library', message);
 }
 
 function warnOfSwitchesOff(
@@ -73,7 +74,11 @@ function warnOfSwitchesOff(
 ): void {
   const isOff = (scope: Scope): string | undefined =>
     [...scope.usedValues].find(([name, value]) => value === 0 && MISMATCH_SWITCH.test(name))?.[0];
-  const scope = [top, ...instances.map((instance) => instance.scope)].find(isOff);
+  const scopes = instances.map((instance) => instance.scope);
+  const isOn = (scope: Scope): boolean =>
+    [...scope.usedValues].some(([name, value]) => value !== 0 && MISMATCH_SWITCH.test(name));
+  // A device that is switched off among others that vary is meant to be ideal.
+  const scope = isOff(top) ? top : scopes.some(isOn) ? undefined : scopes.find(isOff);
   if (!scope) return;
   const name = isOff(scope)!;
   const place = scope === top ? placeOfDefinition(top.block.parameters.get(name)!) : scope.place;
@@ -88,26 +93,72 @@ function warnOfSwitchesOff(
   );
 }
 
-function warnOfMissingMult({ instances }: Circuit, problems: Problems): void {
+/** sky130 scales its mismatch by `mult` and GF180 by `par`, and neither by `m`. */
+function warnOfMissingMult({ instances }: Circuit, variables: Variable[], problems: Problems): void {
+  const varying = new Set(variables.flatMap(({ draw }) => draw.origins ?? []).map(({ path }) => path));
   for (const { scope, statement } of instances) {
-    if (!scope.usedValues.has('mult') || scope.block.parameters.has('m')) continue;
+    const name = ['mult', 'par'].find((count) => scope.usedValues.has(count));
     const given = assignmentsOf(statement);
     const m = given.get('m');
-    if (
-      !m ||
-      given.has('mult') ||
-      evaluate(scope.parent!.resolve(m, { site: { name: 'm', place: scope.place } })) === 1
-    )
+    if (!name || !m || !varying.has(scope.path) || (name === 'mult' && scope.block.parameters.has('m')))
       continue;
-    const message = `This PDK scales mismatch by "mult", not by "m", so these parallel devices vary as much as one does. Add mult=${m.token.text}.`;
+    const count = evaluate(scope.parent!.resolve(m, { site: { name: 'm', place: scope.place } }));
+    if (count === 1 || given.has(name)) continue;
+    const message = `This PDK scales mismatch by "${name}", not by "m", so these parallel devices vary as much as one does. Add ${name}=${m.token.text}.`;
     problems.warn(placeOfDefinition(m), 'missing-mult', message);
+  }
+}
+
+/** ngspice takes the first expression on the line of a voltage-dependent resistor for its resistance. */
+function warnOfMisreadResistors({ devices }: Circuit, file: string, problems: Problems): void {
+  for (const { name, path, fields, scope, place } of devices) {
+    const resistance = name[0] === 'r' ? fieldNamed(fields, 'r') : undefined;
+    const isBehavioural = BEHAVIOURAL.test(resistance?.token?.text ?? '');
+    const first = fields.find(({ text }) => text === undefined);
+    if (!isBehavioural || first === resistance) continue;
+    const remedy = /sm141064/.test(place.file)
+      ? 'GF180 mends this in its models from 2024 on (gf180mcu-2024 and later): use those.'
+      : `Put r= first, in ${basename(place.file)}:${place.line}.`;
+    const message = `ngspice misreads ${path}: it takes "${first?.key}=" for its resistance, and not the "r=" that follows. ${remedy}`;
+    problems.warn(place.file === file ? place : scope.place, 'misread-resistor', message);
+  }
+}
+
+/** A command that sets a value without reading it replaces the draw in it too. */
+function warnOfHiddenVariation(
+  commands: Statement[],
+  { devices }: Circuit,
+  variables: Variable[],
+  problems: Problems,
+): void {
+  const acting = new Set(variables.map(({ draw }) => draw));
+  const varies = (target: string): boolean => {
+    const device = devices.find(({ path }) => target === path || target.replace(/\.\w+$/, '') === path);
+    const field =
+      device &&
+      (target === device.path
+        ? mainValueField(device)
+        : fieldNamed(device.fields, target.slice(device.path.length + 1)));
+    return (
+      drawsOf(field?.value ?? 0).some((draw) => acting.has(draw)) ||
+      variables.some(({ name, draw, isDeclared }) => name === target && (isDeclared || draw.origins))
+    );
+  };
+  for (const command of commands.filter(({ keyword }) => keyword.startsWith('alter'))) {
+    const target = targetOf(command.text);
+    const readsCircuit =
+      /@/.test(command.text.slice(command.text.indexOf('=') + 1)) ||
+      commands.some(({ keyword, text }) => keyword === 'let' && text.includes(`@${target.split('.')[0]}[`));
+    if (!command.text.includes('=') || readsCircuit || !varies(target)) continue;
+    const message = `"${command.keyword}" gives ${target} a new value, so its variation has no effect on the analyses after this line. Put the value in the netlist instead, or change it by a factor or an offset.`;
+    problems.warn(placeOf(command), 'alter-hides-variation', message);
   }
 }
 
 function warnOfNegativeReach({ devices }: Circuit, variables: Variable[], problems: Problems): void {
   const normals = new Map(
     variables
-      .filter(({ distribution }) => distribution === 'normal')
+      .filter(({ distribution, draw }) => distribution === 'normal' && draw.clip === undefined)
       .map((variable) => [variable.draw, variable]),
   );
   for (const device of devices) {

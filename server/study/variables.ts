@@ -4,7 +4,7 @@ import { LimitExceeded, type Problems } from '../netlist/problems';
 import { didYouMean } from '../netlist/suggest';
 import { drawsOf, evaluate, type Draw, type Value } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
-import { normalTail } from '../stats/normal';
+import { normalTail, sigmaOf } from '../stats/normal';
 import type { Annotation } from '../annotations/annotation';
 import { pathMatcher } from '../annotations/glob';
 import type { Declared } from './vary';
@@ -104,6 +104,7 @@ export function applyHolds(
 
 /** The unit deviation of a draw whose underlying normal is `z`. */
 export function deviationAt(draw: Draw, z: number): number {
+  if (draw.clip !== undefined) return clippedAt(draw.clip, z);
   if (draw.distribution === 'uniform') return Math.sign(z) * (1 - 2 * normalTail(Math.abs(z)));
   return draw.distribution === 'binary' ? Math.sign(z) : z;
 }
@@ -145,7 +146,19 @@ function valueAt(quantity: Value, draw: Draw, deviation: number): number {
   return evaluate(quantity, (other) => (other === draw ? deviation : 0));
 }
 
-function unitSigma({ distribution }: Draw): number {
+/** The same quantile of a normal distribution that has lost all beyond `clip` sigmas. */
+function clippedAt(clip: number, z: number): number {
+  const lost = normalTail(clip);
+  return z === 0
+    ? 0
+    : Math.sign(z) * Math.min(clip, sigmaOf(lost + (1 - 2 * lost) * normalTail(Math.abs(z))));
+}
+
+function unitSigma({ distribution, clip }: Draw): number {
+  if (clip !== undefined) {
+    const density = Math.exp(-(clip ** 2) / 2) / Math.sqrt(2 * Math.PI);
+    return Math.sqrt(1 - (2 * clip * density) / (1 - 2 * normalTail(clip)));
+  }
   return distribution === 'uniform' ? 1 / Math.sqrt(3) : 1;
 }
 

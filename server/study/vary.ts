@@ -1,7 +1,7 @@
 import type { Circuit } from '../netlist/circuit';
 import type { Problems } from '../netlist/problems';
 import { operate, type Change, type Draw, type Value } from '../netlist/value';
-import { readVary, widthFor, type Distribution } from '../annotations/vary-line';
+import { clipFor, readVary, widthFor, type Distribution } from '../annotations/vary-line';
 import { Annotation } from '../annotations/annotation';
 import { Targets, type Target } from './targets';
 
@@ -76,7 +76,8 @@ function planLine(
   targets: Targets,
   draws: Map<string, Declared>,
 ): Step[] {
-  const { patterns, distribution, width, shared } = readVary(annotation);
+  const line = readVary(annotation);
+  const { patterns, distribution, width, shared } = line;
   const seen = new Set<string>();
   const matched = patterns.flatMap((pattern) => {
     const fresh = targets.find(annotation, pattern).filter(({ name }) => !seen.has(name));
@@ -93,6 +94,7 @@ function planLine(
     const draw: Draw = declared?.draw ?? {
       kind: 'draw',
       distribution: distribution === 'uniform' ? 'uniform' : 'normal',
+      clip: clipFor(annotation, line, target),
       site: { name, place: annotation.place },
     };
     const change = changeBy(draw, distribution, size);

@@ -94,7 +94,13 @@ class Editor {
       if (!change && !this.draws.get(scope.path)?.has(token)) continue;
       const isRedrawn = scope.isRedrawn(name);
       const target = isRedrawn ? declared : { statement, token };
-      const value = this.valueOf(scope, target.token, change, !isRedrawn);
+      const value = this.valueOf(
+        scope,
+        target.token,
+        change,
+        !isRedrawn,
+        given && !isRedrawn ? parent : scope,
+      );
       if (value)
         this.lineOf(given && !isRedrawn ? parent! : scope, target.statement).replaced.set(
           target.token,
@@ -163,16 +169,17 @@ class Editor {
     token: Span,
     change: Change | undefined,
     isPinned = true,
+    home = scope,
   ): Part[] | undefined {
     const draws = isPinned ? this.draws.get(scope.path)?.get(token) : undefined;
     if (!draws && !change) return undefined;
     const literal = (token as Token).number ?? parseNumber(token.text, () => scope.context.reads('hasAtto'));
     if (change && literal !== undefined && !Number.isNaN(literal)) return [slotOf(change(literal))];
     const changeOf = (name: string): Change | undefined =>
-      this.design.parameterChanges.get(scope.ownerOf(name)!.nameOf(name));
+      this.design.parameterChanges.get(home.ownerOf(name)!.nameOf(name));
     const isBare = change !== undefined || !/[{']/.test(token.text);
     const text = isBare ? unbraced(token.text) : token.text;
-    const parts = draws ? pinned(text, { scope, draws, changeOf }) : [text];
+    const parts = draws ? pinned(text, { scope: home, draws, changeOf }) : [text];
     return isBare ? ['{', ...changed(parts, change), '}'] : parts;
   }
 

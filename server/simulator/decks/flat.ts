@@ -1,28 +1,27 @@
-import { modelsOf, valuesOf, type Card, type Circuit, type Field, type Model } from '../../netlist/circuit';
-import { drawsOf, NOMINAL, printValue, type Deferred, type Value } from '../../netlist/value';
+import { modelsOf, type Card, type Circuit, type Field, type Model } from '../../netlist/circuit';
+import { drawsOf, NOMINAL, printValue } from '../../netlist/value';
 import type { Place } from '../../protocol/diagnostic';
 import type { Traits } from '../traits';
 import type { Deck, DeckLine } from './lines';
 
 /** The flat circuit, with only the model bins that are in use. */
 export function flatDeck(circuit: Circuit, traits: Traits): Deck {
-  const devices = circuit.devices.map(({ name, fields, model, multiplier, place }) => {
-    const named = fields.map((field) => (field.isModel ? { text: model?.name ?? field.text } : field));
-    if (multiplier !== undefined && traits.multipliesBehavioural) named.push({ key: 'm', value: multiplier });
-    return lineOf(name, named, place);
-  });
+  const devices = circuit.devices.map(({ name, fields, model, place }) =>
+    lineOf(
+      name,
+      fields.map((field) => (field.isModel ? { text: model?.name ?? field.text } : field)),
+      place,
+    ),
+  );
   const models = modelsOf(circuit).flatMap((model) =>
     cardsInUse(model, traits).map(({ suffix, type, fields, place }) =>
       lineOf(`.model ${model.name}${model.singleSize ? '' : suffix} ${type}`, fields, place),
     ),
   );
   const directives = circuit.directives.map(({ keyword, fields, place }) => lineOf(keyword, fields, place));
-  const parameters = liveParameters(circuit).map(({ name, initial }) =>
-    lineOf('.param', [{ key: name, value: initial }]),
-  );
   // With this, the deck bins as it should without the user's .spiceinit.
   if (circuit.binsPerFinger) directives.push({ parts: ['.option wnflag=1'] });
-  return [{ parts: ['SigmaLens sample'] }, ...parameters, ...devices, ...models, ...directives];
+  return [{ parts: ['SigmaLens sample'] }, ...devices, ...models, ...directives];
 }
 
 /** Where a size lies on the edge between bins, only the one that this ngspice picks needs parsing. */
@@ -44,18 +43,4 @@ export function lineOf(head: string, fields: Field[], place?: Place): DeckLine {
     }
   }
   return { parts: [...parts, fixed], place };
-}
-
-function liveParameters(circuit: Circuit): Deferred[] {
-  const found = new Map<string, Deferred>();
-  const visit = (value: Value): void => {
-    if (typeof value === 'number') return;
-    if (value.kind === 'operation') value.args.forEach(visit);
-    if (value.kind === 'deferred' && value.initial !== undefined) {
-      visit(value.initial);
-      found.set(value.name, value);
-    }
-  };
-  valuesOf(circuit).forEach(visit);
-  return [...found.values()];
 }

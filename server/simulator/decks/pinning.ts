@@ -1,5 +1,6 @@
 // Puts given draws in the place of random calls, in the user's own text. All arithmetic is left to ngspice.
 import { RANDOM_FUNCTIONS } from '../../netlist/functions';
+import { argumentsAt, WORD, type Span } from '../../netlist/lenient';
 import type { Scope } from '../../netlist/scope';
 import { isDeferred, type Change, type Draw, type Value } from '../../netlist/value';
 import type { Part } from './lines';
@@ -14,8 +15,7 @@ export interface Pins {
 }
 
 const PINNED = 'sigmalens_';
-/** A number is matched too, so that its suffix is not taken for a name. */
-const WORD = /(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?[a-z]*|([a-z_][\w.#$]*)(\s*\()?/g;
+const RANDOM_CALL = /([?!%&] *|)\b(a?gauss|a?unif|limit) *\(/gi;
 
 /** Definitions that keep each random function at nominal, and give it a twin whose first argument is the draw. */
 export function pinningFunctions(name: string): string[] {
@@ -65,7 +65,14 @@ export function pinned(text: string, pins: Pins): Part[] {
         const given: Arguments = new Map(macro.formals.map((formal, i) => [formal, (at) => argument(i, at)]));
         replace(end, '(', ...whole(macro.token.text, here, given), ')');
       } else if (draw) {
-        replace(after, `${PINNED}${name}((`, draw, '),');
+        replace(
+          end,
+          `(${PINNED}${name}((`,
+          draw,
+          ')',
+          ...spans.flatMap((_, i) => [',', ...argument(i, trail)]),
+          '))',
+        );
       } else if (!macro && RANDOM_FUNCTIONS.has(name) && (name !== 'limit' || spans.length === 2)) {
         // Left as a call, it would make ngspice treat the parameter that now holds it as a random one.
         replace(end, '(', ...argument(0, trail), ')');
@@ -87,23 +94,24 @@ export function changed(expression: Part[], change: Change | undefined): Part[] 
   return change ? print(change({ kind: 'deferred', name: '' })) : expression;
 }
 
-type Span = [from: number, to: number];
-
 /** As ngspice takes the body of a function: braces and quotes only mark it as an expression. Offsets stay. */
 export function unbraced(text: string): string {
   return text.replace(/[{}']/g, ' ');
 }
 
-/** The arguments of the call whose bracket opens just before `start`. */
-export function argumentsAt(text: string, start: number): { spans: Span[]; end: number } {
-  const spans: Span[] = [];
-  let [from, depth, at] = [start, 0, start];
-  for (; at < text.length && (depth > 0 || text[at] !== ')'); at++) {
-    if (text[at] === '(') depth++;
-    if (text[at] === ')') depth--;
-    if (text[at] !== ',' || depth > 0) continue;
-    spans.push([from, at]);
-    from = at + 1;
+/**
+ * Text in which our `.func`s reach every random call. ngspice takes `gauss(a, b)` to be `a`, but would not let a
+ * `.func` be called so, and it reads a "?" before a function's name as part of it.
+ */
+export function withinReachOfPins(text: string): string {
+  for (const { 0: opening, 1: before, 2: name, index } of text.matchAll(RANDOM_CALL)) {
+    const { spans, end } = argumentsAt(text, index + opening.length);
+    const start = index + before.length;
+    if (end > text.length) break;
+    if (before)
+      return withinReachOfPins(`${text.slice(0, start)}(${text.slice(start, end)})${text.slice(end)}`);
+    if (spans.length === 2 && /gauss/i.test(name))
+      return withinReachOfPins(`${text.slice(0, spans[1][0])}0,1)${text.slice(end)}`);
   }
-  return { spans: [...spans, [from, at]], end: at + 1 };
+  return text;
 }

@@ -12,7 +12,7 @@ import { edited, editsOf, newEdit, type Edit, type Edits } from './edits';
 import { lineOf } from './flat';
 import { withoutIdleParameters } from './idle-parameters';
 import { INCLUDED, type Deck, type DeckLine } from './lines';
-import { pinningFunctions } from './pinning';
+import { pinningFunctions, withinReachOfPins } from './pinning';
 
 /** A line, a subcircuit, or the edge of an included file. */
 type Node = Statement | Subcircuit | string;
@@ -36,6 +36,18 @@ export function untouchedDeck(design: Design): Deck {
   return new Writer(design, new Map()).deck();
 }
 
+/** The names of the copies that `writtenDeck` makes of a subcircuit. */
+export function copyNamesOf(design: Design, subcircuit: string): string[] {
+  const edits = editsOf(design);
+  return design.circuit.instances
+    .filter(({ scope }) => edits.has(scope))
+    .flatMap(({ scope }, i) => (scope.block.name === subcircuit ? [copyName(i, subcircuit)] : []));
+}
+
+function copyName(index: number, subcircuit: string): string {
+  return `sigmalens${index + 1}_${subcircuit}`;
+}
+
 /** Whether included files are read by other rules than the netlist itself. */
 export function translatesIncludes({ init }: Netlist): boolean {
   return /ps|lt/.test(init.behavior) && !init.behavior.includes('a');
@@ -47,7 +59,7 @@ class Writer {
   /** The names on the X lines that are written. A library's other subcircuits are left out, to spare ngspice reading them. */
   private readonly used = new Set<string>();
   private readonly copies = new Map<Scope, Map<Statement, Instance[]>>();
-  private readonly copyNames = new Map<Instance, string>();
+  private copyCount = 0;
 
   constructor(
     private readonly design: Design,
@@ -58,7 +70,7 @@ class Writer {
   }
 
   deck(): Deck {
-    const { netlist, circuit } = this.design;
+    const { netlist, circuit, testbench } = this.design;
     const pieces = this.tree.map((node) =>
       isSubcircuit(node) ? this.copiesOf(node, circuit.top) : this.write(node, circuit.top),
     );
@@ -72,10 +84,15 @@ class Writer {
         waiting.delete(index);
       }
     }
+    const drawn = testbench.draws.map(({ vector, draw }) => ({ parts: [`.csparam ${vector}=`, draw] }));
     const extracted = circuit.devices
       .filter(({ isExtracted }) => isExtracted)
       .map(({ name, fields, place }) => lineOf(name, fields, place));
-    const lines = [...(this.edits.size > 0 ? this.withoutIdle(pieces) : pieces.flat()), ...extracted];
+    const lines = [
+      ...(this.edits.size > 0 ? this.withoutIdle(pieces) : pieces.flat()),
+      ...extracted,
+      ...drawn,
+    ];
     const title = splitLines(netlist.root.source.text.slice(0, 200))[0].replace(/[^\w ]/g, ' ');
     return [title.trim() || 'Untitled', ...this.functionsFor(lines)]
       .map((text): DeckLine => ({ parts: [text] }))
@@ -135,8 +152,7 @@ class Writer {
     const header = scope.block.statement!;
     this.copies.set(home, inHome.set(header, inHome.get(header) ?? []));
     inHome.get(header)!.push(instance);
-    const name = `sigmalens${this.copyNames.size + 1}_${scope.block.name}`;
-    this.copyNames.set(instance, name);
+    const name = copyName(this.copyCount++, scope.block.name);
     this.editOf(scope.parent!, statement).replaced.set(leadingWords(statement).at(-1)!, [name]);
     this.editOf(scope, header).replaced.set(leadingWords(header)[0], [name]);
   }
@@ -191,7 +207,9 @@ class Writer {
   }
 
   private passable(text: string, statement: Statement): string {
-    const plain = text.replace(/[µμ]/g, 'u').replace(/\s/g, ' ');
+    const spelt = text.replace(/[µμ]/g, 'u').replace(/\s/g, ' ').replaceAll('\x1a', '');
+    const isOwnGauss = ['gauss', 'agauss'].some((name) => this.design.netlist.top.functions.has(name));
+    const plain = isOwnGauss ? spelt : withinReachOfPins(spelt);
     return this.design.allowShell ? plain : disarmed(plain, statement);
   }
 

@@ -1,0 +1,88 @@
+// What all the scopes of one circuit share, and which of our objections to a line are faults.
+import { warningAt, type Diagnostic } from '../protocol/diagnostic';
+import { findForeign } from './dialects';
+import type { Edition } from './edition';
+import { refuseDecimalComma } from './misreadings';
+import type { Netlist } from './netlist';
+import { NetlistProblem, type Problems } from './problems';
+import { refusePrograms } from './reach';
+import type { ScopeContext } from './scope';
+import type { Statement } from './statements';
+import type { Token } from './tokens';
+
+export interface ReadingOptions extends Pick<ScopeContext, 'problems' | 'adjust'> {
+  allowShell: boolean;
+  edition: Edition;
+}
+
+const MOST_DOUBTS = 100;
+
+export class Reading implements ScopeContext {
+  readonly problems: Problems;
+  readonly adjust: ScopeContext['adjust'];
+  readonly hspice: boolean;
+  readonly translates: boolean;
+  readonly doubts: Diagnostic[] = [];
+  depth = 0;
+  dependsOnEdition = false;
+  private readonly screened = new Set<Statement>();
+  private readonly isAnnotated: boolean;
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly options: ReadingOptions,
+  ) {
+    ({ problems: this.problems, adjust: this.adjust } = options);
+    this.hspice = netlist.init.behavior.includes('hs');
+    this.translates = /ps|lt/.test(netlist.init.behavior);
+    this.isAnnotated = netlist.root.source.statements.some(({ kind }) => kind === 'annotation');
+  }
+
+  reads(feature: keyof Edition): boolean {
+    this.dependsOnEdition = true;
+    return this.options.edition[feature];
+  }
+
+  /** ngspice rewrites a vendor's library in ways that we do not follow, so there it has the last word. */
+  object(problem: NetlistProblem): void {
+    if (this.translates && problem.place.file !== this.netlist.file) this.doubt(problem);
+    else throw problem;
+  }
+
+  doubt({ place, code, message }: NetlistProblem): void {
+    const isNew = !this.doubts.some(
+      (known) => known.code === code && (this.doubts.length >= MOST_DOUBTS || known.line === place.line),
+    );
+    if (isNew) this.doubts.push(warningAt(place, code, message));
+  }
+
+  screen(statement: Statement): void {
+    if (statement.kind !== 'card' || this.screened.has(statement)) return;
+    const { top, init } = this.netlist;
+    if (!this.options.allowShell) refusePrograms(statement);
+    const foreign = findForeign(statement, init.behavior, (name) => top.functions.has(name));
+    if (foreign?.runs) this.warn(foreign.problem, foreign.runs === 'misreading');
+    else if (foreign) this.object(foreign.problem);
+    this.screened.add(statement);
+  }
+
+  screenValues(statement: Statement, values: Token[]): void {
+    // Elsewhere, and in libraries, commas between numbers are usual.
+    const isOwn = statement.file === this.netlist.file;
+    if (!(isOwn ? /^[^abefghu]/ : /^[rcl]/).test(statement.keyword)) return;
+    try {
+      refuseDecimalComma(statement, values);
+    } catch (error) {
+      if (!(error instanceof NetlistProblem)) throw error;
+      this.warn(error, true);
+    }
+  }
+
+  /** ngspice runs such a line. If it takes another value than was meant, a rate of the user's own circuit would be wrong. */
+  private warn(problem: NetlistProblem, changesValue: boolean): void {
+    const isOwn = problem.place.file === this.netlist.file;
+    if (changesValue && isOwn && this.isAnnotated) throw problem;
+    this.doubt(problem);
+    if (changesValue || isOwn) this.problems.warn(problem.place, problem.code, problem.message);
+  }
+}

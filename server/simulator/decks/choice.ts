@@ -1,0 +1,69 @@
+// Which deck a run starts with. ngspice reads the user's own lines, unless flattening them pays and is safe.
+import { modelsOf, valuesOf, type Circuit, type Field } from '../../netlist/circuit';
+import { drawsOf, isDeferred } from '../../netlist/value';
+import type { Design } from '../../study/study';
+import { BEHAVIOURAL } from '../../netlist/functions';
+
+/** Devices whose lines hold only nodes, a model and numbers. */
+const PLAIN_DEVICES = 'cdefghijlmnqrvz';
+/** Not those that are a kind of another, nor CIDER's. */
+const PLAIN_MODELS = /^(?!num|nbjt)\w+$/;
+const PLAIN_DIRECTIVES = /^\.(op|tran|ac|dc|noise|tf|meas\w*|ic|nodeset|temp|opt\w*|save|csparam)$/;
+/** The other modes translate lines before they are read. */
+const PLAIN_BEHAVIOR = /^(hs|a)*$/;
+
+export function prefersFlat(design: Design): boolean {
+  return pays(design) && canFlatten(design);
+}
+
+export function hasVaryingModel(circuit: Circuit): boolean {
+  return modelsOf(circuit).some(({ cards }) => cards.some(({ fields }) => fields.some(varies)));
+}
+
+function varies({ value = 0 }: Field): boolean {
+  return drawsOf(value).length > 0;
+}
+
+/** A PDK's bins are pruned, and subcircuits and models need not be copied for each instance that varies. */
+function pays({ circuit, draws, parameterChanges }: Design): boolean {
+  return (
+    circuit.devices.some(({ scope, fields }) => scope.parent && fields.some(varies)) ||
+    modelsOf(circuit).some(({ cards }) => cards[0].suffix !== '') ||
+    hasVaryingModel(circuit) ||
+    draws.some(({ origins }) => origins?.some(({ path }) => path !== '')) ||
+    [...parameterChanges.keys()].some((name) => !name.startsWith('param:'))
+  );
+}
+
+/** Every line is of a kind that we read as ngspice does, and no command can change what is pruned. */
+function canFlatten({ netlist, circuit, testbench }: Design): boolean {
+  return (
+    circuit.doubts.length === 0 &&
+    PLAIN_BEHAVIOR.test(netlist.init.behavior) &&
+    !netlist.init.variables.has('no_auto_gnd') &&
+    testbench.liveParameters.size === 0 &&
+    !testbench.changesModels &&
+    testbench.draws.length === 0 &&
+    circuit.directives.every(
+      ({ keyword, statement }) => PLAIN_DIRECTIVES.test(keyword) && !/\bpar *\(/.test(statement.text),
+    ) &&
+    hasOnlyPlainDevices(circuit)
+  );
+}
+
+function hasOnlyPlainDevices(circuit: Circuit): boolean {
+  const isLinear = (fields: Field[], nodes: number): boolean =>
+    fields.length <= nodes + 2 &&
+    fields.at(-1)?.value !== undefined &&
+    !fields.some(({ key }) => key && key !== 'm');
+  return (
+    circuit.devices.every(({ name, fields, nodes }) =>
+      'efgh'.includes(name[0]) ? isLinear(fields, nodes.length) : PLAIN_DEVICES.includes(name[0]),
+    ) &&
+    !circuit.devices.some(({ fields }) =>
+      fields.some(({ token, text }) => text === undefined && BEHAVIOURAL.test(token?.text ?? '')),
+    ) &&
+    modelsOf(circuit).every(({ cards }) => cards.every(({ type }) => PLAIN_MODELS.test(type))) &&
+    !valuesOf({ ...circuit, directives: [] }).some(isDeferred)
+  );
+}
