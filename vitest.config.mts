@@ -18,7 +18,7 @@ export default defineConfig({
         test: {
           name: 'newer-ngspice',
           include: [
-            'test/{simulator,cases,examples,faults}/*.test.ts',
+            'test/{simulator,cases,examples,faults,oracle}/*.test.ts',
             'test/netlist/reading.test.ts',
             'test/e2e/first-minute.test.ts',
           ],

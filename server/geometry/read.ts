@@ -87,7 +87,13 @@ function readVariables(
       `A geometry takes only *@vary, not "*@${annotation.keyword}". Put *@hold and *@correlate in the netlist.`,
     );
   }
-  const { patterns, distribution, width, shared } = readVary(annotation);
+  const { patterns, distribution, width, clip, shared } = readVary(annotation);
+  if (clip)
+    throw annotation.problem(
+      'bad-option',
+      'A geometry cannot be clipped. Use "uniform tol=" for a bounded variation.',
+      clip,
+    );
   const boxes = panelsByConductor(surfaces.panels).map(boxOf);
   const targets = patterns.flatMap((pattern) => {
     const [, name, stretches, letter] = /^(.+)\.(w?)([xyz])$/.exec(pattern.text) ?? [];

@@ -91,11 +91,17 @@ function choicesFor(keyword: string, rest: string, place: Place, study: Study): 
   if (keyword !== 'vary' || word.includes('=')) return undefined;
 
   const distribution = Object.entries(DISTRIBUTIONS).find(([law]) => rest.includes(` ${law} `));
-  if (distribution)
-    return {
-      typed: word,
-      items: named([rest.includes('=') ? 'shared' : `${distribution[1]}=`], Kind.Keyword),
-    };
+  if (distribution) {
+    const [law, key] = distribution;
+    const [widths, more] =
+      law === 'uniform'
+        ? [['tol='], ['shared']]
+        : [
+            [`${key}=`, 'tol='],
+            ['shared', 'clip='],
+          ];
+    return { typed: word, items: named(rest.includes('=') ? more : widths, Kind.Keyword) };
+  }
   if (word.startsWith('param:')) return { typed: name, items: parameters() };
   if (word.startsWith('model:')) return inModel(word.slice('model:'.length), design);
   const { typed, items } = inPath(word, place, design);

@@ -110,6 +110,7 @@ export function modelsOf(circuit: Circuit): Model[] {
 /** Every value that reaches the simulator, other than plain numbers. */
 export function valuesOf(circuit: Circuit): Value[] {
   const values: Value[] = circuit.devices.flatMap(({ multiplier }) => multiplier ?? []);
+  for (const condition of circuit.top.context.varyingConditions) values.push(condition);
   for (const { fields } of [
     ...circuit.devices,
     ...modelsOf(circuit).flatMap(({ cards }) => cards),

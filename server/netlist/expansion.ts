@@ -10,7 +10,11 @@ export function refuseRunawayExpansion(top: Block, context: ScopeContext): void 
   if (mostInstances(top, new Map(), 0) <= LIMITS.instances) return;
   // Flattening reports what is wrong with a line.
   const problems = new Problems();
-  const quiet = Object.assign(Object.create(context) as ScopeContext, { problems, doubt: () => undefined });
+  const quiet = Object.assign(Object.create(context) as ScopeContext, {
+    problems,
+    varyingConditions: [],
+    doubt: () => undefined,
+  });
   const sizes = new Map<Block, Map<string, number>>();
 
   const sizeOf = (scope: Scope, depth: number): number => {

@@ -19,6 +19,11 @@ export function readField(statement: Statement, token: Token, scope: Scope, use:
   const { key, text, glued } = token;
   const literal = token.number ?? literalOf(token, scope);
   if (!Number.isNaN(literal)) return { key, text, glued, token, value: literal };
+  // It would be kept at nominal without a word.
+  if (key === undefined && /^a?(gauss|unif)$/.test(text) && /^ *\(/.test(statement.text.slice(token.end))) {
+    const message = `Put the expression with "${text}" in braces, so that its draw can be found.`;
+    throw new NetlistProblem(placeOf(statement, token), 'bad-expression', message);
+  }
   if (!isExpression(statement, token, scope)) return verbatim(statement, token);
 
   const value = scope.resolve({ statement, token }, use());

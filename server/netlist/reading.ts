@@ -9,6 +9,7 @@ import { refusePrograms } from './reach';
 import type { ScopeContext } from './scope';
 import type { Statement } from './statements';
 import type { Token } from './tokens';
+import type { Value } from './value';
 
 export interface ReadingOptions extends Pick<ScopeContext, 'problems' | 'adjust'> {
   allowShell: boolean;
@@ -23,6 +24,7 @@ export class Reading implements ScopeContext {
   readonly hspice: boolean;
   readonly translates: boolean;
   readonly doubts: Diagnostic[] = [];
+  readonly varyingConditions: Value[] = [];
   depth = 0;
   dependsOnEdition = false;
   private readonly screened = new Set<Statement>();

@@ -46,6 +46,8 @@ export interface ScopeContext {
   object(problem: NetlistProblem): void;
   /** Notes that only ngspice can tell what a line means. */
   doubt(problem: NetlistProblem): void;
+  /** Those of `.if` lines, through which a draw may act alone. */
+  varyingConditions: Value[];
   /** PSpice's or LTspice's syntax is translated. */
   translates: boolean;
   /** Refuses a line that is in use and that ngspice would misread. */
@@ -164,12 +166,13 @@ export class Scope {
     if (!condition) return true;
     const place = placeOfDefinition(condition);
     const value = this.resolve(condition, { site: { name: '.if', place } });
-    if (drawsOf(value).length > 0) {
+    if (drawsOf(value).some(({ origins }) => origins?.some(({ token }) => token === condition.token))) {
       const message =
-        'This condition depends on a varying value, but all samples must share one circuit. Use "? :" in the values instead.';
+        'This condition draws a varying value of its own. Draw it in a .param, and test an alias of that: ".param b=a".';
       throw new NetlistProblem(place, 'random-condition', message);
     }
-    if (!isDeferred(value)) return evaluate(value) !== 0;
+    if (drawsOf(value).length > 0) this.context.varyingConditions.push(value);
+    else if (!isDeferred(value)) return evaluate(value) !== 0;
     this.context.doubt(new NetlistProblem(place, 'open-condition', 'This condition is left to ngspice.'));
     return undefined;
   }
@@ -375,6 +378,7 @@ export function emptyScope(file: string, problems: Problems): Scope {
     problems,
     hspice: false,
     translates: false,
+    varyingConditions: [],
     doubt: () => undefined,
     object(problem: NetlistProblem): void {
       throw problem;

@@ -13,6 +13,8 @@ export interface Statement {
   line: number;
   /** The physical lines, as triples of offset in the text, line and column. */
   pieces: number[];
+  /** A command after `*#`, which may as well be meant as a comment. */
+  isInComment?: boolean;
 }
 
 /** ngspice takes a line that starts with one of these for a comment. The last is the end-of-file byte of DOS. */
@@ -58,7 +60,8 @@ function split(file: string, text: string, hasTitle: boolean, isScript: boolean)
     if (physical.startsWith('*#', indent)) {
       // ngspice runs such a comment as a command.
       const command = physical.slice(indent + 2).trim();
-      if (/^[a-z]/i.test(command)) begin('command', command, physical.indexOf(command, indent + 2));
+      if (/^[a-z]/i.test(command))
+        begin('command', command, physical.indexOf(command, indent + 2)).isInComment = true;
       return;
     }
     if ((inControl ? '*$#\x1a' : NOT_A_LINE).includes(physical[indent]) && !joinNext) return;
@@ -102,9 +105,9 @@ export function placeOf({ file, line, pieces }: Statement, span?: { start: numbe
 }
 
 function withoutRemark(text: string, inControl: boolean): string {
-  // Among commands, `$name` is a variable and only `$ ` starts a remark.
+  // Among commands, `$name` is a variable and only `$ ` starts a remark. `$G_` and `$D_` start PSpice's global nodes.
   const remark = text.search(
-    inControl ? /;|(?<=\s)(\$\s|\/\/)/ : /;|(?<=[\s,])(\$(?![A-Za-z_]\w*[/\\]|\{)|\/\/)/,
+    inControl ? /;|(?<=\s)(\$\s|\/\/)/ : /;|(?<=[\s,])(\$(?![A-Za-z_]\w*[/\\]|\{|[GDgd]_)|\/\/)/,
   );
   return (remark < 0 ? text : text.slice(0, remark)).trimEnd();
 }

@@ -13,14 +13,25 @@ export interface Token {
   number?: number;
 }
 
+/** An E or G source that ngspice turns into a B source, whose expression may hold spaces. */
+const HAS_EXPRESSION = /^[eg]\S* +\S+ +\S+ +(value|vol|cur) *=/;
+
+/** IsSpice puts a subcircuit's parameters in one pair of braces. */
+const BRACED_LIST = /(?<=[^=\s] +)\{( *\w+ *=(?!=)[^{}]*)\}$/;
+
 const cache = new WeakMap<Statement, Token[]>();
 
 /** A statement's tokens, its keyword included. They are made on demand: most of a PDK is never used. */
 export function tokensOf(statement: Statement): Token[] {
   let tokens = cache.get(statement);
   if (!tokens) {
-    const { kind, keyword, text } = statement;
-    tokens = tokenize(text, kind === 'card' && (keyword.startsWith('.para') || keyword[0] === 'b'));
+    const { kind, keyword } = statement;
+    const hasList = keyword === '.subckt' || keyword[0] === 'x';
+    const text = hasList ? statement.text.replace(BRACED_LIST, ' $1 ') : statement.text;
+    tokens = tokenize(
+      text,
+      kind === 'card' && (keyword.startsWith('.para') || keyword[0] === 'b' || HAS_EXPRESSION.test(text)),
+    );
     cache.set(statement, tokens);
   }
   return tokens;

@@ -114,6 +114,8 @@ class ScriptWriter {
     const { circuit, testbench } = this.design;
     const options = circuit.directives.filter(({ keyword }) => keyword.startsWith('.opt'));
     commands.push(...restoringOurs(options.map(({ statement }) => statement.text).join()));
+    // ngspice sets this to the folder of our deck, but works in the netlist's.
+    if (this.source.some(({ text }) => text.includes('$inputdir'))) commands.push('set inputdir = .');
     this.source.forEach((command, index) => this.add(command, index));
     if (
       this.dotAnalyses.length > 0 &&

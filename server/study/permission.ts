@@ -1,4 +1,6 @@
 // Which of the commands that come with a netlist are run.
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Problems } from '../netlist/problems';
 import { HOW_TO_ALLOW } from '../netlist/reach';
 import { assignmentsIn, type SpiceInit } from '../netlist/spiceinit';
@@ -22,10 +24,13 @@ export type Startup = Statement[];
 /** They name files for commands that are left out, or folders that we search ourselves. */
 const IDLE_VARIABLES = /^(sourcepath|rawfile|editor)$/;
 
+/** They would print our own commands, markers and all. */
+const LISTINGS = new Set(['listing', 'history', 'cdump']);
+
 /** What is run for one of the user's commands: itself, a harmless form of it, or nothing. */
 export function permitted(command: Statement, allowShell: boolean, problems: Problems): Statement[] {
   const { keyword } = command;
-  if (INTERACTIVE.has(keyword)) return [];
+  if (INTERACTIVE.has(keyword) || LISTINGS.has(keyword)) return [];
   const leaveOut = (reason: string): Statement[] => {
     problems.warn(placeOf(command), 'shell-not-run', `"${keyword}" is left out, because ${reason}`);
     // Its block goes with it.
@@ -35,6 +40,7 @@ export function permitted(command: Statement, allowShell: boolean, problems: Pro
   if (!isCommand(keyword) && /^[\w.]+ += /.test(command.text))
     return permitted(rewritten(command, `let ${command.written}`), allowShell, problems);
   if (!isCommand(keyword) && (keyword[0] === '.' || !allowShell)) {
+    if (command.isInComment) return [];
     const hint = keyword[0] === '.' ? whereDotLineBelongs(keyword) : didYouMean(keyword, ALL_COMMANDS);
     // Without a hint, it may be a script's name.
     const remedy = hint || ` If it names a script, ${HOW_TO_ALLOW}.`;
@@ -73,7 +79,15 @@ export function readStartup(
   problems: Problems,
 ): Startup {
   const commands = init.commands.flatMap((command) => permitted(command, allowShell || init.isOwn, problems));
-  return [...commands, ...loaders];
+  // A bare file name would be looked for among the system's libraries, where `pre_osdi` looks beside the netlist.
+  const beside = (loader: Statement): Statement =>
+    rewritten(
+      loader,
+      loader.written.replace(/^(\S+\s+)([\w-]+\.\w+)$/, (whole, head: string, name: string) =>
+        existsSync(join(dirname(loader.file), name)) ? `${head}./${name}` : whole,
+      ),
+    );
+  return [...commands, ...loaders.map(beside)];
 }
 
 function isCommand(keyword: string): boolean {

@@ -4,6 +4,7 @@ import type { Problems } from '../netlist/problems';
 import { placeOf, type Statement } from '../netlist/statements';
 import { didYouMean } from '../netlist/suggest';
 import { leavesOf } from '../netlist/value';
+import { ANALYSES } from './commands';
 import { Dataflow } from './dataflow';
 import { measuresOf, nameDefinedBy, type Observables } from './observables';
 import type { Subject } from './specs';
@@ -62,7 +63,8 @@ export function checkReferences(
 
   for (const { name, analysis, directive } of measures) {
     if (directive.isTopLevel) checkProbes(directive.statement, flow.needs(name));
-    if (!analyses.has(analysis))
+    // Reading has warned of a measure that names no analysis.
+    if (!analyses.has(analysis) && (ANALYSES.has(analysis) || flow.needs(name)))
       report(
         flow.needs(name),
         directive.place,

@@ -77,6 +77,17 @@ async function annotate(file: string) {
   return true;
 }
 
+/** One that the guards stop gets a second try with them off, as its message advises. */
+async function consultExample(file: string): Promise<Verdict> {
+  const options = { ngspice, seconds: 3 * SECONDS, tolerance: 1e-4 };
+  const guarded = await consult(file, options);
+  if (guarded.kind !== 'refused') return guarded;
+  const allowed = await consult(file, { ...options, allowShell: true });
+  return allowed.kind === 'same'
+    ? { ...allowed, notices: [...allowed.notices, 'with --allow-shell'] }
+    : guarded;
+}
+
 async function examples() {
   const results = tally("Debian's examples");
   const copy = join(scratch, 'examples');
@@ -88,7 +99,7 @@ async function examples() {
   for (const file of files.sort().map((name) => join(copy, name))) {
     const original = readFileSync(file);
     const verdict: Verdict = (await annotate(file))
-      ? await consult(file, { ngspice, seconds: 3 * SECONDS, tolerance: 1e-4 })
+      ? await consultExample(file)
       : { kind: 'plain-fails', detail: '' };
     results.add(relative(copy, file), verdict);
     // Another example may include it.

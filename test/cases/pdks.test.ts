@@ -35,8 +35,8 @@ async function expectSameShift(file: string) {
   );
   const { stdout } = await execa('ngspice', ['-b', shifted], { cwd: join(file, '..') });
   const theirs = Number(/^[vi]\(\w+\) = (\S+)/m.exec(stdout)[1]);
-  const { nominal, values, form } = await simulate(file, [variables.map(() => 1.5)]);
-  expect(form).toBe('flat');
+  const { nominal, values, notices } = await simulate(file, [variables.map(() => 1.5)]);
+  expect(notices).toEqual([]);
   expect(Math.abs(theirs / nominal[0] - 1)).toBeGreaterThan(1e-3);
   expectClose(values[0][0] - nominal[0], theirs - nominal[0], 1e-3);
 }

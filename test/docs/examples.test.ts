@@ -30,6 +30,7 @@ async function follow(page: string, folder = readersFolder(), env = {}) {
   const outputs = [];
   for (const { language, file, text } of examplesIn(page)) {
     if (file) {
+      mkdirSync(dirname(join(folder, file)), { recursive: true });
       writeFileSync(join(folder, file), text);
     } else if (language === 'js') {
       writeFileSync(join(folder, 'example.mjs'), text);
@@ -67,7 +68,14 @@ describeWith([ngspice, program('bash'), sharedCases], 'the first steps', () => {
     const library = join(pdk, 'sky130A/libs.tech/ngspice/sky130.lib.spice');
     mkdirSync(dirname(library), { recursive: true });
     writeFileSync(library, `.lib tt_mm\n.lib ${shared}/models/sky130A/core.lib.spice tt_mm\n.endl\n`);
-    const [, , before, , , after] = await follow(FIRST_STEPS, folder, { PDK_ROOT: pdk });
+    symlinkSync(join(shared, 'models/ihp-sg13g2'), join(pdk, 'ihp-sg13g2'));
+    const [, , before, , , after, ihp, board] = await follow(FIRST_STEPS, folder, {
+      PDK_ROOT: pdk,
+      PDK: 'ihp-sg13g2',
+    });
+    expect(ihp).toMatch(/2 variables[^]*converged[^]*Most to blame\n +xq2\./);
+    expect(board).toMatch(/PASS[^]*converged/);
+    expect(ihp + board).not.toContain('warning');
     expect(before).toMatch(/Failure rate +[12]\.\d+e-4[^]*FAIL[^]*Most to blame\n +xn[12]\./);
     expect(after).toMatch(/PASS[^]*converged/);
   });

@@ -40,6 +40,7 @@ describeWith([ngspice], 'a netlist that reaches outside', () => {
     ['an arrow in a variable', bench('set arrow = ">"\necho a $arrow OUT')],
     ['an arrow in quotes', bench("echo a '>' OUT")],
     ['an arrow in a loop', bench('foreach arrow ">"\necho a $arrow OUT\nend')],
+    ['an arrow in an option', `.option arrow=">"\n${bench('echo a $arrow OUT')}`],
     ['a variable', `.meas tran m max v(out)\n${bench('setcs measoutfile="OUT"\ntran 1n 2n')}`],
     [
       'a name in parts',
@@ -115,6 +116,13 @@ describeWith([ngspice, program('gcc')], 'compiled models', () => {
     expect(existsSync(env.LOADED)).toBe(true);
   });
 
+  it('load by a bare name from beside the netlist', async () => {
+    const { file, env } = await withLibrary(bench('pre_codemodel Empty.cm'));
+    copyFileSync(join(file, '../lib/Empty.cm'), join(file, '../Empty.cm'));
+    await sample(file, [], { env });
+    expect(existsSync(env.LOADED)).toBe(true);
+  });
+
   it('load by pre_ commands, which a replay keeps', async () => {
     const { file, env } = await withLibrary(bench('pre_codemodel lib/Empty.cm\npre_osdi lib/Empty.osdi'));
     copyFileSync(join(file, '../lib/Empty.cm'), join(file, '../lib/Empty.osdi'));
@@ -131,7 +139,7 @@ describeWith([ngspice, program('bash')], 'under a limit of 4 GB on virtual memor
     execa(
       'bash',
       ['-c', 'ulimit -v 4000000; exec "$@"', 'sh', process.execPath, join(root, 'dist/cli.js'), ...args],
-      { reject: false },
+      { reject: false, env: { XDG_CACHE_HOME: newFolder() } },
     );
 
   it('every command works that needs no WebAssembly', async () => {

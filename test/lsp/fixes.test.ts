@@ -65,6 +65,12 @@ describe('a quick fix', () => {
     ['.param MC_MM_SWITCH = 0\nrx in 0 {1+mc_mm_switch}', '.param MC_MM_SWITCH = 1\n'],
     ['x1 in 0 res m=4\n.include pdk.inc\n.param mc_mm_switch=1', 'x1 in 0 res m=4 mult=4\n'],
     [
+      'x1 in 0 res m=4\nx2 in 0 res m=2\n.include pdk.inc\n.param mc_mm_switch=1',
+      'm=4 mult=4\nx2 in 0 res m=2 mult=2\n',
+    ],
+    ['RX in 0 1k tol=5 tc1=0', 'RX in 0 1k tc1=0\n*@vary rx normal tol=5%\n'],
+    ['cx in 0 1n Tol=10%', 'cx in 0 1n\n*@vary cx normal tol=10%\n'],
+    [
       '.control\nrepeat 9\n  op\n  if 1\n  end\n  reset\nend\n.endc',
       '  *@begin\n  op\n  if 1\n  end\n  reset\n  *@end\nend',
     ],

@@ -1,21 +1,22 @@
-// Each case is simulated twice, as our flat deck and as ngspice reads the file, and both must give the value.
+// Each case is simulated twice, as a run would and as ngspice reads the file, and both must give the value.
 import { expect, it } from 'vitest';
 import { describeWith, ngspice } from '../support/components';
 import { describeOnBothEngines, simulate, writeNetlist } from '../support/netlists';
 import { expectClose } from '../support/statistics';
 
-const BENCH = 'vspare spare 0 1\n.op\n*@vary vspare normal sigma=1';
+// A variable inside a subcircuit makes flattening pay.
+const BENCH = '.subckt spare n\nv1 n 0 1\n.ends\nxspare spare spare\n.op\n*@vary xspare.v1 normal sigma=1';
 const HSPICE = { '.spiceinit': 'set ngbehavior=hsa\n' };
 
 /** `expected` maps a spec's expression to its nominal value. */
 async function check(body: string, expected: Record<string, number>, options, beside = {}) {
   const specs = Object.keys(expected).map((expression) => `*@fail ${expression} > 1e9`);
-  const { nominal, form } = await simulate(
+  const { nominal, notices } = await simulate(
     writeNetlist([body, BENCH, ...specs].join('\n'), beside),
     [],
     options,
   );
-  expect(form).toBe('flat');
+  expect(notices).toEqual([]);
   Object.values(expected).forEach((value, i) => expectClose(nominal[i], value, 1e-5));
 }
 

@@ -17,6 +17,7 @@ export interface OracleOptions {
   seconds?: number;
   /** Under 40, each sample gets a new process and the other checks are spared. */
   maxSims?: number;
+  allowShell?: boolean;
   /** The relative difference that counts as none. */
   tolerance?: number;
 }
@@ -35,9 +36,9 @@ export async function consult(file: string, options: OracleOptions = {}): Promis
   if (!plain.every(Number.isFinite)) return { kind: 'plain-fails', detail: plain.join(' and ') };
   let simulator;
   try {
-    const { ngspice, maxSims = 20, tolerance = 1e-6 } = options;
+    const { ngspice, allowShell, maxSims = 20, tolerance = 1e-6 } = options;
     const hooks = { notify() {} };
-    const plan = await prepareFor({ file, options: { ngspice, maxSims, jobs: 1 } }, hooks);
+    const plan = await prepareFor({ file, options: { ngspice, allowShell, maxSims, jobs: 1 } }, hooks);
     simulator = await openSimulator(plan.design, plan.specs, plan.options, hooks);
     const { variables } = plan.study;
     const at = deviationsOfNormals(variables);

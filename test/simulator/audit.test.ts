@@ -27,9 +27,9 @@ describeWith([ngspice, program('sh')], 'the audit', () => {
   // This ngspice misreads our flat circuit, by a sigma and only far from nominal.
   const misreading = () =>
     writeProgram(`[ "$1" = -v ] && exec ngspice -v
-      if grep -q '^SigmaLens sample' "$2"; then sed -i -E 's/^v1 a 0 3([0-9]{9,}e)/v1 a 0 4\\1/' "$2"; fi
+      if grep -q '^SigmaLens sample' "$2"; then sed -i -E 's/^v.x1.v1 a 0 3([0-9]{9,}e)/v.x1.v1 a 0 4\\1/' "$2"; fi
       exec ngspice "$@" </dev/null`);
-  const TAIL = `${SOURCE}\n.op\n*@fail v(a) > 3.5 max=0.01`;
+  const TAIL = `.subckt s a\n${SOURCE}\n.ends\nx1 a s\n.op\n*@fail v(a) > 3.5 max=0.01`;
 
   it('starts again from the netlist as written where the tail differs, and resumes to the same', async () => {
     const [file, out] = [writeNetlist(TAIL), newFolder()];
@@ -59,15 +59,15 @@ describeWith([ngspice, program('sh')], 'the audit', () => {
     });
     expect(result.warnings[0]).toMatchObject({
       code: 'audit-mismatch',
-      place: { line: 2 },
-      message: expect.stringContaining('Suspect test.cir:2'),
+      place: { line: 3 },
+      message: expect.stringContaining('Suspect test.cir:3'),
     });
   });
 
   it("runs the user's own commands, and `nominal` shows what they give", async () => {
-    // Our flat circuit takes the wrong one of two ports of the same name.
+    // With several to a line, ngspice ends each value at its first space, and our flat circuit does not.
     const file = writeNetlist(
-      'v1 in 0 1\nr1 in out 1k\n.subckt s a b a\nr1 a b 1k\n.ends\nx1 out 0 in s\n.op\n*@fail v(out) > 9',
+      '.param p = 0.5 + 2 q = 3\n.subckt s a\nv1 a 0 {p+agauss(0,1,1)}\n.ends\nx1 a s\n.op\n*@fail v(a) > 9',
     );
     const { specs, warnings } = await jsonOf(['nominal', file]);
     expect([specs[0].value, warnings]).toMatchObject([0.5, [{ code: 'as-written' }]]);

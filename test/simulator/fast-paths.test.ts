@@ -35,7 +35,7 @@ async function expectAsNewProcess(file: string, alters: boolean, sigma = 3) {
     finished.forEach(([index, sample]) => expect(sample).toEqual(values[index])),
   );
   await anew.close();
-  expect(simulator.checked).toMatchObject({ alters, isFresh: false, form: 'flat' });
+  expect(simulator.checked).toMatchObject({ alters, isFresh: false, notices: [] });
   // The netlist as written has its arithmetic done by ngspice, and its nodes in another order.
   values.flat().forEach((value, i) => {
     const theirs = judged.flatMap((judgement) => judgement.values)[i];

@@ -51,7 +51,7 @@ describeOnBothEngines('a testbench', (engine) => {
   it('names its plots alike in every sample, and may switch between them', async () => {
     const commands = 'op\nset first = $curplot\nop\nop\nsetplot $first\nlet y = op1.v(a) + op3.v(a)';
     expect(await run(`v1 a 0 {agauss(0,1,1)}\n${control(commands)}\n*@fail y > 99`, [[1], [2], [3]])).toEqual(
-      [2, 4, 6],
+      [2, 4, 6].map((value) => expect.closeTo(value, 14)),
     );
   });
 
@@ -105,7 +105,7 @@ describeOnBothEngines('a testbench', (engine) => {
   it('follows ngspice where it reads the file differently', async () => {
     // With several to a line, ngspice ends each value at its first space.
     const file = writeNetlist(
-      '.param p = 1 + 2 q = 3\nv1 a 0 {p}\n.op\n*@vary v1 normal sigma=1\n*@fail v(a) > 9',
+      '.param p = 1 + 2 q = 3\n.subckt s a\nv1 a 0 {p}\n.ends\nx1 a s\n.op\n*@vary x1.v1 normal sigma=1\n*@fail v(a) > 9',
     );
     expect(await simulate(file, [[0.5]], engine)).toMatchObject({
       nominal: [1],

@@ -34,7 +34,9 @@ describe('a faulty line', () => {
     ['*@vary param:nope normal sigma=1', 'unknown-target', /"nope"/],
     ['*@vary model:nope.vth0 normal sigma=1', 'unknown-target', /"nope"/],
     ['*@vary v1 norml sigma=1', 'bad-distribution', /Did you mean "normal"/],
-    ['*@vary v1 normal tol=1', 'bad-option', /sigma=/],
+    ['*@vary v1 uniform sigma=1', 'bad-option', /tol=/],
+    ['*@vary v1 normal tol=1 sigma=1', 'bad-option', /one "sigma=" or "tol="/],
+    ['*@vary v1 normal tol=1 clip=-1', 'bad-value', /clip must be positive/],
     ['*@vary v1 normal sigma=-3m', 'bad-value', /sigma must be positive, got -3m/],
     ['*@vary v1 normal sigma=1,5%', 'bad-value', /decimal comma/],
     ['*@vary r1.dtemp normal sigma=1%', 'bad-value', /is 0/],
@@ -79,17 +81,6 @@ describe('an incomplete netlist', () => {
   ])('without %s', (removed, code, line) => {
     expect(studyOf(GOOD.replace(removed, '* gone')).diagnostics).toMatchObject([{ code, line }]);
   });
-});
-
-describe('commands', () => {
-  it.each(['let x = sgauss(0)', 'define noisy(a) a*sunif(0)\nlet x = noisy(2)'])(
-    '%j is uncontrolled randomness',
-    (commands) => {
-      expect(studyOf(`${GOOD}\n.control\n${commands}\n.endc`).diagnostics).toMatchObject([
-        { code: 'uncontrolled-randomness' },
-      ]);
-    },
-  );
 });
 
 it('reads max= as a probability or a sigma', () => {

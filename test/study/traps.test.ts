@@ -43,6 +43,20 @@ describe('a trap', () => {
     '.func mc(a,b) {a}\nr2 a 0 {mc(1,2)}',
   ])('%j is not', (lines) => expect(found(lines)).toEqual([]));
 
+  it('comes once for its kind, with a count', () => {
+    const instances = [2, 3, 4].map((m) => `x${m} a s m=${m}`).join('\n');
+    expect(
+      found(`${instances}\n.subckt s a mult=1\nr1 a 0 {agauss(1k,1/sqrt(mult),1)}\n.ends`),
+    ).toMatchObject([
+      {
+        code: 'missing-mult',
+        line: 7,
+        message: expect.stringMatching(/^In 3 places/),
+        others: [{ line: 8 }, { line: 9 }],
+      },
+    ]);
+  });
+
   it('an unmarked Monte Carlo loop is warned of', () => {
     expect(found('.control\nrepeat 100\nreset\nop\nend\n.endc')).toMatchObject([
       { code: 'monte-carlo-loop', line: 8 },
@@ -76,7 +90,7 @@ describe('text that ngspice cannot read, or would misread', () => {
     ['.param t={1+flat(0.05)}\nr2 a 0 {t}', /LTspice.*aunif/],
     ['b1 b 0 v=limit(v(a,0),-1,1)', /LTspice.*min\(max/],
     ['r2 a 0 4k7', /LTspice.*4\.7k/],
-    ['.meas peak max v(a)', /LTspice.*analysis/],
+    ['r2 a 0 1k tol=1%', /LTspice.*normal tol=/],
     ['.tran 1n 1u sweep monte=100', /HSPICE/],
     ['.alter', /HSPICE.*\*@corner/],
     ['r2 a 0 {agauss(1k,1,1,2)}', /HSPICE/],
@@ -85,6 +99,24 @@ describe('text that ngspice cannot read, or would misread', () => {
       { severity: 'error', code: 'foreign-dialect', line: 7, message: expect.stringMatching(message) },
     ]);
   });
+
+  it.each(['.meas peak max v(a)', '.model d1 d(is=1n dev=5%)\nd1 a 0 d1'])(
+    '%j, which ngspice passes over, is a warning',
+    (lines) => {
+      expect(found(lines)).toMatchObject([{ severity: 'warning', code: 'foreign-dialect', line: 7 }]);
+    },
+  );
+
+  it.each(['r2 a 0 4k7', 'r2 a 0 1,5k'])(
+    '%j is no error in a library, or in a netlist with no annotation',
+    (line) => {
+      const unannotated = studyOf(`v1 a 0 1\n${line}\n.op`).diagnostics.filter(
+        ({ code }) => !code.startsWith('no-'),
+      );
+      for (const diagnostics of [found('.inc parts.lib', { 'parts.lib': line }), unannotated])
+        expect(diagnostics).toMatchObject([{ severity: 'warning' }]);
+    },
+  );
 
   it.each([
     'r2 a 0 1,5k',
@@ -136,7 +168,11 @@ it("reads IHP's style: agauss on instance lines, with s=0 as off", () => {
     { name: 'x1.w', nominal: 4e-6, sigma: expect.closeTo(4e-9, 14) },
     { name: 'x1.delvto', sigma: expect.closeTo(1.95e-3, 9) },
   ]);
-  expect(diagnostics).toMatchObject([{ code: 'mismatch-off', line: 9 }]);
+  // Beside one that varies, it is meant to be ideal.
+  expect(diagnostics).toEqual([]);
+  expect(found('.inc ihp.lib\nx2 a a 0 0 nmos mm_ok=0', { 'ihp.lib': library })).toMatchObject([
+    { code: 'mismatch-off', line: 8 },
+  ]);
 });
 
 describeWith([sharedCases], 'traps of real PDKs', () => {

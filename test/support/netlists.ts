@@ -48,7 +48,8 @@ export async function simulate(file: string, points: ArrayLike<number>[] = [], o
     await simulator.simulate(samples, (finished) =>
       finished.forEach(([index, sample]) => (values[index] = sample)),
     );
-    return { ...simulator.checked, values };
+    const { nominal, form, alters, isFresh, notices } = simulator.checked;
+    return { nominal, values, form, alters, isFresh, notices };
   } finally {
     await simulator.close();
   }

@@ -3,6 +3,7 @@ import { leadingWords } from '../../netlist/blocks';
 import type { Instance } from '../../netlist/circuit';
 import { RANDOM_FUNCTIONS } from '../../netlist/functions';
 import { includeTarget, type Inclusion } from '../../netlist/includes';
+import { argumentsAt } from '../../netlist/lenient';
 import type { Netlist } from '../../netlist/netlist';
 import { disarmed } from '../../netlist/reach';
 import type { Scope } from '../../netlist/scope';
@@ -214,7 +215,7 @@ class Writer {
   }
 
   private functionsFor(lines: DeckLine[]): string[] {
-    const { top, init } = this.design.netlist;
+    const { top } = this.design.netlist;
     const text = lines
       .map(({ parts }) => parts.filter((part) => typeof part === 'string').join(''))
       .join('\n');
@@ -222,7 +223,11 @@ class Writer {
       if (top.functions.has(name)) return [];
       const [atNominal, twin] = pinningFunctions(name);
       // With three arguments, limit is the clamp of LTspice and PSpice.
-      const isClamp = name === 'limit' && /lt|ps/.test(init.behavior);
+      const isClamp =
+        name === 'limit' &&
+        [...text.matchAll(/\blimit *\(/gi)].some(
+          ({ 0: opening, index }) => argumentsAt(text, index + opening.length).spans.length !== 2,
+        );
       const isCalled = (prefix: string): boolean => new RegExp(`${prefix}${name} *\\(`, 'i').test(text);
       return [...(isCalled('\\b') && !isClamp ? [atNominal] : []), ...(isCalled('_') ? [twin] : [])];
     });
