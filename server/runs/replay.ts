@@ -4,7 +4,7 @@ import { NOMINAL } from '../netlist/value';
 import { InputError } from '../protocol/failure';
 import { formatQuantity, formatSigma } from '../protocol/format';
 import type { SampleChoice } from '../protocol/result';
-import { render, withCommands } from '../simulator/decks/lines';
+import { INCLUDED, render, withCommands } from '../simulator/decks/lines';
 import { marginsOf } from '../study/sample';
 import { physicalValue } from '../study/variables';
 import type { Snapshot } from './snapshot';
@@ -41,6 +41,9 @@ export function replaySample(folder: string, choice: SampleChoice): Replay {
         `  ${snapshot.variables[i].name} = ${formatQuantity(physicalValue(snapshot.variables[i], normals[i]), 4)} (${formatSigma(normals[i]).replace('σ', ' sigma')})`,
     ),
     ...(snapshot.settings.length > 0 ? [`The run's .spiceinit had: ${snapshot.settings.join('; ')}`] : []),
+    ...(snapshot.lines.some(({ parts }) => parts[0] === INCLUDED.start)
+      ? ['Its included files stand in it, so add the letter a to ngbehavior, as in "set ngbehavior=psa".']
+      : []),
   ];
   const title = `Sample ${sample} of ${[basename(record.netlist), record.options.corner ?? []]
     .flat()

@@ -187,7 +187,10 @@ export class Session {
     const left = this.maxSimulations - facts.simulations;
     if (!this.simulator?.hasSlowerWay || left < Math.min(facts.simulations, LEAST_TO_START_AGAIN))
       return false;
-    const simulator = await this.simulator.slower(dispute, facts.simulations);
+    const simulator = await this.simulator.slower(dispute, facts.simulations).catch((error: unknown) => {
+      if (!this.hooks.signal?.aborted) throw error;
+    });
+    if (!simulator) return false;
     this.simulator = simulator;
     this.nominal = simulator.checked.nominal;
     [facts.simulations, facts.unmeasured] = [simulator.checked.simulations, 0];

@@ -25,7 +25,7 @@ import { Sampler, type Way } from './sampler';
 import { suspectOfLeak, suspectOfReading } from './suspects';
 import { objectionToLive } from './traits';
 import { isCheaperToAlter } from './workloads';
-import { hasVaryingModel, prefersFlat } from './decks/choice';
+import { mayAlterWritten, prefersFlat } from './decks/choice';
 
 /** What the checks found. A resumed run takes it over instead of checking again. */
 export interface Checked extends Way {
@@ -211,9 +211,7 @@ class Checks {
     return (
       bench.engine.keepsCircuit &&
       checked.form !== 'written' &&
-      bench.design.testbench.draws.length === 0 &&
-      // Models have other names in the written deck.
-      (checked.form === 'flat' || !hasVaryingModel(bench.design.circuit)) &&
+      (checked.form === 'flat' || mayAlterWritten(bench.design)) &&
       !checked.isFresh &&
       // ngspice computes a `.meas param` once for each circuit that it loads.
       !this.bench.script(checked).cards.includes('param=') &&

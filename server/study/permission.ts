@@ -1,6 +1,6 @@
 // Which of the commands that come with a netlist are run.
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, relative, resolve } from 'node:path';
 import type { Problems } from '../netlist/problems';
 import { HOW_TO_ALLOW } from '../netlist/reach';
 import { assignmentsIn, type SpiceInit } from '../netlist/spiceinit';
@@ -10,6 +10,7 @@ import {
   ALL_COMMANDS,
   INTERACTIVE,
   isContained,
+  LOADERS,
   OPENERS,
   REPORTS,
   rewritten,
@@ -74,20 +75,24 @@ export function permitted(command: Statement, allowShell: boolean, problems: Pro
 /** The user's own `.spiceinit` is obeyed whole. One that comes with a netlist has no more rights than the netlist. */
 export function readStartup(
   init: SpiceInit,
+  folder: string,
   loaders: Statement[],
   allowShell: boolean,
   problems: Problems,
 ): Startup {
   const commands = init.commands.flatMap((command) => permitted(command, allowShell || init.isOwn, problems));
-  // A bare file name would be looked for among the system's libraries, where `pre_osdi` looks beside the netlist.
-  const beside = (loader: Statement): Statement =>
-    rewritten(
-      loader,
-      loader.written.replace(/^(\S+\s+)([\w-]+\.\w+)$/, (whole, head: string, name: string) =>
-        existsSync(join(dirname(loader.file), name)) ? `${head}./${name}` : whole,
-      ),
-    );
-  return [...commands, ...loaders.map(beside)];
+  return [...commands, ...loaders].map((command) =>
+    LOADERS.has(command.keyword) ? located(command, folder) : command,
+  );
+}
+
+/** ngspice starts in the netlist's folder, and would look for a bare file name among the system's libraries. */
+function located(loader: Statement, folder: string): Statement {
+  const [, head, path] = /^(\S+\s+)([\w./-]+)$/.exec(loader.written) ?? [];
+  const beside = path && resolve(dirname(loader.file), path);
+  if (!beside || !existsSync(beside) || !existsSync(folder)) return loader;
+  const way = relative(realpathSync(folder), realpathSync(beside)).replaceAll('\\', '/');
+  return /^[\w./-]+$/.test(way) ? rewritten(loader, `${head}./${way}`) : loader;
 }
 
 function isCommand(keyword: string): boolean {

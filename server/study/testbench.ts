@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import type { Netlist } from '../netlist/netlist';
 import type { Problems } from '../netlist/problems';
 import type { Statement } from '../netlist/statements';
@@ -26,7 +27,7 @@ export interface Testbench {
 
 /** Picks one sample's commands out of the `.control` blocks. */
 export function readTestbench(
-  { control, init }: Netlist,
+  { file, control, init }: Netlist,
   allowShell: boolean,
   problems: Problems,
 ): Testbench {
@@ -54,7 +55,7 @@ export function readTestbench(
     own,
     commands,
     preamble: early.filter((command) => !loads(command)).map(({ written }) => `pre_${written}`),
-    startup: readStartup(init, early.filter(loads), allowShell, problems),
+    startup: readStartup(init, dirname(file), early.filter(loads), allowShell, problems),
     draws,
     liveParameters: new Set(altered),
     changesSizes,

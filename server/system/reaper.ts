@@ -1,7 +1,7 @@
 // A process that is killed outright cannot stop its children, and a busy ngspice does not notice that
 // its pipes have closed. So a small shell outlives us: when its input ends, it ends what is still listed.
 // Windows needs none, because Node puts children in a job that ends with their parent.
-import { spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 
 const SCRIPT = `
@@ -22,7 +22,19 @@ export function clearUpAfterUs(pid: number | undefined, signal: 'KILL' | 'TERM')
   return pid === undefined ? () => undefined : enlist(`${signal}:${pid}`);
 }
 
-/** The same for a scratch folder. */
+/** Where a script starts ngspice as its child, that would outlive it and hold its pipes open. `child` must lead a group. */
+export function endGroupWith(child: ChildProcess): void {
+  if (process.platform === 'win32') return;
+  child.once('exit', () => {
+    try {
+      process.kill(-child.pid!, 'SIGKILL');
+    } catch {
+      // It was alone.
+    }
+  });
+}
+
+/** The same as `clearUpAfterUs` for a scratch folder. */
 export function removeAfterUs(folder: string): () => void {
   return /[\t\n]/.test(folder) ? () => undefined : enlist(`FOLDER:${folder}`);
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { codesOf, jsonOf, nativeVersion } from '../faults/fixtures';
 import { describeWith, ngspice, program } from '../support/components';
-import { estimate, newFolder, sigmalens, writeNetlist, writeProgram } from '../support/netlists';
+import { estimate, newFolder, sigmalens, simulate, writeNetlist, writeProgram } from '../support/netlists';
 
 const DIVIDER =
   'v1 in 0 1\nr1 in out 1k\n.inc lower.inc\n.op\n*@vary r* normal sigma=1%\n*@fail high: v(out) > 0.51';
@@ -45,6 +45,18 @@ describeWith([ngspice, program('sh')], 'any build', () => {
   ])('does not depend on a .spiceinit that has %j', async (settings) => {
     const result = await estimate(writeNetlist(DIVIDER, { ...LOWER, '.spiceinit': settings }), ...QUICK);
     expect({ ...core(result), audit: result.audit.agrees }).toEqual({ ...(await plain()), audit: true });
+  });
+
+  it('ends a hung one that a script has started', async () => {
+    const hanging = writeNetlist(
+      'v1 a 0 {agauss(0,1,1)}\n.control\nop\nlet y = v(a)\nwhile y > 1\nlet spin = 1\nend\n.endc\n*@fail y > 9',
+    );
+    const { values } = await simulate(hanging, [[2], [0.5]], {
+      ngspice: writeProgram('ngspice "$@"\nexit'),
+      timeout: 3,
+      jobs: 1,
+    });
+    expect(values.flat()).toEqual([NaN, 0.5]);
   });
 
   it('falls back to a process for each sample, and says so', async () => {

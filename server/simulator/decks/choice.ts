@@ -16,7 +16,19 @@ export function prefersFlat(design: Design): boolean {
   return pays(design) && canFlatten(design);
 }
 
-export function hasVaryingModel(circuit: Circuit): boolean {
+/** Whether we know each place where a draw acts, and `alter` can name it. Models have other names in the written deck. */
+export function mayAlterWritten({ circuit, testbench, parameterChanges, draws }: Design): boolean {
+  const isUnderstood = circuit.doubts.length === 0 && !circuit.top.context.translates;
+  const isOnDevicesAlone = parameterChanges.size === 0 && draws.every(({ origins }) => !origins);
+  return (
+    (isUnderstood || isOnDevicesAlone) &&
+    testbench.draws.length === 0 &&
+    !hasVaryingModel(circuit) &&
+    circuit.devices.every(({ multiplier = 0 }) => drawsOf(multiplier).length === 0)
+  );
+}
+
+function hasVaryingModel(circuit: Circuit): boolean {
   return modelsOf(circuit).some(({ cards }) => cards.some(({ fields }) => fields.some(varies)));
 }
 

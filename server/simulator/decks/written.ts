@@ -198,11 +198,11 @@ class Writer {
     const { file, pieces, written } = statement;
     const physical = this.physicalLines.get(file)!();
     const numbers = pieces.filter((_, i) => i % 3 === 1);
-    const first = physical[numbers[0] - 1]?.trimStart() ?? '';
-    // A corner's lines are in no file.
-    const texts = first.startsWith(written[0]) ? numbers.map((line) => physical[line - 1]) : [written];
+    const lines = numbers.map((line) => physical[line - 1]?.trim() ?? '');
+    // A corner's lines are in no file, and ngspice may not join to a line what we have joined by two backslashes.
+    const texts = lines.every((line, i) => line.startsWith(i === 0 ? written[0] : '+')) ? lines : [written];
     return texts.map((text, i) => ({
-      parts: [this.passable(text.trim(), statement)],
+      parts: [this.passable(text, statement)],
       place: { file, line: numbers[i] },
     }));
   }

@@ -1,5 +1,5 @@
 import { execa, type ResultPromise } from 'execa';
-import { clearUpAfterUs } from '../../system/reaper';
+import { clearUpAfterUs, endGroupWith } from '../../system/reaper';
 import { END_OF_ANSWER, type Scratch } from './scratch';
 import { PendingAnswers, WorkerLost } from './worker';
 
@@ -38,6 +38,7 @@ export class Channel {
       buffer: false,
       reject: false,
     });
+    if (launch.stopSignal === 'KILL') endGroupWith(this.process);
     const delist = clearUpAfterUs(this.process.pid, launch.stopSignal);
     this.process.stdout!.setEncoding('utf8').on('data', (chunk: string) => this.receive(chunk));
     this.process.stderr!.setEncoding('utf8').on('data', (chunk: string) => {
@@ -66,7 +67,6 @@ export class Channel {
   }
 
   stop(): void {
-    // Where a script has started ngspice as its child, only the end of its input reaches that.
     this.process.stdin!.end();
     this.process.kill(`SIG${this.launch.stopSignal}`);
   }

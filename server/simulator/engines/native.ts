@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { execa } from 'execa';
-import { clearUpAfterUs, removeAfterUs } from '../../system/reaper';
+import { clearUpAfterUs, endGroupWith, removeAfterUs } from '../../system/reaper';
 import { Channel } from './channel';
 import { DRIVER, Scratch } from './scratch';
 import type { Environment } from './startup';
@@ -85,6 +85,7 @@ class NativeWorker implements Worker {
       stripFinalNewline: false,
       reject: false,
     });
+    endGroupWith(ngspice);
     const delist = clearUpAfterUs(ngspice.pid, 'KILL');
     const { stdout, stderr, exitCode, timedOut, shortMessage } = await ngspice;
     delist();
