@@ -17,7 +17,7 @@ export function logLinesOf(event: RunEvent): string[] {
       return diagnostics.length > 0 ? diagnostics.map(formatDiagnostic) : [message];
     }
     case 'nominal': {
-      const { measures, specs, simulator } = event.nominal;
+      const { measures, specs, simulator, warnings } = event.nominal;
       return [
         `At nominal, by ${simulator.kind} ngspice ${simulator.version}:`,
         ...measures.map(({ name, value }) => `  ${name} = ${shown(value)}`),
@@ -25,6 +25,7 @@ export function logLinesOf(event: RunEvent): string[] {
           ({ name, expression, value, fails }) =>
             `  spec ${name} ${fails ? 'FAILS' : 'passes'}: ${expression} = ${shown(value)}`,
         ),
+        ...warnings.map(({ message, place }) => placed({ text: message, place })),
       ];
     }
     default:

@@ -64,9 +64,11 @@ export function describeStatus({ status }: Estimate, running: boolean): Judgemen
   }
 }
 
-export function describeVerdict({ max, verdict }: Requirement, provisional: boolean): Judgement {
+export function describeVerdict({ max, verdict, isWithheld }: Requirement, provisional: boolean): Judgement {
   const allowed = `the allowed ${formatProbability(max)}`;
   const { word, relation, tone } = VERDICTS[verdict];
+  if (isWithheld)
+    return { text: `No verdict against ${allowed}: the simulations themselves are in doubt.`, tone };
   return provisional
     ? { text: `No verdict yet: so far the interval ${relation} ${allowed}.`, tone: 'neutral' }
     : { text: `${word}: the interval ${relation} ${allowed}.`, tone };

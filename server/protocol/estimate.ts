@@ -63,6 +63,8 @@ export interface Requirement {
   max: number;
   /** `pass`: the interval is wholly below `max`. `fail`: wholly above. */
   verdict: 'pass' | 'fail' | 'undecided';
+  /** It is undecided because the simulations are in doubt, wherever the interval lies. */
+  isWithheld?: true;
 }
 
 /** How likely the measurement is to lie beyond each value, on the side on which it fails. */

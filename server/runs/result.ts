@@ -58,7 +58,8 @@ export function describeOutcome(
 function requirementOf(specs: Spec[], { interval: [low, high], warnings }: Outcome): Requirement | undefined {
   const max = Math.min(...specs.map((spec) => spec.max ?? Infinity));
   if (max === Infinity) return undefined;
-  if (warnings.some(({ code }) => DISTRUST.includes(code))) return { max, verdict: 'undecided' };
+  if (warnings.some(({ code }) => DISTRUST.includes(code)))
+    return { max, verdict: 'undecided', isWithheld: true };
   const allowedTogether = sum(specs.map((spec) => spec.max ?? Infinity));
   return { max, verdict: high < max ? 'pass' : low > allowedTogether ? 'fail' : 'undecided' };
 }
