@@ -22,6 +22,8 @@ export default defineConfig({
             'test/netlist/reading.test.ts',
             'test/e2e/first-minute.test.ts',
           ],
+          // A cluster on one machine is slow, and passes on whatever a worker says.
+          exclude: ['test/simulator/slurm.test.ts'],
           env: { NEWER_NGSPICE: join(newer, 'ngspice'), PATH: `${newer}${delimiter}${process.env.PATH}` },
         },
       },

@@ -16,7 +16,7 @@ export async function runAndPrint(
   const interruption = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort());
   const bar = new ProgressBar();
-  const { result, folder } = await run(
+  const finished = await run(
     { kind, file: fullPath(file), options },
     {
       signal: interruption.signal,
@@ -26,8 +26,18 @@ export async function runAndPrint(
         printLines([`note: ${message}`], process.stderr);
       },
     },
-  ).finally(() => bar.hide());
+  )
+    .catch((error: unknown) => {
+      // A nominal run has nothing to show for being cut short.
+      if (error !== interruption.signal.reason) throw error;
+    })
+    .finally(() => bar.hide());
+  if (!finished) {
+    if (json) printJson({ error: { kind: 'interrupted', message: 'Interrupted.' }, diagnostics: [] });
+    return EXIT.interrupted;
+  }
 
+  const { result, folder } = finished;
   if (json) printJson(result);
   else printLines(summarize(result));
   if (folder)

@@ -48,7 +48,11 @@ export function logOf(output: string, lines: DeckLine[]): LogLine[] {
 
 /** The user's line that ngspice's words are about, if they name one of the deck's. */
 export function placeOfComplaint(output: string, lines: DeckLine[]): Place | undefined {
-  const number = /(?:on line|netlist line no\.) *(\d+)/i.exec(output)?.[1];
+  // Of the two numbers that ngspice 46 gives, the first is one too high.
+  const [, number] =
+    /new internal line no\. *(\d+)/i.exec(output) ??
+    /(?:on line|netlist line no\.) *(\d+)/i.exec(output) ??
+    [];
   const numbered = number === undefined ? undefined : lines[Number(number) - 1]?.place;
   if (numbered) return numbered;
   const mentioned = new Set(

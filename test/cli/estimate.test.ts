@@ -56,8 +56,8 @@ describeWith([ngspice], 'sigmalens estimate', () => {
     expectAgreement(await estimate(file, '--rel-error', 0.03, '--spec', 'B'), 2 * p);
   });
 
-  /** Seven before sampling, and six kept back for the audit. */
-  const CHECKS = 13;
+  /** Five before sampling, and six kept back for the audit. */
+  const CHECKS = 11;
 
   it('counts samples without a measurement as failures', async () => {
     const file = writeNetlist(

@@ -25,7 +25,8 @@ describeWith([codeServer, chromium, ngspice], 'a newcomer in a real VS Code', ()
   };
 
   beforeAll(async () => {
-    server = await startCodeServer();
+    // VS Code takes its PATH from a login shell, not from the tests.
+    server = await startCodeServer({ 'sigmalens.ngspicePath': process.env.NEWER_NGSPICE });
     browser = await launchBrowser();
     const workspace = server.workspace({ 'kicad.cir': EXPORTS.kicad });
     folder = workspace.folder;

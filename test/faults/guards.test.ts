@@ -100,6 +100,7 @@ void *CMdevs(void) { return 0; }
 void *CMudns(void) { return 0; }
 void *CMdevNum(void) { return &none; }
 void *CMudnNum(void) { return &none; }
+int OSDI_VERSION_MAJOR = 0, OSDI_VERSION_MINOR = 3, OSDI_NUM_DESCRIPTORS = 0, OSDI_DESCRIPTORS;
 static void *core;
 void *CMgetCoreItfPtr(void) { return &core; }`;
 

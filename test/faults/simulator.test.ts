@@ -1,9 +1,10 @@
 // Small netlists that depend on the build of ngspice, or on what one sample leaves to the next.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { normalTail } from '../../server/stats/normal';
 import { describeWith, ngspice } from '../support/components';
-import { describeOnBothEngines, estimate } from '../support/netlists';
+import { describeOnBothEngines, estimate, sigmalens, writeProgram } from '../support/netlists';
 import { codesOf, copyOf, expectRate, expectValue, jsonOf, nativeVersion } from './fixtures';
 
 describeOnBothEngines("the simulator's faults", ({ simulator }) => {
@@ -33,12 +34,24 @@ describeOnBothEngines("the simulator's faults", ({ simulator }) => {
   });
 
   it('repeats a pulse with no period only where this ngspice does', async () => {
-    const { measures } = await jsonOf(['nominal', copyOf('simulator/pulse-period.cir'), ...args]);
+    const file = copyOf('simulator/pulse-period.cir');
+    // The embedded engine never ends this analysis, even without us, but it ends that of a shorter pulse.
+    if (simulator === 'embedded') writeFileSync(file, readFileSync(file, 'utf8').replace('1.6n', '1.5n'));
+    const { measures } = await jsonOf(['nominal', file, ...args]);
     expect(measures).toMatchObject([{ name: 'late', value: version() >= 46 ? 1 : 0 }]);
   });
 });
 
 describeWith([ngspice], "the simulator's faults", () => {
+  it('ends a nominal run that is interrupted, without blaming itself', async () => {
+    const interrupting = writeProgram(
+      `case "$*" in *-v*) exec ngspice "$@";; esac\nkill -INT $PPID\nexec sleep 60`,
+    );
+    const file = copyOf('simulator/divider.cir');
+    const { exitCode, stdout } = await sigmalens(['nominal', file, '--ngspice', interrupting, '--json']);
+    expect([exitCode, JSON.parse(stdout).error.kind]).toEqual([130, 'interrupted']);
+  });
+
   it('obeys the .spiceinit beside the netlist before that of SPICE_USERINIT_DIR', async () => {
     const file = copyOf('simulator/userinit/userinit.cir');
     await expectValue(file, 1.98, [], { env: { SPICE_USERINIT_DIR: join(dirname(file), 'elsewhere') } });

@@ -59,7 +59,8 @@ describeWith([ngspice], 'a distribution run', () => {
   });
 
   it('reports unmeasured samples, and does not take them as 0', async () => {
-    const result = await distribution(ramp(0.95), { samples: 102 });
+    // A hundred slices, after five checks and before an audit of two.
+    const result = await distribution(ramp(0.95), { samples: 107 });
     expect(result.unmeasured).toBe(16); // The slices beyond one sigma.
     expect(codesOf(result)).toContain('unmeasured');
     expectClose(result.mean, (0.95 - 0.05 * 0.2876) * 1e-9, 0.002); // The mean of a normal cut off there.

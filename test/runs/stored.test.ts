@@ -62,7 +62,10 @@ describeWith([ngspice], 'a stored run', () => {
     const [header, ...rows] = readFileSync(join(out, 'samples.csv'), 'utf8').trim().split('\n');
     expect(header).toBe("sample,fails,'=cmd,v1,v2");
     expect(rows).toHaveLength(
-      result.simulations - readChecked(out).simulations + result.guidance.simulations,
+      result.simulations -
+        readChecked(out).simulations -
+        result.audit.samples.length +
+        result.guidance.simulations,
     );
     for (const [, fails, total, v1, v2] of rows.map((row) => row.split(',').map(Number))) {
       expect(total).toBeCloseTo(v1 + v2, 9);
