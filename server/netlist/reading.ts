@@ -3,6 +3,7 @@ import { warningAt, type Diagnostic } from '../protocol/diagnostic';
 import { findForeign } from './dialects';
 import type { Edition } from './edition';
 import { refuseDecimalComma } from './misreadings';
+import type { Inclusion } from './includes';
 import type { Netlist } from './netlist';
 import { NetlistProblem, type Problems } from './problems';
 import { refusePrograms } from './reach';
@@ -17,6 +18,10 @@ export interface ReadingOptions extends Pick<ScopeContext, 'problems' | 'adjust'
 }
 
 const MOST_DOUBTS = 100;
+
+function asksForTranslation({ children }: Inclusion): boolean {
+  return [...children].some(([{ keyword }, child]) => keyword === '.incpslt' || asksForTranslation(child));
+}
 
 export class Reading implements ScopeContext {
   readonly problems: Problems;
@@ -36,7 +41,7 @@ export class Reading implements ScopeContext {
   ) {
     ({ problems: this.problems, adjust: this.adjust } = options);
     this.hspice = netlist.init.behavior.includes('hs');
-    this.translates = /ps|lt/.test(netlist.init.behavior);
+    this.translates = /ps|lt/.test(netlist.init.behavior) || asksForTranslation(netlist.root);
     this.isAnnotated = netlist.root.source.statements.some(({ kind }) => kind === 'annotation');
   }
 

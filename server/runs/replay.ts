@@ -41,7 +41,7 @@ export function replaySample(folder: string, choice: SampleChoice): Replay {
         `  ${snapshot.variables[i].name} = ${formatQuantity(physicalValue(snapshot.variables[i], normals[i]), 4)} (${formatSigma(normals[i]).replace('σ', ' sigma')})`,
     ),
     ...(snapshot.settings.length > 0 ? [`The run's .spiceinit had: ${snapshot.settings.join('; ')}`] : []),
-    ...(snapshot.lines.some(({ parts }) => parts[0] === INCLUDED.start)
+    ...(snapshot.lines.some(({ parts }) => parts[0] === INCLUDED.end)
       ? ['Its included files stand in it, so add the letter a to ngbehavior, as in "set ngbehavior=psa".']
       : []),
   ];

@@ -5,7 +5,7 @@ import { readGeometry } from '../../server/geometry/read';
 import { normalTail } from '../../server/stats/normal';
 import { loadStudy } from '../../server/study/load';
 import { describeWith, ngspice, shared, sharedCases } from '../support/components';
-import { estimate, simulate } from '../support/netlists';
+import { estimate, simulate, writeNetlist } from '../support/netlists';
 import { expectClose } from '../support/statistics';
 import { copyOf, expectRate, expectValue, nativeVersion } from './fixtures';
 
@@ -110,6 +110,16 @@ describeWith([sharedCases], 'a real PDK', () => {
     ['gf180-poly-resistor.cir', 'misread-resistor', /xr1\.rb.*gf180mcu-2024/],
   ])('%s is warned of', (name, code, message) => {
     expect(diagnosticsOf(`pdk/${name}`)).toMatchObject([{ code, message: expect.stringMatching(message) }]);
+  });
+});
+
+describeWith([ngspice], 'a file included by .incpslt', () => {
+  it('is translated from PSpice where this ngspice does so', async () => {
+    const file = writeNetlist(
+      '.incpslt square.lib\nv1 a 0 1\nx1 a b square\n.op\n*@vary v1 normal sigma=0.1\n*@fail v(b) > 9',
+      { 'square.lib': '.subckt square i o\ne1 o 0 value={limit(v(i),0,2)+pwr(-2,2)}\n.ends\n' },
+    );
+    expectClose((await simulate(file)).nominal[0], nativeVersion >= 46 ? 5 : -4);
   });
 });
 

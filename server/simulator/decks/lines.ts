@@ -13,7 +13,11 @@ export interface DeckLine {
 export type Deck = DeckLine[];
 
 /** Comments around lines that ngspice must meet as an included file, because PSpice and LTspice syntax is translated only there. */
-export const INCLUDED = { start: '* start of an included file', end: '* end of an included file' };
+export const INCLUDED = {
+  start: '* start of an included file',
+  startTranslated: '* start of a file included by .incpslt',
+  end: '* end of an included file',
+};
 
 export function render(deck: Deck, deviations: Deviations): string {
   let text = '';
@@ -31,13 +35,13 @@ export function withCommands(circuit: string, commands: string[]): string {
 /** A netlist's text as files by name, with each stretch between `INCLUDED` in one of its own. */
 export function filesOf(name: string, text: string): Map<string, string> {
   const files = new Map([[name, text]]);
-  if (!text.includes(INCLUDED.start)) return files;
+  if (!text.includes(INCLUDED.end)) return files;
   const open = [{ name, lines: [] as string[] }];
   for (const line of text.split('\n')) {
-    if (line === INCLUDED.start) {
+    if (line === INCLUDED.start || line === INCLUDED.startTranslated) {
       const inner = `${name}.${files.size}.inc`;
       files.set(inner, '');
-      open.at(-1)!.lines.push(`.include ${inner}`);
+      open.at(-1)!.lines.push(`${line === INCLUDED.start ? '.include' : '.incpslt'} ${inner}`);
       open.push({ name: inner, lines: ['* Included'] });
     } else if (line === INCLUDED.end) {
       const closed = open.pop()!;

@@ -123,8 +123,9 @@ class Writer {
         const { kind, keyword } = statement;
         const [child, body] = [children.get(statement), bodies.at(-1)!];
         if (child) {
-          const isApart = translatesIncludes(netlist) && !includeTarget(statement)?.section;
-          if (isApart) body.push(INCLUDED.start);
+          const isTranslated = keyword === '.incpslt';
+          const isApart = isTranslated || (translatesIncludes(netlist) && !includeTarget(statement)?.section);
+          if (isApart) body.push(isTranslated ? INCLUDED.startTranslated : INCLUDED.start);
           add(child);
           if (isApart) body.push(INCLUDED.end);
         } else if (kind !== 'card' || !/^[a-z.]/.test(keyword) || LEFT_OUT.test(keyword)) {
