@@ -6,7 +6,7 @@ import { readGeometry } from '../geometry/read';
 import type { CapacitanceMatrix, Extraction } from '../protocol/extraction';
 import { capacitanceUnit, formatCount } from '../protocol/format';
 import { EXIT } from './exit-status';
-import { printJson, printLines, shortPath, table } from './output';
+import { printInterruption, printJson, printLines, shortPath, table } from './output';
 
 interface Flags {
   json?: boolean;
@@ -28,7 +28,7 @@ export async function extractAndPrint(file: string, { json, spice, order, jobs }
     }).finally(() => showPhase(''));
   } catch (error) {
     if (!interruption.signal.aborted) throw error;
-    if (json) printJson({ error: { kind: 'interrupted', message: 'Interrupted.' }, diagnostics: [] });
+    printInterruption(json);
     return EXIT.interrupted;
   }
 

@@ -29,6 +29,11 @@ export function printFailure({ kind, message, diagnostics }: Failure, json: bool
   if (json) printJson({ error: { kind, message }, diagnostics });
 }
 
+/** For a command that was cut short with no result. Whoever interrupted it needs no word, but `--json` needs its document. */
+export function printInterruption(json?: boolean): void {
+  if (json) printJson({ error: { kind: 'interrupted', message: 'Interrupted.' }, diagnostics: [] });
+}
+
 export function shortPath(file: string): string {
   const path = relative(process.cwd(), file);
   return path.startsWith('..') || isAbsolute(path) ? file : path;

@@ -1,12 +1,12 @@
+import { fullPath } from '../protocol/paths';
 import type { Nominal, RunResult } from '../protocol/result';
 import type { RunOptions, RunRequest } from '../protocol/run';
 import { run } from '../runs/run';
 import { summarizeDistribution } from './distribution-summary';
 import { EXIT } from './exit-status';
-import { printJson, printLines, shortPath } from './output';
+import { printInterruption, printJson, printLines, shortPath } from './output';
 import { ProgressBar } from './progress-bar';
 import { summarizeCorners, summarizeEstimate, summarizeNominal } from './summary';
-import { fullPath } from '../protocol/paths';
 
 export async function runAndPrint(
   kind: RunRequest['kind'],
@@ -33,7 +33,7 @@ export async function runAndPrint(
     })
     .finally(() => bar.hide());
   if (!finished) {
-    if (json) printJson({ error: { kind: 'interrupted', message: 'Interrupted.' }, diagnostics: [] });
+    printInterruption(json);
     return EXIT.interrupted;
   }
 
