@@ -8,6 +8,8 @@ interface Foreign {
   /** The offending text; without it, the keyword. */
   text?: RegExp;
   dialect: string;
+  /** What is wrong with it, where a slip of the hand is as likely as the dialect. */
+  fault?: string;
   instead: string;
   /** ngspice does read it under this `ngbehavior`. */
   unless?: RegExp;
@@ -75,6 +77,7 @@ const FOREIGN: Foreign[] = [
     on: /^\.meas/,
     text: /^\.meas\w* +(?!(tran|ac|dc|sp) )\S+/,
     dialect: LTSPICE,
+    fault: `names no analysis. ${LTSPICE} allows that, but ngspice passes the line over`,
     instead:
       'Name the analysis (tran, ac or dc) first, as in ".meas tran NAME ...". For an operating point, use v(node) in *@fail.',
     runs: 'ignoring',
@@ -151,12 +154,12 @@ export function findForeign(
       FOREIGN.filter(({ on, text }) => on.test(statement.keyword) && (text?.test(statement.text) ?? true)),
     );
   }
-  for (const { text, dialect, instead, unless, runs } of verdicts.get(statement)!) {
+  for (const { text, dialect, fault, instead, unless, runs } of verdicts.get(statement)!) {
     const match = text?.exec(statement.text);
     const found = (match?.[0] ?? statement.keyword).replace(/^[{'=(*+/ -]+/, '').trim();
     if (unless?.test(behavior) || isDefined(/^(\w+) *\(/.exec(found)?.[1] ?? '')) continue;
     const start = statement.text.indexOf(found, match?.index);
-    const message = `"${found}" is ${dialect} syntax, which ngspice does not read. ${instead}`;
+    const message = `"${found}" ${fault ?? `is ${dialect} syntax, which ngspice does not read`}. ${instead}`;
     const place = placeOf(statement, { start, end: start + found.length });
     return { problem: new NetlistProblem(place, 'foreign-dialect', message), runs };
   }

@@ -56,6 +56,8 @@ const DROPPED = new Set([
 /** The devices that ngspice gives a subcircuit's `m=`. */
 const MULTIPLIED = 'cdfgijlmnqrxz';
 
+const LOGIC_LABEL = /^(logic|boolean|pindly|tristate|width|freq|setup_hold|general):/;
+
 const INCLUDE_IT = ' Include the file that defines it, or correct the name.';
 
 class Flattener {
@@ -207,9 +209,12 @@ class Flattener {
     };
     const rename = (probe: Probe): Probe => renameProbe(probe, level);
     let family: Family | undefined;
+    // From a label such as LOGIC: on, the names are PSpice's signals, not parameters.
+    const logic = letter === 'u' ? tokens.find(({ text }) => LOGIC_LABEL.test(text)) : undefined;
 
     device.fields = tokens.map((token): Field => {
       const { text, glued, key } = token;
+      if (logic && token.start >= logic.start) return verbatim(statement, token);
       const role = roles.get(token);
       if (role === 'device') return { text: deviceName(text, level), glued };
       if (role === 'model') {

@@ -9,8 +9,9 @@ const STATEMENT_LIKE = new RegExp(
   [
     String.raw`^\.(?!title\b|inc)[a-z]+\b`,
     String.raw`^[rclvi]\S* +\S+ +\S+ +(${VALUE}( +\w+ *=.*| +ac .*| +\w+ *\(.*)?|ac +[\d.]+|(pulse|sine?|pwl|exp) *\(.*)$`,
-    String.raw`^[mxqdjbeg]\S* +\S+ +\S+( +\S+)* +\w+ *= *\S+$`,
-    String.raw`^[efghqdxmj]\w*\d( +\S+){3,5}$`,
+    String.raw`^[mxqdjeg]\S* +\S+ +\S+( +\S+)* +\w+ *= *([-+]?[\d.]+\w*|[{'].*|\w+)$`,
+    String.raw`^b\S* +\S+ +\S+ +[vi] *=`,
+    String.raw`^[efghqdxmj]\w*\d( +[^ =]+){3,5}$`,
   ].join('|'),
 );
 

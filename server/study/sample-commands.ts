@@ -76,10 +76,10 @@ function unmarkedSample(commands: Statement[], problems: Problems): Statement[] 
   commands.forEach((command, start) => {
     if (!isLoop(command) || !simulates(start) || !onlyRepeats(bodyOf(commands, start))) return;
     const resets = bodyOf(commands, start).some(({ keyword }) => /^(reset|mc_source)$/.test(keyword));
-    const without = resets
-      ? ''
-      : ' With no "reset" in it, plain ngspice simulates the same draw at every turn.';
-    const message = `This looks like a Monte Carlo loop, which would run in full for each sample.${without} Put *@begin and *@end around its body.`;
+    const cause = resets
+      ? 'This looks like a Monte Carlo loop, which would run in full for each sample.'
+      : 'This loop would run in full for each sample. With no "reset" in it, plain ngspice simulates the same draw at every turn.';
+    const message = `${cause} Put *@begin and *@end around its body.`;
     problems.warn(placeOf(command), 'monte-carlo-loop', message);
   });
   return commands;

@@ -1,6 +1,6 @@
 // Small netlists of each kind that people's files hold, with the values that plain ngspice gives.
 import { join } from 'node:path';
-import { expect, it, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { readGeometry } from '../../server/geometry/read';
 import { normalTail } from '../../server/stats/normal';
 import { loadStudy } from '../../server/study/load';
@@ -120,6 +120,18 @@ describeWith([ngspice], 'a file included by .incpslt', () => {
       { 'square.lib': '.subckt square i o\ne1 o 0 value={limit(v(i),0,2)+pwr(-2,2)}\n.ends\n' },
     );
     expectClose((await simulate(file)).nominal[0], nativeVersion >= 46 ? 5 : -4);
+  });
+});
+
+describe("PSpice's logic expressions", () => {
+  it('name signals, which are no unknown parameters', () => {
+    const gate =
+      '.subckt gate a y\nu1 logicexp(1,1) $g_dpwr $g_dgnd a y d0_gate io_std\n+ logic: y = {~a}\n.ends';
+    const file = writeNetlist(
+      `${gate}\nv1 a 0 1\nx1 a y gate\n.op\n*@vary v1 normal sigma=0.1\n*@fail v(a) > 9`,
+      { '.spiceinit': 'set ngbehavior=ltpsa\n' },
+    );
+    expect(loadStudy(file).diagnostics).toEqual([]);
   });
 });
 
