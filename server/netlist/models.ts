@@ -4,7 +4,8 @@ import { fieldNamed, type Card, type Device, type Field, type Instance, type Mod
 import { readField } from './fields';
 import { parseNumber } from './numbers';
 import { NetlistProblem, type Problems } from './problems';
-import type { Scope, Use } from './scope';
+import type { Use } from './folding';
+import type { Scope } from './scope';
 import { placeOf } from './statements';
 import { isPunctuation, tokensOf } from './tokens';
 import { drawsOf, evaluate, isDeferred, operate, type Draw, type Value } from './value';

@@ -1,4 +1,5 @@
 import type { Place } from '../protocol/diagnostic';
+import { isSetBefore } from './assignment-order';
 import {
   emptyBlock,
   expressionOf,
@@ -9,32 +10,13 @@ import {
   type Macro,
 } from './blocks';
 import { ASSUMED_EDITION, type Edition } from './edition';
-import { callsAny, type Call, type Expression, type Probe } from './expression';
-import {
-  ARITHMETIC,
-  NAMING_FUNCTIONS,
-  RANDOM_FUNCTIONS,
-  SIMULATOR_NAMES,
-  TRANSLATED_NAMES,
-  type DrawKind,
-} from './functions';
-import { UNREAD } from './lenient';
-import { LIMITS } from './limits';
-import { ATTO } from './numbers';
-import { LimitExceeded, NetlistProblem, type Problems } from './problems';
+import { callsAny } from './expression';
+import { expand, frameOf, type Frame, type Use } from './folding';
+import { ARITHMETIC, RANDOM_FUNCTIONS } from './functions';
+import { NetlistProblem, type Problems } from './problems';
 import type { Statement } from './statements';
 import type { Token } from './tokens';
-import {
-  evaluate,
-  drawsOf,
-  isDeferred,
-  operate,
-  sizeOf,
-  type Draw,
-  type Mention,
-  type Site,
-  type Value,
-} from './value';
+import { evaluate, drawsOf, isDeferred, type Value } from './value';
 
 /** What all the scopes of one circuit share. */
 export interface ScopeContext {
@@ -60,43 +42,12 @@ export interface ScopeContext {
   depth: number;
 }
 
-/** How one written value is resolved. */
-export interface Use {
-  site: Site;
-  /** Makes the draw for a random call; by default a new one. */
-  draw?(distribution: DrawKind): Draw;
-  /** Resolves names ahead of the netlist's parameters. */
-  local?(name: string): Value | undefined;
-  /** Unknown names are left for the simulator. */
-  lenient?: boolean;
-  /** Gives a probe its flat names. */
-  rename?: (probe: Probe) => Probe;
-}
-
-/** The arguments of a `.func`. It is a macro, so a random argument is drawn at each mention. */
-type Arguments = Map<string, (trail: string) => Value>;
-
-interface Frame {
-  use: Use;
-  definition: Definition;
-  args?: Arguments;
-  mention?: Mention;
-  /** The value that is being resolved, and the way from its text to this definition's. */
-  root: Definition;
-  /** The instance in whose subcircuit that text stands: for an X line's value, the one around. */
-  home: Scope;
-  trail: string;
-  /** A zero factor stands before it, so nothing in it is worth a warning. */
-  isSwitchedOff?: boolean;
-  /** It stands in text that we cannot parse, where a word need not be a parameter. */
-  isUnread?: boolean;
-  work: { terms: number };
-}
-
 /** The parameters of the top level or of one instance, resolved on demand by ngspice's rules. */
 export class Scope {
   private readonly values = new Map<string, Value>();
   private readonly resolving = new Set<string>();
+  /** The parameter whose value on the X line is being resolved. */
+  private assigning?: string;
 
   constructor(
     readonly block: Block,
@@ -105,12 +56,12 @@ export class Scope {
     readonly context: ScopeContext,
     /** The instance that holds this one. Names are looked up here, not where the block is written. */
     readonly parent?: Scope,
-    /** The X line's values. They see this scope's other parameters first, as in ngspice. */
+    /** The X line's values. They see first those of this scope's parameters that are set before them. */
     readonly given = new Map<string, Definition>(),
   ) {}
 
   resolve(definition: Definition, use: Use, home: Scope = this): Value {
-    const value = this.expand(definition, frameOf(definition, use, home));
+    const value = expand(this, definition, frameOf(definition, use, home));
     use.site.value ??= value;
     return value;
   }
@@ -181,72 +132,7 @@ export class Scope {
     return this.parent ? `${this.path}.${parameter}` : `param:${parameter}`;
   }
 
-  private expand(definition: Definition, frame: Frame, args?: Arguments): Value {
-    try {
-      if (++this.context.depth > LIMITS.definitionDepth) {
-        const message = `This is defined in terms of itself, or through more than ${LIMITS.definitionDepth} other definitions.`;
-        throw new NetlistProblem(placeOfDefinition(definition), 'circular', message);
-      }
-      this.context.screen(definition.statement);
-      return this.fold(this.parse(definition), { ...frame, definition, args, isUnread: false });
-    } finally {
-      this.context.depth--;
-    }
-  }
-
-  private parse(definition: Definition): Expression {
-    try {
-      return expressionOf(definition, true);
-    } catch (error) {
-      if (!(error instanceof NetlistProblem)) throw error;
-      this.context.object(error);
-      return expressionOf(definition);
-    }
-  }
-
-  private fold(expression: Expression, frame: Frame): Value {
-    if (expression.kind === 'number')
-      return expression.isAtto && this.context.reads('hasAtto') ? expression.value * ATTO : expression.value;
-    if (expression.kind === 'probe') return frame.use.rename?.(expression) ?? expression;
-    const value =
-      expression.kind === 'name'
-        ? this.name(expression.name, expression.at, frame)
-        : this.call(expression, frame);
-    if (Math.max(++frame.work.terms, sizeOf(value)) > LIMITS.expressionTerms) {
-      const message = `This expands to more than ${LIMITS.expressionTerms} terms. Simplify its definitions.`;
-      throw new LimitExceeded(placeOfDefinition(frame.definition), 'too-large', message);
-    }
-    return value;
-  }
-
-  private name(name: string, at: number, frame: Frame): Value {
-    const value =
-      frame.args?.get(name)?.(`${frame.trail}/${at}`) ??
-      frame.use.local?.(name) ??
-      this.lookUp(name, frame, at);
-    if (value !== undefined) return value;
-    const place = placeOfDefinition(frame.definition);
-    const left: Value = { kind: 'deferred', name };
-    if (this.defines(name)) {
-      this.context.object(new NetlistProblem(place, 'circular', `"${name}" is defined in terms of itself.`));
-      return left;
-    }
-    const { statement, token } = frame.definition;
-    // From version 44 on, a parameter may be a string.
-    const isLeft = token.text.includes('"') || (this.context.translates && TRANSLATED_NAMES.has(name));
-    if (
-      frame.use.lenient ||
-      frame.isUnread ||
-      SIMULATOR_NAMES.has(name) ||
-      (isLeft && statement.kind === 'card')
-    )
-      return left;
-    const message = `No .param is named "${name}".${this.context.problems.hint(name, () => this.visibleNames()) || ' Define it, or correct the name.'}`;
-    this.context.object(new NetlistProblem(place, 'unknown-parameter', message));
-    return left;
-  }
-
-  private lookUp(name: string, frame: Frame, at = 0): Value | undefined {
+  lookUp(name: string, frame: Frame, at = 0): Value | undefined {
     const owner = this.ownerOf(name, frame.home);
     if (!owner) return undefined;
     const known = owner.values.get(name);
@@ -261,7 +147,7 @@ export class Scope {
       const trail = `${frame.trail}/${at}`;
       return this.context.adjust(
         mention.parameter,
-        this.expand(declared, { ...frame, mention, trail }),
+        expand(this, declared, { ...frame, mention, trail }),
         owner,
       );
     }
@@ -269,6 +155,8 @@ export class Scope {
     const place = owner.parent ? owner.place : placeOfDefinition(declared);
     const use = { site: { name: owner.nameOf(name), place }, rename: frame.use.rename };
     const given = owner.given.get(name);
+    const { assigning } = owner;
+    owner.assigning = given && name;
     owner.resolving.add(name);
     try {
       const value = this.context.adjust(
@@ -280,6 +168,7 @@ export class Scope {
       return value;
     } finally {
       owner.resolving.delete(name);
+      owner.assigning = assigning;
     }
   }
 
@@ -288,50 +177,22 @@ export class Scope {
    * parameter is a macro, known only to the text of that subcircuit.
    */
   ownerOf(name: string, home: Scope = this): Scope | undefined {
-    const isHidden = this.resolving.has(name) || (this !== home && this.parent && this.isRedrawn(name));
-    return this.block.parameters.has(name) && !isHidden ? this : this.parent?.ownerOf(name, home);
+    if (!this.block.parameters.has(name)) return this.parent?.ownerOf(name, home);
+    if (this !== home && home.isRedrawn(name)) return home;
+    const isHidden =
+      this.resolving.has(name) ||
+      (this !== home && this.parent && this.isRedrawn(name)) ||
+      this.isSetLater(name);
+    return isHidden ? this.parent?.ownerOf(name, home) : this;
   }
 
-  private call({ name, args, at }: Call, frame: Frame): Value {
-    const fold = (index: number): Value => this.fold(args[index], frame);
-    const macro = frame.home.findFunction(name);
-    const random = RANDOM_FUNCTIONS.get(name);
-    const isChoice = name === '?' || name === 'ternary_fcn' || name === 'if';
-    const isClamp = name === 'limit' && args.length === 3;
-    const arity =
-      macro?.formals.length ?? (isChoice || isClamp ? 3 : (random?.arity ?? ARITHMETIC.get(name)?.length));
-    // ngspice takes the missing variation for 0. IHP's PDK has such a line.
-    if (!macro && random?.arity === 3 && args.length === 2) return fold(0);
-    if (NAMING_FUNCTIONS.has(name) || name === UNREAD || args.length !== (arity ?? args.length)) {
-      const message =
-        arity === undefined
-          ? 'This expression is left to ngspice.'
-          : `${name}() takes ${arity} arguments, got ${args.length}.`;
-      const problem = new NetlistProblem(placeOfDefinition(frame.definition), 'bad-expression', message);
-      if (frame.definition.statement.kind === 'card') this.context.doubt(problem);
-      else throw problem;
-      return operate(UNREAD, ...args.map((arg) => this.fold(arg, { ...frame, isUnread: true })));
-    }
-    if (macro) {
-      const given: Arguments = new Map(
-        macro.formals.map((formal, i) => [formal, (trail) => this.fold(args[i], { ...frame, trail })]),
-      );
-      return this.expand(macro, { ...frame, trail: `${frame.trail}/${at}` }, given);
-    }
-    if (isClamp) return operate('min', operate('max', fold(0), fold(1)), fold(2));
-    if (isChoice) {
-      const condition = fold(0);
-      return typeof condition === 'number'
-        ? fold(condition !== 0 ? 1 : 2)
-        : operate('?', condition, fold(1), fold(2));
-    }
-    const values: Value[] = [];
-    for (const arg of args)
-      values.push(
-        this.fold(arg, name === '*' && values[0] === 0 ? { ...frame, isSwitchedOff: true } : frame),
-      );
-    if (random) return this.randomCall(name, values, { ...frame, trail: `${frame.trail}/${at}` });
-    return operate(name === '**' && this.context.hspice ? 'signed**' : name, ...values);
+  private isSetLater(name: string): boolean {
+    const { assigning, block, given, parent } = this;
+    return (
+      assigning !== undefined &&
+      parent!.defines(name) &&
+      !isSetBefore(name, assigning, block, given, (other) => this.isRedrawn(other))
+    );
   }
 
   definitionOf(name: string): Definition | undefined {
@@ -341,35 +202,6 @@ export class Scope {
   findFunction(name: string): Macro | undefined {
     return this.block.functions.get(name) ?? this.parent?.findFunction(name);
   }
-
-  private randomCall(
-    name: string,
-    [nominal, variation, sigmas = 1]: Value[],
-    { use, definition, mention, isSwitchedOff, root, trail }: Frame,
-  ): Value {
-    const { kind, relative } = RANDOM_FUNCTIONS.get(name)!;
-    if (typeof sigmas === 'number' && sigmas <= 0) return nominal;
-    if (relative && nominal === 0 && !isSwitchedOff) {
-      const message = `${name}(0, ...) never varies, because its variation is a fraction of its first argument. Write a${name}() for an absolute one.`;
-      this.context.problems.warn(placeOfDefinition(definition), 'never-varies', message);
-    }
-    if (kind === 'normal' && typeof variation === 'number' && variation < 0) {
-      const message = `The variation of ${name}() is negative. ngspice 39 varies it all the same, but newer versions keep it at nominal. Make it positive.`;
-      this.context.problems.warn(placeOfDefinition(definition), 'negative-variation', message);
-      if (!this.context.reads('variesWhenNegative')) return nominal;
-    }
-    const draw = use.draw?.(kind) ?? { kind: 'draw', distribution: kind, site: use.site };
-    const scale = operate('/', relative ? operate('*', nominal, variation) : variation, sigmas);
-    const value = operate('+', nominal, operate('*', scale, draw));
-    draw.call ??= value;
-    draw.mention ??= mention;
-    (draw.origins ??= []).push({ path: this.path, token: root.token, trail });
-    return value;
-  }
-}
-
-function frameOf(definition: Definition, use: Use, home: Scope): Frame {
-  return { use, definition, home, root: definition, trail: '', work: { terms: 0 } };
 }
 
 /** For expressions outside any netlist. */

@@ -37,6 +37,21 @@ describeWith([ngspice], 'plain ngspice and SigmaLens', () => {
     expect(await consult(file)).toMatchObject({ kind: 'same', notices: [] });
   });
 
+  it.each([
+    ['p=1 q=2', 'q'],
+    ['p=1 q={k}', 'q'],
+    ['q={k} p=1', 'q'],
+    ['p=1 q={p}', 'q'],
+    ['p={q} q={k}', 'q'],
+    ['p=1 drawn={p}', 'drawn'],
+    ['p=1 drawn=2', 'drawn'],
+  ])('agree on whose parameter an X line names, with %s and p={%s}', async (defaults, value) => {
+    const file = writeNetlist(`.param k=7\n.param j=100\n.subckt inner a ${defaults}\nv1 a 0 {p}\n.ends
+      .subckt outer a q={j}\n.param drawn={agauss(30,1,1)}\nx1 a inner p={${value}}\n.ends
+      x1 a outer\nv2 b a 1\n.op\n*@vary v2 param:k param:j normal sigma=2%\n*@fail v(b) > 999`);
+    expect(await consult(file)).toMatchObject({ kind: 'same', notices: [] });
+  });
+
   it('are seen to differ where they do', async () => {
     const file = writeNetlist(
       'v1 a 0 1\nr1 a b 1k\nr2 b 0 1k\n.op\n*@vary r1 normal sigma=1%\n*@fail v(b) > 9',
