@@ -7,6 +7,7 @@ import { leavesOf } from '../netlist/value';
 import { ANALYSES } from './commands';
 import { Dataflow } from './dataflow';
 import { measuresOf, nameDefinedBy, type Observables } from './observables';
+import { analysisOf } from './printed';
 import type { Subject } from './specs';
 import type { Testbench } from './testbench';
 
@@ -45,6 +46,7 @@ export function checkReferences(
         const known = match[1] === 'i' ? observables.deviceNames : observables.nodes;
         // ngspice makes vectors of its own: a device's inner nodes, another plot's, a sweep's, a probe's.
         const isNgspices =
+          analyses.has(analysisOf(name) ?? '') ||
           /#|:|^(0|gnd|[a-z]+\d*\.(?<!^x.*).*|[a-z]+-sweep|[io]noise.*|pa_\d+|.*_int\d*)$/.test(name);
         if (hasUnknownVectors || known.has(name) || observables.names.has(name) || isNgspices) continue;
         const [kind, start] = [

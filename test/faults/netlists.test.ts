@@ -123,6 +123,15 @@ describeWith([ngspice], 'a file included by .incpslt', () => {
   });
 });
 
+describe('the results of an sp analysis', () => {
+  it('may be named as voltages', () => {
+    const file = writeNetlist(
+      'v1 a 0 dc 0 ac 1 portnum 1\nr1 a 0 50\n.control\nsp lin 3 1k 3k\nlet z = mean(mag(v(z_1_1)))\n.endc\n*@vary r1 normal sigma=1%\n*@fail z > 60',
+    );
+    expect(loadStudy(file).diagnostics).toEqual([]);
+  });
+});
+
 describe("PSpice's logic expressions", () => {
   it('name signals, which are no unknown parameters', () => {
     const gate =
