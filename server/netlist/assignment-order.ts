@@ -12,7 +12,8 @@ export function isSetBefore(
   given: Map<string, Definition>,
   isMacro: (name: string) => boolean,
 ): boolean {
-  if (parseNumber((given.get(name) ?? block.parameters.get(name)!).token.text) !== undefined) return true;
+  const { text } = (given.get(name) ?? block.parameters.get(name)!).token;
+  if (parseNumber(text.replace(/[{}' ]/g, '')) !== undefined) return true;
   if (!orders.has(block)) orders.set(block, orderOf(block, isMacro));
   const order = orders.get(block)!;
   return order.indexOf(name) < order.indexOf(other);

@@ -38,7 +38,8 @@ export function checkReferences(
   const report = (isNeeded: boolean, ...problem: Parameters<Problems['error']>): void =>
     isNeeded ? problems.error(...problem) : problems.warn(...problem);
 
-  const hasUnknownVectors = analyses.has('probe') || analyses.has('load') || circuit.doubts.length > 0;
+  const hasUnknownVectors =
+    ['probe', 'load', 'source'].some((keyword) => analyses.has(keyword)) || circuit.doubts.length > 0;
 
   const checkProbes = (statement: Statement, isNeeded: boolean): void => {
     for (const match of statement.text.matchAll(/(?<![\w.])(v(?:db|[mpri])?|i) *\(([^()${]*)\)/g)) {

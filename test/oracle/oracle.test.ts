@@ -39,6 +39,7 @@ describeWith([ngspice], 'plain ngspice and SigmaLens', () => {
 
   it.each([
     ['p=1 q=2', 'q'],
+    ['p=1 q={2}', 'q'],
     ['p=1 q={k}', 'q'],
     ['q={k} p=1', 'q'],
     ['p=1 q={p}', 'q'],
