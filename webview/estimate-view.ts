@@ -6,7 +6,14 @@ import { convergenceFigures, tailFigures } from './charts/rates';
 import { scatterFigures } from './charts/scatter';
 import { spreadFigures } from './charts/spreads';
 import { element, facts, section, Slot, type Child } from './dom';
-import { deviceSection, limitSection, parameterSection, regionSection, replaySection } from './guidance-view';
+import {
+  deviceSection,
+  limitSection,
+  worstCaseSection,
+  parameterSection,
+  regionSection,
+  replaySection,
+} from './guidance-view';
 import { describeEffort, describeRate, describeStatus, describeUnmeasured, describeVerdict } from './wording';
 import { YieldView } from './yield-view';
 
@@ -45,6 +52,7 @@ export class EstimateView {
       replaySection(estimate, actions),
       regionSection(estimate, actions),
       deviceSection(estimate, actions),
+      worstCaseSection(estimate, actions),
       limitSection(estimate),
     ]);
     this.yield.show(estimate);

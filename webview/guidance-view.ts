@@ -99,6 +99,30 @@ export function limitSection({ guidance: { limits } }: Estimate): Child {
   );
 }
 
+export function worstCaseSection({ guidance: { worstCases = [] } }: Estimate, { replay }: Actions): Child {
+  if (worstCases.length === 0) return false;
+  const rows = worstCases.map(({ spec, side, limit, value, fails, sample }) => [
+    spec,
+    `${side} ${formatQuantity(limit, 5)}`,
+    link(
+      value === null ? 'Not measured' : formatQuantity(value, 5),
+      replay && (() => replay(sample)),
+      `Replay sample ${sample}`,
+    ),
+    fails ? 'Fails' : 'Passes',
+  ]);
+  return section(
+    'worst-case',
+    'Worst found within the tolerances',
+    table(['Spec', 'Limit', 'Worst value', 'There it'], rows),
+    element(
+      'p',
+      'note',
+      'Found by turning parts to their other extreme while that made it worse. A worse mix may exist.',
+    ),
+  );
+}
+
 export function regionSection({ guidance: { regions, parameters } }: Estimate, { replay }: Actions): Child {
   if (regions.length === 0) return false;
   const cards = regions.slice(0, SHOWN).map(({ spec, side, share, distance, point, sample }) => {

@@ -41,6 +41,7 @@ export function summarizeGuidance({ guidance, relativeError }: Estimate): string
   return [
     ...section('Most to blame', [...table(blame, '    '), ...rangeLines(guidance)]),
     ...section('Likeliest failures', table(regions, '    ')),
+    ...section('Worst found within the tolerances', table(worstRows(guidance), '    ')),
     ...section('What if', table([...whatIfRows(guidance), ...arrays], '    ')),
   ];
 }
@@ -57,6 +58,15 @@ function rangeLines({ ranges, simulations }: Guidance): string[] {
     `    Within these ranges (${formatYield(inside)} of circuits) the rate is ${rate}below ${formatProbability(interval[1])}.`,
     `    ${check}. Guidance took ${formatCount(simulations)} simulations of its own.`,
   ];
+}
+
+function worstRows({ worstCases = [] }: Guidance): string[][] {
+  return worstCases.map(({ spec, side, limit, value, fails, sample }) => [
+    `${spec} at its ${side === 'below' ? 'lowest' : 'highest'}`,
+    value === null ? 'not measured' : formatQuantity(value, 5),
+    `${fails ? 'FAILS' : 'passes'} its limit of ${formatQuantity(limit, 5)}`,
+    `(sample ${sample})`,
+  ]);
 }
 
 function whatIfRows({ devices, limits }: Guidance): string[][] {

@@ -98,6 +98,7 @@ function runCommand(kind: 'estimate' | 'distribution', description: string, own:
 }
 
 runCommand('estimate', 'estimate the failure rate', [
+  runOption('until', 'aim', 'error, or verdict to stop once the rate is known to lie on one side of max='),
   runOption('target', 'rate', 'the rate to find limits for (default: max=, else a tenth of the estimate)'),
   runOption('cells', 'n', 'the size of array to give the yield of'),
   new Option('--no-guidance', 'make no simulations for guidance'),

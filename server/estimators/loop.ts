@@ -3,17 +3,23 @@ import { formatPercent } from '../protocol/format';
 import { Random } from '../stats/random';
 import {
   bound,
+  isWithin,
   meetsTarget,
+  verdictOn,
+  type Margins,
   type Estimator,
   type Finding,
   type Point,
   type Problem,
   type Sample,
   type Task,
+  type Thresholds,
+  type Way,
 } from './problem';
 
 export interface LoopOptions {
   seed: number;
+  verdict?: Thresholds;
   signal?: AbortSignal;
   /** Called before each batch. */
   onStep?(phase: string, soFar: () => Outcome): void;
@@ -37,6 +43,8 @@ export function runEstimator(
 export class Estimation implements Task {
   readonly dimension: number;
   readonly random: Random;
+  readonly verdict?: Thresholds;
+  readonly ways?: Way[];
   nominal!: Sample;
   relError = 1;
   remaining = 0;
@@ -53,6 +61,8 @@ export class Estimation implements Task {
   ) {
     this.dimension = problem.dimension;
     this.random = new Random(options.seed);
+    this.verdict = options.verdict;
+    this.ways = problem.parts?.ways;
   }
 
   report(phase: string, soFar = this.soFar): void {
@@ -63,10 +73,10 @@ export class Estimation implements Task {
   async reach(relError: number, budget: number, firstIndex = this.nextIndex): Promise<Outcome> {
     const { problem, options, finding: earlier } = this;
     [this.relError, this.remaining, this.nextIndex] = [relError, budget, firstIndex];
-    const partial = (): Outcome => conclude(this.soFar(), relError, this.evaluations, true);
+    const partial = (): Outcome => conclude(this.soFar(), this, this.evaluations, true);
     const origin = new Float64Array(this.dimension);
     this.nominal ??= problem.nominal
-      ? { index: -1, point: origin, margins: problem.nominal }
+      ? this.sampleOf(-1, origin, problem.nominal)
       : (await this.evaluate([origin]))[0];
     if (options.signal?.aborted) return partial();
     if (earlier) {
@@ -74,13 +84,13 @@ export class Estimation implements Task {
       const isPointless =
         budget <= (earlier.goOn ? 0 : this.evaluations) ||
         (meetsTarget(earlier, this) && earlier.doubts.length === 0);
-      if (isPointless) return conclude(earlier, relError, this.evaluations, false);
+      if (isPointless) return conclude(earlier, this, this.evaluations, false);
       this.soFar = () => earlier;
     }
 
     const steps = earlier?.goOn?.() ?? this.estimator(this);
     for (let step = steps.next([]); ;) {
-      if (step.done) return conclude((this.finding = step.value), relError, this.evaluations, false);
+      if (step.done) return conclude((this.finding = step.value), this, this.evaluations, false);
       options.onStep?.(this.phase, partial);
       const samples = await this.evaluate(step.value);
       if (options.signal?.aborted) return partial();
@@ -91,13 +101,19 @@ export class Estimation implements Task {
   private async evaluate(points: Point[]): Promise<Sample[]> {
     if (points.length > this.remaining)
       throw new Error(`An estimator asked for ${points.length} evaluations with ${this.remaining} left.`);
-    const margins = await this.problem.evaluate(points);
+    const rows = await this.problem.evaluate(points);
     if (this.options.signal?.aborted) return [];
-    // NaN compares as passing, which a missing measurement must never do.
-    for (const row of margins) row.forEach((margin, i) => Number.isNaN(margin) && (row[i] = -Infinity));
     this.remaining -= points.length;
     this.evaluations += points.length;
-    return points.map((point, i) => ({ index: this.nextIndex++, point, margins: margins[i] }));
+    return points.map((point, i) => this.sampleOf(this.nextIndex++, point, rows[i]));
+  }
+
+  private sampleOf(index: number, point: Point, row: Margins): Sample {
+    const count = this.problem.parts?.count;
+    const margins = count ? row.slice(0, -count) : row;
+    // NaN compares as passing, which a missing measurement must never do.
+    margins.forEach((margin, i) => Number.isNaN(margin) && (margins[i] = -Infinity));
+    return count ? { index, point, margins, parts: row.subarray(-count) } : { index, point, margins };
   }
 }
 
@@ -109,13 +125,14 @@ export function addDoubts(outcome: Outcome, doubts: Warning[]): void {
 
 function conclude(
   { doubts, ...finding }: Finding,
-  relError: number,
+  { relError, verdict }: Task,
   evaluations: number,
   isCancelled: boolean,
 ): Outcome {
   const { relativeError } = finding;
   const warnings = [...doubts];
-  const isPrecise = meetsTarget(finding, { relError });
+  const isPrecise =
+    isWithin(finding, relError) || (verdict !== undefined && verdictOn(finding, verdict) !== undefined);
   if (!isCancelled && relativeError !== null && !isPrecise) {
     const message = `The run ended at ${formatPercent(relativeError)} relative error, short of the ${formatPercent(relError)} asked for. Allow more simulations to narrow the interval.`;
     warnings.push({ code: 'budget', message });

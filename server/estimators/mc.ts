@@ -2,7 +2,7 @@
 import { formatCount } from '../protocol/format';
 import { binomialInterval } from '../stats/intervals';
 import { clamp } from '../stats/summary';
-import { bound, fails, meetsTarget, type Finding, type Sample, type Steps, type Task } from './problem';
+import { fails, meetsTarget, type Finding, type Sample, type Steps, type Task } from './problem';
 import { SampleStore } from './sample-store';
 
 const BATCH = { least: 100, most: 1000 };
@@ -15,7 +15,7 @@ export function* monteCarlo(task: Task, drawn: Sample[] = []): Steps<Finding> {
 }
 
 function* sampleOn(task: Task, tally: Tally): Steps<Finding> {
-  while (task.remaining > 0 && !(tally.count >= BATCH.least && meetsTarget(tally, task))) {
+  while (task.remaining > 0 && !(tally.count >= BATCH.least && meetsTarget(tally.estimate(), task))) {
     task.report('Monte Carlo', () => tally.finding());
     const size = clamp(Math.ceil(tally.count / 4), BATCH.least, BATCH.most);
     tally.add(yield task.random.points(Math.min(size, task.remaining), task.dimension));
@@ -32,11 +32,13 @@ class Tally {
     this.store = new SampleStore(dimension);
   }
 
-  get relativeError(): number | null {
+  estimate(): Pick<Finding, 'probability' | 'interval' | 'relativeError'> {
+    const { count, failures } = this;
+    const interval = binomialInterval(failures, count);
+    if (failures === 0) return { probability: interval[1], interval, relativeError: null };
     // With one pass assumed, a run in which all fail does not claim to be exact.
-    return this.failures === 0
-      ? null
-      : Math.sqrt(Math.max(1, this.count - this.failures) / (this.count * this.failures));
+    const relativeError = Math.sqrt(Math.max(1, count - failures) / (count * failures));
+    return { probability: failures / count, interval, relativeError };
   }
 
   add(samples: Sample[]): void {
@@ -46,11 +48,8 @@ class Tally {
   }
 
   finding(): Finding {
-    const { count, failures, relativeError } = this;
-    const interval = binomialInterval(failures, count);
-    const samples = this.store.weighted(1 / count);
+    const { count, failures } = this;
     const summary = `Plain Monte Carlo saw ${formatCount(failures)} of ${formatCount(count)} samples fail.`;
-    if (failures === 0) return bound(interval[1], summary, samples);
-    return { probability: failures / count, interval, relativeError, doubts: [], summary, samples };
+    return { ...this.estimate(), doubts: [], summary, samples: this.store.weighted(1 / count) };
   }
 }

@@ -11,9 +11,24 @@ export type Margins = Float64Array;
 /** All that an estimator knows of a circuit. */
 export interface Problem {
   dimension: number;
+  /** A row for each point: its margins, and after them any parts. */
   evaluate(points: Point[]): Promise<Margins[]> | Margins[];
-  /** The margins at the origin, if they are known already. */
+  /** The row at the origin, if it is known already. */
   nominal?: Margins;
+  /** The smooth quantities that margins are the largest or least of, and how they make a failure. They only steer. */
+  parts?: { count: number; ways: Way[] };
+}
+
+/** A limit is broken where all of a way's conditions are negative. */
+export interface Way {
+  limit: number;
+  conditions: ((parts: Float64Array) => number)[];
+}
+
+/** The rates that an interval must lie wholly below or above. */
+export interface Thresholds {
+  passBelow: number;
+  failAbove: number;
 }
 
 export interface Sample {
@@ -21,6 +36,7 @@ export interface Sample {
   index: number;
   point: Point;
   margins: Margins;
+  parts?: Float64Array;
 }
 
 /** The weights of a set of samples add up, over any event, to that event's probability. */
@@ -39,6 +55,9 @@ export interface Task {
   readonly nominal: Sample;
   /** The relative error to reach. */
   readonly relError: number;
+  /** If given, a verdict is the aim, and the error is not. */
+  readonly verdict?: Thresholds;
+  readonly ways?: Way[];
   /** Evaluations left in the budget. Asking for more is a bug. */
   readonly remaining: number;
   /** Names the current step, and says what would be reported if the run stopped now. */
@@ -71,11 +90,50 @@ export function fails({ margins }: Sample): boolean {
   return margins.some((margin) => margin < 0);
 }
 
-export function meetsTarget(
-  { relativeError }: Pick<Finding, 'relativeError'>,
-  task: Pick<Task, 'relError'>,
-): boolean {
-  return relativeError !== null && relativeError <= task.relError;
+type Aim = Pick<Task, 'relError' | 'verdict'>;
+type Precision = Pick<Finding, 'relativeError' | 'probability' | 'interval'>;
+
+/** An interval is looked at after every batch, so it must clear a threshold with half its width to spare. */
+const SPARE_WIDTH = 1.5;
+/** A rate that is still undecided at this part of the error asked for is too near to call. */
+const TOO_NEAR = 0.2;
+
+export function meetsTarget(finding: Precision, task: Aim): boolean {
+  return task.verdict
+    ? verdictOn(finding, task.verdict) !== undefined || isWithin(finding, TOO_NEAR * task.relError)
+    : isWithin(finding, task.relError);
+}
+
+export function isWithin({ relativeError }: Pick<Finding, 'relativeError'>, relError: number): boolean {
+  return relativeError !== null && relativeError <= relError;
+}
+
+export function verdictOn(
+  { probability, interval }: Precision,
+  { passBelow, failAbove }: Thresholds,
+): 'pass' | 'fail' | undefined {
+  const [low, high] = interval.map((end) => probability * (end / probability) ** SPARE_WIDTH);
+  return high < passBelow ? 'pass' : low > failAbove ? 'fail' : undefined;
+}
+
+/** The task with some of its terms changed, and `reserve` evaluations kept back. */
+export function taskWith<Changes extends object>(
+  task: Task,
+  changes: Changes & Partial<Task>,
+  reserve = 0,
+): Task & Changes {
+  const { dimension, random, nominal, verdict, ways } = task;
+  return {
+    ...{ dimension, random, nominal, verdict, ways },
+    ...changes,
+    get relError(): number {
+      return changes.relError ?? task.relError;
+    },
+    get remaining(): number {
+      return task.remaining - reserve;
+    },
+    report: (phase, soFar) => (changes.report ?? task.report.bind(task))(phase, soFar),
+  };
 }
 
 /** What can be said without having seen a failure. */

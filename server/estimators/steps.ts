@@ -17,6 +17,30 @@ export function* inParallel<T>(searches: Steps<T>[]): Steps<T[]> {
   return states.map(({ value }) => value as T);
 }
 
+/** The same for a queue. `next` is asked for another whenever there may be room, and is told how many are running. */
+export function* inLanes(next: (running: number) => Steps<void> | undefined): Steps<void> {
+  let lanes: { steps: Steps<void>; points: Point[] }[] = [];
+  const advance = (steps: Steps<void>, samples: Sample[]): typeof lanes => {
+    const step = steps.next(samples);
+    return step.done ? [] : [{ steps, points: step.value }];
+  };
+  for (;;) {
+    for (let steps; (steps = next(lanes.length));) lanes.push(...advance(steps, []));
+    if (lanes.length === 0) return;
+    const samples = yield lanes.flatMap(({ points }) => points);
+    let used = 0;
+    lanes = lanes.flatMap(({ steps, points }) =>
+      advance(steps, samples.slice(used, (used += points.length))),
+    );
+  }
+}
+
+/** Shows the steps each of their samples through `view`. */
+export function* viewed<T>(steps: Steps<T>, view: (sample: Sample) => Sample): Steps<T> {
+  for (let step = steps.next([]); ; step = steps.next((yield step.value).map((sample) => view(sample))))
+    if (step.done) return step.value;
+}
+
 /** Abandons the steps, giving `undefined`, before they take more than `allowance` simulations. */
 export function* within<T>(allowance: number, steps: Steps<T>): Steps<T | undefined> {
   for (let step = steps.next([]); ; step = steps.next(yield step.value)) {

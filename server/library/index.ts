@@ -26,6 +26,8 @@ export interface Options {
   seed?: number;
   /** The standard error to reach, over the estimate; 0.1 by default. */
   relError?: number;
+  /** Ends as soon as the rate is known to lie on one side of this, rather than at `relError`. */
+  verdictAt?: number;
   /** Never exceeded; 20,000 by default. */
   maxEvaluations?: number;
   /** Aborting gives the result so far, with the status `cancelled`. */
@@ -57,6 +59,7 @@ export async function estimateFailureRate(model: Model, options: Options = {}): 
     seed = DEFAULT_TARGETS.seed,
     relError = DEFAULT_TARGETS.relError,
     maxEvaluations = DEFAULT_TARGETS.maxSims,
+    verdictAt,
     signal,
   } = options;
   demand(Number.isInteger(dimension) && dimension >= 1, 'dimension must be a whole number from 1', dimension);
@@ -67,6 +70,11 @@ export async function estimateFailureRate(model: Model, options: Options = {}): 
     seed,
   );
   demand(relError > 0 && relError < 1, 'relError must be between 0 and 1', relError);
+  demand(
+    verdictAt === undefined || (verdictAt > 0 && verdictAt < 1),
+    'verdictAt must be between 0 and 1',
+    verdictAt,
+  );
   demand(
     Number.isInteger(maxEvaluations) && maxEvaluations >= 2,
     'maxEvaluations must be a whole number from 2',
@@ -98,7 +106,8 @@ export async function estimateFailureRate(model: Model, options: Options = {}): 
       return margins;
     });
   };
-  const estimation = new Estimation(ESTIMATORS[method], { dimension, evaluate }, { seed, signal });
+  const verdict = verdictAt === undefined ? undefined : { passBelow: verdictAt, failAbove: verdictAt };
+  const estimation = new Estimation(ESTIMATORS[method], { dimension, evaluate }, { seed, signal, verdict });
   const outcome = await estimation.reach(relError, maxEvaluations);
   const { probability, interval, relativeError, evaluations, status, warnings, summary } = outcome;
   const evidence = evidenceOf(outcome);

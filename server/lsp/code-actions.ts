@@ -23,7 +23,7 @@ export function codeActionsFor(
   const isSelected = ({ file, line }: Place): boolean =>
     file === document.file && range.start.line < line && line <= last;
   const [reader] = readersOf(document.file, netlists);
-  const problems = readingDiagnostics(reader, netlists).filter(isSelected);
+  const problems = [...readingDiagnostics(reader, netlists), ...document.runDiagnostics].filter(isSelected);
 
   const action = (title: string, cause?: Diagnostic): CodeAction => ({
     title,

@@ -1,5 +1,4 @@
 import { Position, TextEdit } from 'vscode-languageserver';
-import { formatQuantity } from '../protocol/format';
 import type { OpenNetlist } from './open-netlist';
 import { statementsOf } from './statements';
 
@@ -17,9 +16,4 @@ export function insertAtEnd(netlist: OpenNetlist, added: string[]): TextEdit {
 export function lastCircuitLine(netlist: OpenNetlist): number {
   const end = statementsOf(netlist).findLast(({ kind, keyword }) => kind === 'card' && keyword === '.end');
   return Math.max(1, end ? end.line - 1 : netlist.lines.findLastIndex((line) => line.trim()) + 1);
-}
-
-/** To SPICE, M is milli. */
-export function spiceNumber(value: number): string {
-  return formatQuantity(value).replace('µ', 'u').replace('M', 'meg');
 }

@@ -55,5 +55,7 @@ export function withoutProbes(nominal: Nominal, probes: Set<string>): Nominal {
 }
 
 function placed(warnings: Warning[]): Diagnostic[] {
-  return warnings.flatMap(({ place, code, message }) => (place ? [warningAt(place, code, message)] : []));
+  return warnings.flatMap(({ place, code, message, cure }) =>
+    place ? [{ ...warningAt(place, code, message), ...(cure && { cure }) }] : [],
+  );
 }

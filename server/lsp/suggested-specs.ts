@@ -3,10 +3,11 @@ import type { Device } from '../netlist/circuit';
 import type { SpecOffer } from '../protocol/messages';
 import { Observables } from '../study/observables';
 import type { Design } from '../study/study';
-import { insertAtEnd, lastCircuitLine, spiceNumber } from './edits';
+import { insertAtEnd, lastCircuitLine } from './edits';
 import type { OpenNetlist } from './open-netlist';
 import { suggestVariation } from './suggested-variation';
 import { switchMismatchOn } from './trap-fixes';
+import { spiceNumber } from '../protocol/format';
 
 /** Something that a spec could be about. */
 interface Candidate {

@@ -5,8 +5,9 @@ import { assignmentsOf } from '../netlist/blocks';
 import { parseNumber } from '../netlist/numbers';
 import { placeOf } from '../netlist/statements';
 import type { Diagnostic } from '../protocol/diagnostic';
+import { spiceNumber } from '../protocol/format';
 import { depthsOf } from '../study/nesting';
-import { insertAfter, insertAtEnd, spiceNumber } from './edits';
+import { insertAfter, insertAtEnd } from './edits';
 import type { OpenNetlist } from './open-netlist';
 import { rangeOf } from './ranges';
 import { isDeviceLine, lastLineOf, statementAt, statementsOf } from './statements';
@@ -30,6 +31,7 @@ const REMEDIES: Record<string, Remedy | undefined> = {
     moveTolerance(diagnostic, document) ??
     commentOut(diagnostic, document),
   'missing-include': commentOut,
+  'coarse-simulation': applyCure,
 };
 
 /** The remedy for a diagnostic that stands in this document. */
@@ -72,6 +74,23 @@ function correctSpelling(
   const start = column - 1 + nearest.index;
   const range = Range.create(line - 1, start, line - 1, start + nearest.written.length);
   return { title: `Change "${nearest.written}" to "${meant}"`, edits: [TextEdit.replace(range, meant)] };
+}
+
+function applyCure({ cure }: Diagnostic, document: OpenNetlist): Fix | undefined {
+  if (!cure || cure.replaced.some(({ place }) => place.file !== document.file)) return undefined;
+  const edits = cure.replaced.flatMap(({ place, text }) => {
+    const statement = statementAt(document, place.line);
+    if (!statement) return [];
+    const [first, last] = [document.lines[place.line - 1], lastLineOf(statement)];
+    // A remark after a statement on one line stays.
+    const end =
+      last === place.line
+        ? placeOf(statement, { start: 0, end: statement.text.length }).endColumn! - 1
+        : document.lines[last - 1].length;
+    return [TextEdit.replace(Range.create(place.line - 1, first.search(/\S/), last - 1, end), text)];
+  });
+  const title = `Simulate more finely: ${[...cure.replaced.map(({ text }) => text), ...cure.added].join(', ')}`;
+  return { title, edits: cure.added.length > 0 ? [...edits, insertAtEnd(document, cure.added)] : edits };
 }
 
 function markLoopBody({ line }: Diagnostic, document: OpenNetlist): Fix | undefined {

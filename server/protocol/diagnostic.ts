@@ -14,6 +14,15 @@ export interface Diagnostic extends Place {
   message: string;
   /** The further warnings of its kind that it stands for. */
   others?: Diagnostic[];
+  cure?: Cure;
+}
+
+/** Changes to the netlist that remove a warning's cause. */
+export interface Cure {
+  /** Statements, and what to write in their place. */
+  replaced: { place: Place; text: string }[];
+  /** Lines for the end of the circuit. */
+  added: string[];
 }
 
 export function errorAt(place: Place, code: string, message: string): Diagnostic {

@@ -1,5 +1,5 @@
 import type { Audit } from './audit';
-import type { Place } from './diagnostic';
+import type { Cure, Place } from './diagnostic';
 import type { Guidance } from './guidance';
 
 /** The result of a run: the JSON of `sigmalens estimate`, and what the panel shows. */
@@ -57,6 +57,7 @@ export interface Warning {
   message: string;
   /** The line that it is about, if there is one. */
   place?: Place;
+  cure?: Cure;
 }
 
 export interface Requirement {

@@ -60,3 +60,8 @@ export function capacitanceUnit(farads: number): [farads: number, name: string] 
 function round(value: number, digits: number): number {
   return Number(value.toPrecision(digits));
 }
+
+/** To SPICE, M is milli. */
+export function spiceNumber(value: number): string {
+  return formatQuantity(value).replace('µ', 'u').replace('M', 'meg');
+}

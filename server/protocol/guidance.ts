@@ -12,6 +12,8 @@ export interface Guidance {
   /** For each limit, where it would have to be for the run to meet the target rate. */
   limits: LimitAdvice[];
   arrays: ArrayYield[];
+  /** For each limit, if every variable is bounded. */
+  worstCases?: WorstCase[];
   /** Guidance's own simulations. They are not among the estimate's. */
   simulations: number;
 }
@@ -72,6 +74,19 @@ export interface LimitAdvice {
   /** The rate for the whole run; its limits take equal parts of it. */
   target: number;
   needed: WhatIf<{ value: number; interval: [low: number, high: number] }>;
+}
+
+/** The worst value that a search found with every variable within its bounds. */
+export interface WorstCase {
+  spec: string;
+  expression: string;
+  side: 'below' | 'above';
+  limit: number;
+  /** Null if the circuit gave no measurement there. */
+  value: number | null;
+  fails: boolean;
+  /** For `replay`. */
+  sample: number;
 }
 
 /** The chance that none of so many independent cells fails. */

@@ -19,6 +19,7 @@ export const METHODS = [
   'blockade',
 ] as const;
 export const SIMULATORS = ['auto', 'native', 'embedded', 'slurm'] as const;
+export const AIMS = ['error', 'verdict'] as const;
 
 export const DEFAULT_TARGETS = { seed: 1, relError: 0.1, maxSims: 20_000 };
 
@@ -35,6 +36,8 @@ export interface RunOptions {
   method: Method;
   seed: number;
   relError: number;
+  /** `verdict` ends the run once it is known on which side of `max=` the rate lies. By default it ends at `relError`. */
+  until?: (typeof AIMS)[number];
   maxSims: number;
   jobs: number;
   simulator: (typeof SIMULATORS)[number];

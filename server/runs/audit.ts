@@ -2,6 +2,7 @@
 import type { Audit, AuditedSample } from '../protocol/audit';
 import type { Warning } from '../protocol/estimate';
 import { formatQuantity } from '../protocol/format';
+import { MOST_AUDITED } from '../simulator/checks';
 import { isSameMeasurement, type Judgement } from '../simulator/judge';
 import { describeDifference, describeSuspect } from '../simulator/notices';
 import type { Dispute } from '../simulator/simulator';
@@ -40,7 +41,7 @@ export async function auditSamples(session: Session, focus?: Focus): Promise<Aud
   session.phase = 'Checking samples against plain ngspice';
   session.tell();
   const { chosen: ranked, spreads } = chooseSamples(session, focus?.likeliest ?? []);
-  const chosen = ranked.slice(0, session.roomForAudit);
+  const chosen = ranked.slice(0, Math.min(MOST_AUDITED, session.room));
   const samples = chosen.map(({ entry }) => session.deviationsAt(entry.normals));
   const judgements = await session.judge(samples);
   if (session.hooks.signal?.aborted) return undefined;

@@ -6,9 +6,10 @@ import type { Estimate, Warning } from '../protocol/estimate';
 import { correlate } from '../study/correlation';
 import { marginsOf } from '../study/sample';
 import { auditSamples } from './audit';
+import { doubtsAboutCoarseness } from './coarseness';
 import { Insight } from './insight';
 import type { Plan } from './prepare';
-import { describeOutcome } from './result';
+import { describeOutcome, thresholdsOf } from './result';
 import { withSession, type Finished, type RunHooks, type Session } from './session';
 import { throttled } from './throttle';
 import { checkWireCapacitors } from './wires';
@@ -31,11 +32,14 @@ export function runEstimate(plan: Plan, hooks: RunHooks = {}): Promise<Finished<
       const audited = isWhole ? await auditSamples(session, { ...outcome, likeliest }) : undefined;
       if (audited?.dispute && (await session.startAgain(audited.dispute))) continue;
 
-      const own = { ...session.facts };
       if (audited) {
-        addDoubts(outcome, [...audited.doubts, ...(await doubtsAboutWires(session, insight))]);
-        await investigate(session, insight);
+        const { doubts } = audited;
+        if (doubts.length === 0)
+          doubts.push(...(await doubtsAboutCoarseness(session, outcome, insight.evidence)));
+        addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, insight))]);
       }
+      const own = { ...session.facts };
+      if (audited) await investigate(session, insight);
       const estimate = { ...describeOutcome(insight, own, convergence), audit: audited?.audit };
       // Guidance that was cut short leaves the run to be resumed.
       return hooks.signal?.aborted ? { ...estimate, status: 'cancelled' } : estimate;
@@ -55,17 +59,21 @@ async function estimateIn(session: Session, convergence: Estimate['convergence']
   );
   let nextMark = 0;
 
+  const { nominal: parts, ways } = session.parts;
   const problem = {
     dimension: study.variables.length,
-    nominal: marginsOf(specs, session.nominal, NOMINAL),
+    nominal: Float64Array.from([...marginsOf(specs, session.nominal, NOMINAL), ...parts]),
+    parts: parts.length > 0 ? { count: parts.length, ways: ways() } : undefined,
     evaluate: (points: Float64Array[]) =>
       marginsAt(
         session,
         points.map((point) => correlate(point, study.correlations)),
+        true,
       ),
   };
   const estimation = new Estimation(ESTIMATORS[options.method], problem, {
     seed: options.seed,
+    verdict: options.until === 'verdict' ? thresholdsOf(specs) : undefined,
     signal: hooks.signal,
     onStep(phase, soFar) {
       session.phase = phase;
@@ -107,10 +115,15 @@ function investigate(session: Session, insight: Insight): Promise<void> {
 }
 
 /** None if the run was cancelled before all were simulated. */
-async function marginsAt(session: Session, normals: Float64Array[]): Promise<Margins[]> {
-  const values = await session.simulateNormals(normals);
-  if (values.includes(undefined)) return [];
-  return values.map((sample, i) =>
-    marginsOf(session.plan.specs, sample!, session.deviationsAt(Float32Array.from(normals[i]))),
-  );
+async function marginsAt(session: Session, normals: Float64Array[], withParts = false): Promise<Margins[]> {
+  const measured = await session.simulateNormals(normals);
+  if (!measured.every((sample) => sample !== undefined)) return [];
+  return measured.map(({ values, parts }, i) => {
+    const margins = marginsOf(
+      session.plan.specs,
+      values,
+      session.deviationsAt(Float32Array.from(normals[i])),
+    );
+    return withParts && parts.length > 0 ? Float64Array.from([...margins, ...parts]) : margins;
+  });
 }

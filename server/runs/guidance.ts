@@ -8,6 +8,7 @@ import {
   type LimitAdvice,
   type ParameterGuidance,
   type RegionGuidance,
+  type WorstCase,
 } from '../protocol/guidance';
 import { sum } from '../stats/summary';
 import { norm } from '../stats/vectors';
@@ -56,6 +57,7 @@ export function describeGuidance(insight: Insight): Guidance {
     ranges: insight.ranges?.check ?? null,
     limits: adviseLimits(insight),
     arrays: sizes.map((cells) => arrayYield(cells, outcome.probability, outcome.interval)),
+    worstCases: describeWorstCases(insight),
     simulations: insight.simulations,
   };
 }
@@ -131,6 +133,26 @@ function describeRegions({ regions, sides, plan }: Insight): RegionGuidance[] {
       point: described,
       sample: nearest?.index ?? null,
     };
+  });
+}
+
+function describeWorstCases({ worstCases, sides }: Insight): WorstCase[] | undefined {
+  return worstCases?.flatMap((sample, index) => {
+    if (!sample) return [];
+    const { spec, side, limit } = sides[index];
+    const margin = sample.margins[index];
+    const value = Number.isFinite(margin) ? sides[index].valueAt(margin) : null;
+    return [
+      {
+        spec: spec.name,
+        expression: spec.expression,
+        side,
+        limit,
+        value,
+        fails: margin < 0,
+        sample: sample.index,
+      },
+    ];
   });
 }
 

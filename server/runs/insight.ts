@@ -9,6 +9,7 @@ import {
 } from '../insight/blame';
 import { evidenceOf, type Evidence } from '../insight/evidence';
 import { adviseRanges, type Box } from '../insight/ranges';
+import { findWorstCase } from '../insight/worst-case';
 import { evaluate, NOMINAL } from '../netlist/value';
 import type { Warning } from '../protocol/estimate';
 import type { RangeCheck } from '../protocol/guidance';
@@ -43,6 +44,8 @@ export class Insight {
   /** Plain samples, where the estimator's own lie only near the failure. */
   bulk: WeightedSample[] = [];
   ranges?: { variables: number[]; box: Box; check: RangeCheck };
+  /** By limit, if every variable is bounded. */
+  worstCases?: (Sample | undefined)[];
   simulations = 0;
   readonly warnings: Warning[] = [];
 
@@ -112,6 +115,7 @@ export class Insight {
     }
 
     await this.findIdleVariables(counted, random);
+    await this.findWorstCases(counted);
 
     const top = this.ranking.filter(
       ({ share, index }) =>
@@ -133,6 +137,19 @@ export class Insight {
       simulate: (values) => counted(values.map(withValues)),
     });
     this.ranges = { variables, ...advice };
+  }
+
+  private async findWorstCases(simulate: (normals: Float64Array[]) => Promise<Sample[]>): Promise<void> {
+    const samples = [...this.evidence.samples, ...this.bulk];
+    const isBounded = this.plan.study.variables.every(
+      ({ draw }) => draw.distribution !== 'normal' || draw.clip !== undefined,
+    );
+    if (!isBounded || samples.length === 0) return;
+    this.worstCases = [];
+    for (const limit of this.sides.keys()) {
+      const start = samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a));
+      this.worstCases.push(await findWorstCase(start, limit, simulate));
+    }
   }
 
   /** Idle devices are usual, but a parameter that is idle in every device that a line varies is a mistake. */

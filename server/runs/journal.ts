@@ -11,11 +11,16 @@ export interface Entry {
   normals: Float32Array;
   /** Each subject's value; NaN where it was not measured. */
   values: number[];
+  /** The parts that the values are made of, if the run reads them. */
+  parts: number[];
 }
+
+export type Measured = Pick<Entry, 'values' | 'parts'>;
 
 export interface Shape {
   variables: number;
   subjects: number;
+  parts: number;
 }
 
 /** Appends entries of a fixed size, so that one cut short by a kill or a full disk is simply dropped. */
@@ -36,11 +41,12 @@ export class JournalWriter {
     this.file = openSync(path, 'a');
   }
 
-  append({ sample, normals, values }: Entry): void {
+  append({ sample, normals, values, parts }: Entry): void {
     const bytes = Buffer.allocUnsafe(entrySize(this.shape));
     let at = bytes.writeDoubleLE(sample, 0);
     for (const value of values) at = bytes.writeDoubleLE(value, at);
     for (const normal of normals) at = bytes.writeFloatLE(normal, at);
+    for (const part of parts) at = bytes.writeDoubleLE(part, at);
     this.waiting.push(bytes);
   }
 
@@ -73,7 +79,10 @@ export function* readJournal(folder: string, shape: Shape): Generator<Entry, voi
         const normals = new Float32Array(shape.variables).map((_, i) =>
           block.readFloatLE(at + 8 + 8 * shape.subjects + 4 * i),
         );
-        yield { sample: block.readDoubleLE(at), normals, values };
+        const parts = Array.from({ length: shape.parts }, (_, i) =>
+          block.readDoubleLE(at + size - 8 * (shape.parts - i)),
+        );
+        yield { sample: block.readDoubleLE(at), normals, values, parts };
       }
     }
   } finally {
@@ -81,6 +90,6 @@ export function* readJournal(folder: string, shape: Shape): Generator<Entry, voi
   }
 }
 
-function entrySize({ variables, subjects }: Shape): number {
-  return 8 + 8 * subjects + 4 * variables;
+function entrySize({ variables, subjects, parts }: Shape): number {
+  return 8 + 8 * subjects + 4 * variables + 8 * parts;
 }

@@ -83,6 +83,14 @@ export function prepare(request: RunRequest, sources = sourcesOf(request), editi
   const isAny =
     options.spec === undefined || (options.spec === 'any' && !study.specs.some(({ name }) => name === 'any'));
   const specs = isAny ? study.specs : [named(study.specs, options.spec!, 'spec')];
+  if (
+    kind === 'estimate' &&
+    request.options.until === 'verdict' &&
+    specs.every(({ max }) => max === undefined)
+  )
+    throw new InputError(
+      '--until verdict needs a rate to judge by. Add one to the *@fail line, as in "max=1e-6".',
+    );
   const subjects = kind === 'distribution' ? [study.metric ?? specs[0]] : specs;
   return {
     kind,

@@ -1,4 +1,5 @@
 import type { Outcome } from '../estimators/loop';
+import type { Thresholds } from '../estimators/problem';
 import { DISTRUST } from '../protocol/audit';
 import type { Estimate, Requirement, Warning } from '../protocol/estimate';
 import { formatCount } from '../protocol/format';
@@ -54,14 +55,20 @@ export function describeOutcome(
   };
 }
 
-/** With several specs, their joint rate must be below the strictest `max=` to pass. */
+/** With several specs, their joint rate must be below the strictest `max=` to pass, and above all of them together to fail. */
+export function thresholdsOf(specs: Spec[]): Thresholds | undefined {
+  const maxima = specs.map(({ max }) => max ?? Infinity);
+  const passBelow = Math.min(...maxima);
+  return passBelow < Infinity ? { passBelow, failAbove: sum(maxima) } : undefined;
+}
+
 function requirementOf(specs: Spec[], { interval: [low, high], warnings }: Outcome): Requirement | undefined {
-  const max = Math.min(...specs.map((spec) => spec.max ?? Infinity));
-  if (max === Infinity) return undefined;
+  const thresholds = thresholdsOf(specs);
+  if (!thresholds) return undefined;
+  const { passBelow: max, failAbove } = thresholds;
   if (warnings.some(({ code }) => DISTRUST.includes(code)))
     return { max, verdict: 'undecided', isWithheld: true };
-  const allowedTogether = sum(specs.map((spec) => spec.max ?? Infinity));
-  return { max, verdict: high < max ? 'pass' : low > allowedTogether ? 'fail' : 'undecided' };
+  return { max, verdict: high < max ? 'pass' : low > failAbove ? 'fail' : 'undecided' };
 }
 
 function jointMaxWarning(specs: Spec[], requirement: Requirement | undefined): Warning[] {

@@ -6,13 +6,13 @@ import type { Sources } from '../netlist/sources';
 import { InputError } from '../protocol/failure';
 import type { StoredRun } from '../protocol/result';
 import type { RunOptions, RunRequest } from '../protocol/run';
-import { flagOf } from '../study/options';
-import { readJournal, type Entry, type Shape } from './journal';
+import { DEFAULT_OPTIONS, flagOf } from '../study/options';
+import { readJournal, type Entry, type Measured, type Shape } from './journal';
 import { changedFiles, FILES, listRuns, openRun } from './store';
 import { withEditorsDrive } from '../protocol/paths';
 
 /** These decide which samples are drawn and what is measured. */
-const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples'] as const;
+const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples', 'until'] as const;
 
 const INHERITED = ['relError', 'maxSims', 'timeout', 'guidance', 'target', 'cells'] as const;
 
@@ -24,7 +24,9 @@ export function findResumed(request: RunRequest, sources: Sources): StoredRun | 
     (record.kind === 'distribution') === (request.kind === 'distribution');
   const differing = ({ record }: StoredRun): (typeof FIXED)[number] | undefined =>
     FIXED.find(
-      (name) => request.options[name] !== undefined && request.options[name] !== record.options[name],
+      (name) =>
+        request.options[name] !== undefined &&
+        request.options[name] !== (record.options[name] ?? DEFAULT_OPTIONS[name]),
     );
   const candidates =
     out === undefined
@@ -76,8 +78,8 @@ export class Recall {
   }
 
   /** The values of those of a batch's samples that were simulated before. */
-  take(first: number, normals: Float32Array[]): (number[] | undefined)[] {
-    const values = normals.map((): number[] | undefined => undefined);
+  take(first: number, normals: Float32Array[]): (Measured | undefined)[] {
+    const values = normals.map((): Measured | undefined => undefined);
     for (; this.ahead && this.ahead.sample < first + normals.length; this.advance()) {
       const { sample, normals: stored } = this.ahead;
       if (sample < first) continue;
@@ -86,7 +88,7 @@ export class Recall {
           `Cannot resume ${this.folder}: its sample ${sample} is not the one that this version of SigmaLens draws. The run can still be opened. Start a new one without --resume.`,
         );
       }
-      values[sample - first] = this.ahead.values;
+      values[sample - first] = this.ahead;
     }
     return values;
   }

@@ -7,12 +7,13 @@ import type { Estimate, SimulatorInfo, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { LogLine, RunRecord, RunResult, Stage } from '../protocol/result';
 import type { Progress } from '../protocol/run';
-import { MOST_AUDITED } from '../simulator/checks';
 import type { Judgement } from '../simulator/judge';
 import { openSimulator, type Dispute, type Simulator } from '../simulator/simulator';
 import { correlate } from '../study/correlation';
+import type { Refinement } from '../study/refinement';
 import { deviationsOfNormals, marginsOf } from '../study/sample';
-import { JournalWriter, readJournal, type Entry, type Shape } from './journal';
+import type { Way } from '../study/ways';
+import { JournalWriter, readJournal, type Entry, type Measured, type Shape } from './journal';
 import { lockFolder } from './lock';
 import type { Plan } from './prepare';
 import { beginRecord } from './record';
@@ -156,13 +157,19 @@ export class Session {
     this.openJournal(folder);
   }
 
-  /** The simulations that sampling must leave for the audit. */
+  /** The simulations that sampling must leave for the checks after it. */
   get reserved(): number {
     return this.simulator?.checked.reserved ?? 0;
   }
 
-  get roomForAudit(): number {
-    return Math.max(0, Math.min(MOST_AUDITED, this.maxSimulations - this.facts.simulations));
+  /** The simulations that are left. */
+  get room(): number {
+    return Math.max(0, this.maxSimulations - this.facts.simulations);
+  }
+
+  /** The parts of the measurements at nominal, and the ways in which they make a failure. */
+  get parts(): { nominal: number[]; ways: () => Way[] } {
+    return { nominal: this.simulator?.checked.parts?.nominal ?? [], ways: () => this.simulator?.ways ?? [] };
   }
 
   get form(): Audit['form'] {
@@ -179,6 +186,12 @@ export class Session {
     const judgements = (await this.simulator?.judge(samples)) ?? [];
     this.facts.simulations += judgements.length;
     return judgements;
+  }
+
+  async refine(samples: Deviations[], refinement: Refinement): Promise<number[][]> {
+    const values = (await this.simulator?.refine(samples, refinement)) ?? [];
+    this.facts.simulations += values.length;
+    return values;
   }
 
   /** Drops the samples, to make them again in a slower way. False if there is none, or too little of the budget is left. */
@@ -224,31 +237,32 @@ export class Session {
   }
 
   /** Each subject's value at points of independent normals; undefined where the run was cancelled first. */
-  simulate(points: Float64Array[]): Promise<(number[] | undefined)[]> {
-    return this.simulateNormals(points.map((point) => correlate(point, this.plan.study.correlations)));
+  async simulate(points: Float64Array[]): Promise<(number[] | undefined)[]> {
+    const normals = points.map((point) => correlate(point, this.plan.study.correlations));
+    return (await this.simulateNormals(normals)).map((measured) => measured?.values);
   }
 
   /** The same for the variables' underlying normals themselves. */
-  async simulateNormals(points: Float64Array[]): Promise<(number[] | undefined)[]> {
+  async simulateNormals(points: Float64Array[]): Promise<(Measured | undefined)[]> {
     const first = this.nextSample;
     this.nextSample += points.length;
     const normals = points.map((point) => Float32Array.from(point));
     const results = this.recall?.take(first, normals) ?? normals.map(() => undefined);
-    const count = (values: number[]): void => {
+    const count = ({ values }: Measured): void => {
       this.facts.simulations++;
       if (values.some(Number.isNaN)) this.facts.unmeasured++;
     };
-    for (const values of results) if (values) count(values);
+    for (const measured of results) if (measured) count(measured);
     const fresh = [...results.keys()].filter((index) => !results[index]);
     // Recalling never waits, so without this pause a long replay could not be cancelled.
     if (fresh.length === 0) await setImmediate();
     await this.simulator?.simulate(
       fresh.map((index) => this.deviationsAt(normals[index])),
       (finished) => {
-        for (const [position, values] of finished) {
+        for (const [position, values, parts] of finished) {
           const index = fresh[position];
-          this.journal!.append({ sample: first + index, normals: normals[index], values });
-          count((results[index] = values));
+          this.journal!.append({ sample: first + index, normals: normals[index], values, parts });
+          count((results[index] = { values, parts }));
         }
         this.journal!.flush();
         this.tellNowAndThen();
@@ -270,7 +284,11 @@ export class Session {
   }
 
   private get shape(): Shape {
-    return { variables: this.plan.study.variables.length, subjects: this.plan.subjects.length };
+    return {
+      variables: this.plan.study.variables.length,
+      subjects: this.plan.subjects.length,
+      parts: this.parts.nominal.length,
+    };
   }
 
   private openJournal(folder: string): void {

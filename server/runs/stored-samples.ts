@@ -24,10 +24,15 @@ export function openSamples(path: string): {
       `${folder} holds a table of corners. Name the folder of one of its rows, inside it.`,
     );
   const snapshot = readSnapshot(folder);
-  const { variables, subjects } = snapshot;
+  const { variables, subjects, checked } = snapshot;
   const deviationsAt = deviationsOfNormals(variables);
   function* samples(): Generator<StoredSample> {
-    for (const entry of readJournal(folder, { variables: variables.length, subjects: subjects.length })) {
+    const shape = {
+      variables: variables.length,
+      subjects: subjects.length,
+      parts: checked.parts?.nominal.length ?? 0,
+    };
+    for (const entry of readJournal(folder, shape)) {
       const deviations = deviationsAt(entry.normals);
       const margins = marginsOf(subjects, entry.values, deviations);
       yield { ...entry, deviations, margins, fails: margins.some((margin) => margin < 0) };

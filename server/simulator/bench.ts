@@ -3,6 +3,7 @@ import type { Deviations } from '../netlist/value';
 import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import type { LogLine } from '../protocol/result';
 import type { RunOptions } from '../protocol/run';
+import { outlineParts, type Outline } from '../study/parts';
 import { Metrics } from '../study/sample';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
@@ -26,6 +27,7 @@ export interface SimulatorHooks {
 export class Bench {
   readonly metrics: Metrics;
   readonly info: SimulatorInfo;
+  readonly outline?: Outline;
   private readonly decks: { flat?: Deck; written?: Deck } = {};
 
   constructor(
@@ -38,6 +40,7 @@ export class Bench {
     readonly traits: Traits,
   ) {
     this.metrics = new Metrics(subjects.map(({ value }) => value));
+    this.outline = outlineParts(design, subjects);
     this.info = { kind: engine.kind, version: traits.version };
   }
 

@@ -8,6 +8,7 @@ import { InputError } from '../protocol/failure';
 import { distanceToLimit } from '../study/sample';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
+import { agrees } from '../study/ways';
 import type { Bench } from './bench';
 import { logOf } from './complaints';
 import {
@@ -38,17 +39,22 @@ export interface Checked extends Way {
   judgeSeconds: number;
   /** Why the way is a slower one, if it is. */
   notices: Warning[];
-  /** The simulations that are kept back for the audit after sampling. */
+  /** The simulations that are kept back for the checks after sampling. */
   reserved: number;
+  /** With `partLengths`: the parts at nominal, and a little off it. */
+  parts?: { nominal: number[]; astray: number[] };
 }
 
 /** The fewest that the checks take: plain ngspice's nominal point, and ours. */
 export const NOMINAL_SIMULATIONS = 2;
 export const MOST_AUDITED = 6;
+/** The nominal point, and a few failures. */
+export const REFINED_SAMPLES = 5;
+const MOST_PARTS = 1024;
 /** A sample may take this many times as long as the nominal run, and never less than the floor. */
 const TIMEOUT = { factor: 50, floorSeconds: 30 };
 /** In a run with a smaller budget, the simulations that check a way would not be repaid. */
-const LEAST_BUDGET = { live: 40, offNominal: 100, altering: 250 };
+const LEAST_BUDGET = { live: 40, offNominal: 100, altering: 250, parts: 100 };
 /** Off nominal, values must agree to this part of how far they moved. */
 const OF_MOVEMENT = 0.02;
 const ROUNDING = 1e-11;
@@ -131,9 +137,12 @@ class Checks {
       // In the written deck, ngspice does arithmetic that we do for `alter`, and may round it otherwise.
       checked.alters = areSame(altered.flat(), offNominal.flat(), checked.form === 'flat' ? 0 : ROUNDING);
     }
+    const isForAuto = bench.options.method === 'auto' && bench.options.samples === undefined;
+    if (isForAuto && this.budget >= LEAST_BUDGET.parts) await this.tryParts();
     bench.hooks.signal?.throwIfAborted();
+    const wanted = MOST_AUDITED + (bench.options.samples === undefined ? REFINED_SAMPLES : 0);
     const left = this.budget - checked.simulations;
-    return { ...checked, reserved: Math.min(MOST_AUDITED, Math.floor(left / 4)) };
+    return { ...checked, reserved: Math.min(wanted, Math.floor(left / 4)) };
   }
 
   /** Simulates the nominal point in the present form, in a new process. */
@@ -204,6 +213,27 @@ class Checks {
       return true;
     }
     return false;
+  }
+
+  /** Reads the parts of the measurements too, if they can be read and really make up the measurements. */
+  private async tryParts(): Promise<void> {
+    const { bench, checked } = this;
+    const { outline } = bench;
+    if (!outline) return;
+    const samples = [NOMINAL, this.astray[0]];
+    checked.simulations += samples.length;
+    const sampler = new Sampler(bench, { ...checked, partLengths: [] });
+    const outcomes = await sampler.outcomesInTurn(samples);
+    const sources = outcomes.map((outcome) => sampler.sourcesIn(outcome));
+    const values = outcomes.map((outcome, i) => bench.valuesIn(outcome, sampler.script, samples[i]));
+    const lengths = sources[0].map(({ length }) => length);
+    const [nominal, astray] = sources.map((own) => own.flat());
+    const isSound =
+      nominal.length <= MOST_PARTS &&
+      lengths.every((length, s) => length > 0 && sources[1][s].length === length) &&
+      areSame(values[0], checked.nominal, ROUNDING) &&
+      [nominal, astray].every((parts, i) => agrees(outline, lengths, parts, values[i]));
+    if (isSound) [checked.partLengths, checked.parts] = [lengths, { nominal, astray }];
   }
 
   private mayAlter(): boolean {

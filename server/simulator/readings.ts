@@ -1,4 +1,5 @@
-import { END, MARKER, type Assignment, type Script } from './script';
+import type { Source } from '../study/parts';
+import { END, MARKER, type Assignment, type Script, type ScriptEvent } from './script';
 
 /** A number as ngspice printed it. */
 export interface Printed {
@@ -11,6 +12,7 @@ const SECTION = new RegExp(`${MARKER}(\\d+|-) [^\\n]*\\n`);
 const SAMPLE_END = new RegExp(`(?<=${END}\\r?\\n)`);
 const PRINTED_VALUE =
   /^(?:ngspice \d+ -> )*(\S+?) *= *([-+]?[\d.]+(?:e[-+]?\d+)?)(?:,([-+]?[\d.]+(?:e[-+]?\d+)?))?(?=\s|$)/gim;
+const PRINTED_LIST = / = (?:\(([^)]*)\)|(\S+))/;
 const FAILED_ANALYSIS = new RegExp(`${MARKER}\\d+ status (?!0)`);
 
 /** A sample's quantities, from what its script printed. What was not measured is NaN. */
@@ -20,6 +22,22 @@ export function parseReadings(script: Script, output: string): Float64Array {
   const values = new Map<string, number>();
   const voided = follow(script, output, ({ name }, printed) => values.set(name, printed?.value ?? NaN));
   return Float64Array.from(script.quantities, (name) => (voided.has(name) ? NaN : (values.get(name) ?? NaN)));
+}
+
+/** The elements of each source; none where it was not printed, or is complex. */
+export function parseParts(script: Script, sources: Source[], output: string): number[][] {
+  const readings = new Map<string, number | undefined>();
+  if (sources.some((source) => 'reading' in source))
+    follow(script, output, ({ name }, printed) => readings.set(name, printed?.value));
+  const parts = sources.map((source) => ('reading' in source ? [readings.get(source.reading) ?? NaN] : []));
+  const sections = output.split(SECTION);
+  for (let i = 1; i < sections.length; i += 2) {
+    const event = script.events[Number(sections[i])] as ScriptEvent | undefined;
+    if (event?.kind !== 'part') continue;
+    const [, list, single] = PRINTED_LIST.exec(sections[i - 1]) ?? [];
+    parts[event.source] = (list ?? single)?.trim().split(/\s+/).map(Number) ?? [];
+  }
+  return parts.map((elements) => (elements.every(Number.isFinite) ? elements : []));
 }
 
 /**
@@ -38,7 +56,7 @@ export function follow(
     const event = sections[i] === '-' ? undefined : script.events[Number(sections[i])];
     if (event?.kind === 'condition') {
       if (event.inputs.some(isVoid)) event.outputs.forEach((name) => undecided.add(name));
-    } else if (event) {
+    } else if (event?.kind === 'values') {
       const lines = [...sections[i - 1].matchAll(PRINTED_VALUE)];
       for (const assignment of event.assignments) {
         const { name, inputs, lengthLabel } = assignment;

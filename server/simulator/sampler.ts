@@ -1,7 +1,8 @@
 import type { Deviations } from '../netlist/value';
+import { tighterTolerances, withFinerSteps, type Refinement } from '../study/refinement';
 import type { Bench } from './bench';
 import type { Outcome, Receiver, Workload } from './engines/pool';
-import { gaveUp } from './readings';
+import { gaveUp, parseParts } from './readings';
 import type { Script, ScriptOptions } from './script';
 import { altering, loading, planAlterations } from './workloads';
 
@@ -12,6 +13,9 @@ export interface Way extends Pick<ScriptOptions, 'form' | 'centres'> {
   /** They alter one loaded circuit, rather than each loading its own. */
   alters: boolean;
   timeoutSeconds: number;
+  /** The parts of the measurements are read too: so many elements of each source. */
+  partLengths?: number[];
+  refinement?: Refinement;
 }
 
 /**
@@ -33,25 +37,22 @@ export class Sampler {
     readonly way: Way,
   ) {
     const deck = bench.deck(way.form);
-    this.script = bench.script(way);
+    this.script = this.scriptWith();
     const alterations = way.alters
       ? planAlterations(bench.design.circuit, bench.deck('flat'), bench.traits)
       : undefined;
     this.workload = alterations
       ? altering(alterations, deck, this.script, way.timeoutSeconds)
-      : loading(deck, this.script, way.isFresh, way.timeoutSeconds);
+      : this.loading(this.script);
   }
 
   /** Hands over each sample's outcome as it finishes, with the aids if it needs them. */
   async simulate(samples: Deviations[], receive: Receiver): Promise<void> {
-    const { bench, way } = this;
+    const { bench } = this;
     let waiting = [...samples.keys()];
     for (let tried = 0; waiting.length > 0; tried++) {
       const indices = waiting;
-      const aided = tried > 0 && bench.script({ ...way, aid: AIDS[tried - 1] });
-      const workload = aided
-        ? loading(bench.deck(way.form), aided, way.isFresh, way.timeoutSeconds)
-        : this.workload;
+      const workload = tried > 0 ? this.loading(this.scriptWith(AIDS[tried - 1])) : this.workload;
       const isSettled = (outcome: Outcome): boolean =>
         tried === AIDS.length || typeof outcome !== 'string' || !gaveUp(outcome);
       waiting = [];
@@ -70,11 +71,55 @@ export class Sampler {
 
   /** The values of a few samples, one after another in one worker, with no aid. */
   async inTurn(samples: Deviations[]): Promise<number[][]> {
+    const outcomes = await this.outcomesInTurn(samples);
+    return outcomes.map((outcome, i) => this.bench.valuesIn(outcome, this.script, samples[i]));
+  }
+
+  async outcomesInTurn(samples: Deviations[]): Promise<Outcome[]> {
     const outcomes = await this.bench.pool.runEach(samples, {
       ...this.workload,
       isSerial: !this.way.isFresh,
     });
     this.bench.hooks.signal?.throwIfAborted();
-    return outcomes.map((outcome, i) => this.bench.valuesIn(outcome, this.script, samples[i]));
+    return outcomes;
+  }
+
+  /** The elements of each source, however many there are. */
+  sourcesIn(outcome: Outcome): number[][] {
+    return parseParts(
+      this.script,
+      this.bench.outline?.sources ?? [],
+      typeof outcome === 'string' ? outcome : '',
+    );
+  }
+
+  /** The same in one row, with NaN for a source whose length is not the usual one. */
+  partsIn(outcome: Outcome): number[] {
+    const { partLengths } = this.way;
+    if (!partLengths) return [];
+    return this.sourcesIn(outcome).flatMap((elements, s) =>
+      elements.length === partLengths[s] ? elements : new Array<number>(partLengths[s]).fill(NaN),
+    );
+  }
+
+  private scriptWith(aid?: string): Script {
+    const { bench, way } = this;
+    const tighter = tighterTolerances(bench.design, way.refinement?.tolerance ?? 1).map(
+      ([name, value]) => `${name}=${value}`,
+    );
+    const sources = way.partLengths && bench.outline?.sources;
+    return bench.script({ ...way, sources, aid: [...tighter, ...(aid ? [aid] : [])].join(' ') });
+  }
+
+  private loading(script: Script): Workload<Deviations> {
+    const { bench, way } = this;
+    const workload = loading(bench.deck(way.form), script, way.isFresh, way.timeoutSeconds);
+    const { refinement } = way;
+    return refinement
+      ? {
+          ...workload,
+          request: (samples) => withFinerSteps(workload.request(samples), bench.design, refinement.step),
+        }
+      : workload;
   }
 }

@@ -5,6 +5,7 @@ import { NOMINAL } from '../netlist/value';
 import { ANALYSES, OPENERS, rewritten, SETTERS } from '../study/commands';
 import { Dataflow } from '../study/dataflow';
 import { measuresOf, nameDefinedBy, type Measure } from '../study/observables';
+import type { Source } from '../study/parts';
 import { analysisOf } from '../study/printed';
 import { quantityName, type Quantity } from '../study/sample';
 import type { Design } from '../study/study';
@@ -41,10 +42,13 @@ export interface ScriptOptions {
   aid?: string;
   /** Measures that print too few digits, each with a value near its own. What it differs by has as many again. */
   centres?: Record<string, number>;
+  /** The parts of the measurements to print as well. */
+  sources?: Source[];
 }
 
 export type ScriptEvent =
   | { kind: 'values'; assignments: Assignment[] }
+  | { kind: 'part'; source: number }
   /** A condition that ngspice cannot decide without its `inputs`, so its `outputs` mean nothing. */
   | { kind: 'condition'; inputs: string[]; outputs: string[] };
 
@@ -125,6 +129,7 @@ class ScriptWriter {
     }
     const transforms = this.fourierCommands();
     transforms.forEach((command) => this.add(command, -1));
+    this.printParts(undefined);
     for (const text of this.printed) if (!this.supplied.has(text)) this.print(text);
     const last = commands.at(-1)?.startsWith(`echo ${MARKER}`) ? commands.pop() : `echo ${MARKER}-`;
     commands.push(`${last}${END}`);
@@ -159,6 +164,7 @@ class ScriptWriter {
     const { keyword, written, text } = command;
     const name = nameDefinedBy(command);
     if (ANALYSES.has(keyword)) return this.analyse(written, keyword);
+    this.printParts(command);
     this.plain.push(
       written,
       ...(keyword === 'let' && this.wanted.includes(name ?? '') ? [`print ${name}`] : []),
@@ -196,6 +202,13 @@ class ScriptWriter {
     return lines.map(({ statement, fields }) =>
       rewritten(statement, render([lineOf('fourier', fields)], NOMINAL).trim()),
     );
+  }
+
+  private printParts(before: Statement | undefined): void {
+    this.options.sources?.forEach((own, source) => {
+      if ('expression' in own && own.before === before)
+        this.mark({ kind: 'part', source }, [`print line ${own.expression}`]);
+    });
   }
 
   private print(text: string): void {

@@ -4,8 +4,10 @@ import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { LogLine } from '../protocol/result';
 import type { RunOptions } from '../protocol/run';
+import type { Refinement } from '../study/refinement';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
+import { waysOf, type Way } from '../study/ways';
 import { withBench, type Bench, type SimulatorHooks } from './bench';
 import { cannotBeLive, check, compareAtNominal, judgeTimeout, type Checked } from './checks';
 import { logOf } from './complaints';
@@ -54,13 +56,14 @@ export class Simulator {
   /** Simulates the samples, and hands over their values as they finish. */
   simulate(
     samples: Deviations[],
-    receive: (finished: [index: number, values: number[]][]) => void,
+    receive: (finished: [index: number, values: number[], parts: number[]][]) => void,
   ): Promise<void> {
     return this.sampler.simulate(samples, (finished) =>
       receive(
         finished.map(([index, outcome]) => [
           index,
           this.bench.valuesIn(outcome, this.script, samples[index]),
+          this.sampler.partsIn(outcome),
         ]),
       ),
     );
@@ -70,6 +73,32 @@ export class Simulator {
   judge(samples: Deviations[]): Promise<Judgement[]> {
     const timeoutSeconds = judgeTimeout({ ...this.checked, ...this.sampler.way });
     return judge(this.bench, samples, { ...this.checked, timeoutSeconds });
+  }
+
+  /** The samples' values with a finer step and tighter tolerances. None if the run is cancelled first. */
+  async refine(samples: Deviations[], refinement: Refinement): Promise<number[][]> {
+    const { way } = this.sampler;
+    const timeoutSeconds = way.timeoutSeconds * refinement.step;
+    const sampler = new Sampler(this.bench, {
+      ...way,
+      alters: false,
+      partLengths: undefined,
+      refinement,
+      timeoutSeconds,
+    });
+    const values: number[][] = [];
+    await sampler.simulate(samples, (finished) => {
+      for (const [i, outcome] of finished)
+        values[i] = this.bench.valuesIn(outcome, sampler.script, samples[i]);
+    });
+    return this.bench.hooks.signal?.aborted ? [] : values;
+  }
+
+  /** The smooth ways in which the subjects can break their limits, if their parts are read. */
+  get ways(): Way[] {
+    const { outline, subjects } = this.bench;
+    const { partLengths, parts } = this.checked;
+    return outline && partLengths && parts ? waysOf(outline, subjects, partLengths, parts.astray) : [];
   }
 
   /** Whether `slower` has a way left to turn to. */

@@ -1,5 +1,5 @@
 import erfc from '@stdlib/math-base-special-erfc';
-import quantile from '@stdlib/stats-base-dists-normal-quantile';
+import erfcinv from '@stdlib/math-base-special-erfcinv';
 
 /** Standard errors in half of a 95% interval. */
 export const Z95 = 1.959963984540054;
@@ -9,7 +9,7 @@ export function normalTail(z: number): number {
   return 0.5 * erfc(z / Math.SQRT2);
 }
 
-/** The z whose tail has this probability: a rate as a one-sided sigma. */
+/** The z whose tail has this probability: a rate as a one-sided sigma. It too is accurate far into the tail. */
 export function sigmaOf(probability: number): number {
-  return 0 - quantile(probability, 0, 1);
+  return Math.SQRT2 * erfcinv(2 * probability);
 }

@@ -3,12 +3,13 @@ import { parseNumber } from '../netlist/numbers';
 import type { Problems } from '../netlist/problems';
 import { didYouMean } from '../netlist/suggest';
 import { isBracketed } from '../netlist/tokens';
-import { DEFAULT_TARGETS, METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
+import { AIMS, DEFAULT_TARGETS, METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
 import type { Annotation } from '../annotations/annotation';
 import { splitRate } from './specs';
 
 export const DEFAULT_OPTIONS: RunOptions = {
   method: 'auto',
+  until: 'error',
   ...DEFAULT_TARGETS,
   jobs: availableParallelism(),
   simulator: 'auto',
@@ -26,6 +27,7 @@ export const OPTION_READERS = {
   method: oneOf(METHODS),
   seed: wholeNumber(0, 2 ** 32 - 1),
   relError: numberIn('a fraction between 0 and 1, such as 0.1 or 10%', (value) => value > 0 && value < 1),
+  until: oneOf(AIMS),
   maxSims: wholeNumber(3, 1e10),
   jobs: wholeNumber(1, 4096),
   simulator: oneOf(SIMULATORS),

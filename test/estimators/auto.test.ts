@@ -26,22 +26,19 @@ describe('auto', () => {
     expect(mean(coverages)).toBeGreaterThanOrEqual(leastCoverage(0.95, 2 * coverages.length));
   });
 
-  it.each(['400 act, curved', 'Worst of 400 cells'])('agrees on %s', async (name) => {
+  it.each(['400 act, curved', 'Worst of 400 cells', 'Sphere of 100'])('agrees on %s', async (name) => {
     expectAgreement(await solve('auto', PROBLEMS[name], 1), PROBLEMS[name].probability);
   });
 
-  it.each(['RP63', 'Sphere of 100'])(
-    'hands %s to subset simulation, and does not claim its target',
-    async (name) => {
-      const outcome = await solve('auto', PROBLEMS[name], 1);
-      expectAgreement(outcome, PROBLEMS[name].probability);
-      expect(outcome).toMatchObject({
-        status: 'budget',
-        warnings: expect.arrayContaining([expect.objectContaining({ code: 'budget' })]),
-      });
-      expect(outcome.summary).toMatch(/Subset simulation/);
-    },
-  );
+  it.each(['RP63'])('hands %s to subset simulation, and does not claim its target', async (name) => {
+    const outcome = await solve('auto', PROBLEMS[name], 1);
+    expectAgreement(outcome, PROBLEMS[name].probability);
+    expect(outcome).toMatchObject({
+      status: 'budget',
+      warnings: expect.arrayContaining([expect.objectContaining({ code: 'budget' })]),
+    });
+    expect(outcome.summary).toMatch(/Subset simulation/);
+  });
 
   it('says which regions it found, and what each adds', async () => {
     const { summary, regions } = await solve('auto', PROBLEMS['Two-sided'], 1);

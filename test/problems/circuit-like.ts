@@ -5,7 +5,7 @@ import type { ClosedForm } from '../support/trials';
 const { abs, exp, max, min, sqrt, tanh, SQRT2 } = Math;
 
 /** A standard normal made of `count` variables from `first` on, with uneven weights. */
-function blend(x: Float64Array, first: number, count: number) {
+export function blend(x: Float64Array, first: number, count: number) {
   let [total, squares] = [0, 0];
   for (let i = 0; i < count; i++) {
     const weight = (i % 3 === 1 ? -1 : 1) * (1 + (i % 5) / 2);
@@ -15,31 +15,31 @@ function blend(x: Float64Array, first: number, count: number) {
   return total / sqrt(squares);
 }
 
-function squares(x: Float64Array, first: number, count: number) {
+export function squares(x: Float64Array, first: number, count: number) {
   let total = 0;
   for (let i = first; i < first + count; i++) total += x[i] * x[i];
   return total;
 }
 
-function integral(f: (x: number) => number, low: number, high: number) {
-  const step = (high - low) / 20_000;
+export function integral(f: (x: number) => number, low: number, high: number, steps = 20_000) {
+  const step = (high - low) / steps;
   let total = 0;
   for (let x = low + step / 2; x < high; x += step) total += f(x) * step;
   return total;
 }
 
-const overNormal = (f) => integral((z) => (f(z) * exp((-z * z) / 2)) / sqrt(2 * Math.PI), -12, 12);
+export const overNormal = (f) => integral((z) => (f(z) * exp((-z * z) / 2)) / sqrt(2 * Math.PI), -12, 12);
 const overChiSquared = (degrees, f) => {
   const density = (s) => exp((degrees / 2 - 1) * Math.log(s / degrees) - (s - degrees) / 2);
   return integral((s) => density(s) * f(s), 0, 4 * degrees + 100) / integral(density, 0, 4 * degrees + 100);
 };
 /** P(chi-squared > limit) for even degrees. */
-const chiSquaredTail = (degrees, limit) => {
+export const chiSquaredTail = (degrees, limit) => {
   let [term, total] = [exp(-limit / 2), 0];
   for (let k = 1; k <= degrees / 2; term *= limit / 2 / k++) total += term;
   return total;
 };
-const anyOf = (...probabilities: number[]) =>
+export const anyOf = (...probabilities: number[]) =>
   -Math.expm1(probabilities.reduce((total, p) => total + Math.log1p(-p), 0));
 
 function worstCell(cells: number, each: number, sigma: number): ClosedForm {

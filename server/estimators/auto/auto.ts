@@ -4,18 +4,25 @@
 import type { Warning } from '../../protocol/estimate';
 import { normalTail } from '../../stats/normal';
 import { monteCarlo } from '../mc';
-import { fails, type Finding, type Steps, type Task } from '../problem';
+import { fails, taskWith, verdictOn, type Finding, type Sample, type Steps, type Task } from '../problem';
 import { within } from '../steps';
 import { subsetSimulation } from '../subset';
-import { describe, isDone, LEAST_FOR_SUBSET, sampleRegions } from './sampling';
-import { Survey } from './survey';
-import type { Tally } from './tally';
+import { depthOf } from './region';
+import { describe, isDone, LEAST_FOR_SUBSET, sampleRegions } from './sampling/sampling';
+import type { Tally } from './sampling/tally';
+import { measureNoise, type SearchTask } from './search/noise';
+import { Atlas } from './survey/atlas';
+import { findLeads, followLeads, type Lead } from './survey/leads';
+import { Survey, type Ending } from './survey/survey';
+import { boundByTightening } from './tightening';
 
 const FIRST_LOOK = { samples: 16, common: 3 };
-/** The part of the budget that the survey may take. */
-const SURVEY_SHARE = 0.65;
-/** Enough for subset simulation to bound a circuit that does not fail. */
-const ENOUGH_FOR_BOUND = 5000;
+/** The part of the budget that the survey may take. A verdict needs few samples after it. */
+const SURVEY_SHARE = { forError: 0.75, forVerdict: 0.85 };
+/** A circuit in which no failure is found is shown to stay below this rate, if it can be. */
+const NEGLIGIBLE_RATE = 1e-10;
+/** Enough for subset simulation to do so, and the error that is enough for it. */
+const BOUND_BY_LEVELS = { simulations: 5000, relError: 1.5, settled: 1e-9 };
 
 export function* auto(task: Task): Steps<Finding> {
   if (fails(task.nominal)) return yield* handOver(task, 'The circuit fails at nominal');
@@ -23,26 +30,78 @@ export function* auto(task: Task): Steps<Finding> {
   if (first.filter(fails).length >= FIRST_LOOK.common || task.remaining < FIRST_LOOK.samples)
     return yield* monteCarlo(task, first);
 
-  const survey = new Survey(task);
-  const allowance = Math.floor(SURVEY_SHARE * task.remaining);
-  const verdict = yield* within(allowance, survey.run(allowance));
-  if (verdict === 'diffuse')
-    return checkAgainst(survey, yield* handOver(task, 'Failures come from too many directions to list'));
-  if (survey.relevant.length === 0) return yield* searchByLevels(task);
-  if (!verdict && task.remaining >= LEAST_FOR_SUBSET) {
-    return checkAgainst(survey, yield* handOver(task, 'There were too many ways to fail to list'));
-  }
+  const start = yield* within(allowanceOf(task), lookAround(task, first));
+  if (!start) return yield* searchByLevels(task);
+  const { searchTask, leads } = start;
+  const bounded = (rate: number): Steps<Finding | undefined> =>
+    boundByTightening(searchTask, leads, rate, listAndMeasure);
+  const early = task.verdict && (yield* bounded(task.verdict.passBelow));
+  if (early) return early;
 
-  const finding = yield* measureRegions(task, survey);
-  return verdict ? finding : { ...finding, doubts: [...finding.doubts, UNFINISHED_SURVEY], goOn: undefined };
+  const survey = new Survey(new Atlas(searchTask), leads.length > 0);
+  const ending = yield* explore(survey, leads);
+  if (ending === 'diffuse' && (yield* survey.stackUps.tryAll()))
+    return yield* measure(survey, yield* explore(survey, []));
+  if (ending === 'diffuse')
+    return checkAgainst(survey, yield* handOver(task, 'Failures come from too many directions to list'));
+  if (survey.atlas.isEmpty) return (yield* bounded(NEGLIGIBLE_RATE)) ?? (yield* searchByLevels(task));
+  if (!ending && !survey.isNearlyComplete && task.remaining >= LEAST_FOR_SUBSET)
+    return checkAgainst(survey, yield* handOver(task, 'There were too many ways to fail to list'));
+  return yield* measure(survey, ending);
 }
 
-function* measureRegions(task: Task, survey: Survey, earlier?: Tally): Steps<Finding> {
-  const tally = yield* sampleRegions(task, survey, earlier);
-  if (!isDone(tally, task) && task.remaining >= LEAST_FOR_SUBSET) {
-    return checkAgainst(survey, yield* handOver(task, 'Sampling around the failure regions did not settle'));
+function allowanceOf({ verdict, remaining }: Task): number {
+  return Math.floor(SURVEY_SHARE[verdict ? 'forVerdict' : 'forError'] * remaining);
+}
+
+function* lookAround(task: Task, plain: Sample[]): Steps<{ searchTask: SearchTask; leads: Lead[] }> {
+  const noise = yield* measureNoise(task, plain);
+  const searchTask = taskWith(task, { noise, falseCorners: new Set<number>() });
+  return { searchTask, leads: yield* findLeads(searchTask, plain) };
+}
+
+/** Undefined if the budget cuts it short. */
+function explore(survey: Survey, leads: Lead[], mayEndEarly = true): Steps<Ending | undefined> {
+  const allowance = allowanceOf(survey.atlas.task);
+  function* steps(): Steps<Ending> {
+    yield* followLeads(survey.atlas, leads);
+    return yield* survey.run(allowance, mayEndEarly);
   }
-  return { ...describe(tally), goOn: () => measureRegions(task, survey, tally) };
+  return within(allowance, steps());
+}
+
+/** The plain course alone, with nothing to hand over to. */
+function* listAndMeasure(task: SearchTask, leads: Lead[]): Steps<Finding | undefined> {
+  const survey = new Survey(new Atlas(task), true);
+  if ((yield* explore(survey, leads)) !== 'complete' || survey.atlas.isEmpty) return undefined;
+  const tally = yield* within(
+    Math.min(task.remaining, BOUND_BY_LEVELS.simulations / 2),
+    sampleRegions(survey),
+  );
+  return tally && describe(tally, survey);
+}
+
+function* measure(survey: Survey, ending: Ending | undefined, earlier?: Tally): Steps<Finding> {
+  const { task } = survey.atlas;
+  const tally = yield* sampleRegions(survey, earlier);
+  if (!isDone(tally, survey) && task.remaining >= LEAST_FOR_SUBSET)
+    return checkAgainst(survey, yield* handOver(task, 'Sampling around the failure regions did not settle'));
+  const finding = describe(tally, survey);
+  if (ending === 'complete') return { ...finding, goOn: () => measure(survey, ending, tally) };
+
+  // More ways to fail can only add to the rate, so the lower end holds, and with it a Fail.
+  const atLeast: Finding = { ...finding, interval: [finding.interval[0], 1] };
+  if (ending !== 'enough')
+    return {
+      ...(survey.isNearlyComplete ? finding : atLeast),
+      doubts: [...finding.doubts, UNFINISHED_SURVEY],
+    };
+  if (verdictOn(finding, task.verdict!) !== 'fail')
+    return yield* measure(survey, yield* explore(survey, [], false));
+  return {
+    ...atLeast,
+    summary: `${finding.summary} That decides, so other ways to fail were not looked for.`,
+  };
 }
 
 function* handOver(task: Task, reason: string): Steps<Finding> {
@@ -52,15 +111,12 @@ function* handOver(task: Task, reason: string): Steps<Finding> {
 
 /** No search met a failure. Following the margin down level by level either meets one or bounds the rate. */
 function* searchByLevels(task: Task): Steps<Finding> {
-  const reserve = Math.max(0, task.remaining - ENOUGH_FOR_BOUND);
-  const limited = Object.create(task, {
-    remaining: { get: () => task.remaining - reserve },
-    relError: { value: 1.5 },
-  }) as Task;
+  const { simulations, relError, settled } = BOUND_BY_LEVELS;
+  const limited = taskWith(task, { relError }, Math.max(0, task.remaining - simulations));
   const reason = 'Searches and scouts met no failure';
   const finding = yield* handOver(limited, reason);
-  const isSettled = finding.relativeError === null && finding.probability < 1e-9;
-  return isSettled || task.remaining < ENOUGH_FOR_BOUND
+  const isSettled = finding.relativeError === null && finding.probability < settled;
+  return isSettled || task.remaining < simulations
     ? { ...finding, goOn: undefined }
     : yield* handOver(task, reason);
 }
@@ -69,7 +125,7 @@ function* searchByLevels(task: Task): Steps<Finding> {
 function checkAgainst(survey: Survey, finding: Finding): Finding {
   return amended(finding, (found) => {
     const [low, high] = found.interval;
-    return normalTail(survey.depth) <= high
+    return Math.max(0, ...survey.atlas.regions.map((region) => normalTail(depthOf(region)))) <= high
       ? found
       : { ...found, interval: [low, 1], doubts: [...found.doubts, MISSED_REGION] };
   });

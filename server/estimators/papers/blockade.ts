@@ -7,6 +7,7 @@ import { linearKernel, type Kernel } from '../../stats/svm';
 import { monteCarlo } from '../mc';
 import {
   fails,
+  isWithin,
   meetsTarget,
   type Estimator,
   type Finding,
@@ -98,7 +99,7 @@ function* descend(task: Task, survey: Survey, variant: Variant): Steps<Finding> 
   const hasRoom = (): boolean =>
     last.screened < MOST_SCREENED.level && last.passed.length < samplesThatFit(task.dimension);
   const isPrecise = (): boolean =>
-    last.passed.some(fails) && meetsTarget(tailRate(last.passed, last.threshold, last.screened), task);
+    last.passed.some(fails) && isWithin(tailRate(last.passed, last.threshold, last.screened), task.relError);
   while (task.remaining > 0 && hasRoom() && !isPrecise()) yield* sampleBatch();
   return finding();
 }

@@ -1,9 +1,10 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { normalTail } from '../../stats/normal';
-import { clamp, effectiveCount, sum } from '../../stats/summary';
-import { addTo, axis, dot, orthonormal, scaled, unit, type Vector } from '../../stats/vectors';
-import type { Point, WeightedSample } from '../problem';
-import { actingVariables, depthOf, FEW, type Region } from './region';
+import { normalTail } from '../../../stats/normal';
+import { clamp, effectiveCount, sum } from '../../../stats/summary';
+import { addTo, axis, dot, orthonormal, scaled, type Vector } from '../../../stats/vectors';
+import type { Point, WeightedSample } from '../../problem';
+import { actingVariables, depthOf, FEW, type Region } from '../region';
+import type { Wedge } from '../wedge';
 
 /** Where a region's failures are believed to lie: a mean and spread along each of some orthonormal directions. */
 export interface Cloud {
@@ -12,6 +13,8 @@ export interface Cloud {
   means: number[];
   spreads: number[];
   probability: number;
+  /** A closer fit, for a corner whose walls are known. */
+  wedge?: Wedge;
 }
 
 /** Of hundreds of variables that all act, this many get a spread of their own. */
@@ -22,12 +25,12 @@ const LEAST_ROUGHNESS = 0.07;
 
 /** Before any samples, failures are taken to lie just beyond the region's profile. */
 export function cloudAround(region: Region): Cloud {
-  const { centre, normals } = region;
+  const { centre, direction, normals } = region;
   const acting = actingVariables(normals);
   const axes = acting.slice(0, acting.length <= FEW ? FEW : STRONGEST).map((i) => axis(centre.length, i));
   const directions = orthonormal([
-    unit(centre),
-    ...orthonormal([unit(centre), ...normals.slice(-3)], 0.3),
+    direction,
+    ...orthonormal([direction, ...normals.slice(-3)], 0.3),
     ...axes,
   ]);
   const { mean, spread } = bestAcross(region);
@@ -37,6 +40,7 @@ export function cloudAround(region: Region): Cloud {
     means: directions.map((_, i) => (i === 0 ? mean : 0)),
     spreads: directions.map((_, i) => (i === 0 ? spread : 1)),
     probability: normalTail(depthOf(region)),
+    wedge: region.corner?.widened(LEAST_ROUGHNESS + 2 * region.roughness),
   };
 }
 

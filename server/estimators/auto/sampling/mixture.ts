@@ -1,21 +1,29 @@
 // The sampling density. It differs from the true distribution only in the few directions that
 // matter, so weights stay tame among hundreds of variables.
 import gammaln from '@stdlib/math-base-special-gammaln';
-import type { Random } from '../../stats/random';
-import { clamp, sum } from '../../stats/summary';
-import { addTo, axis, dot, orthonormal, unit, type Vector } from '../../stats/vectors';
-import type { Point } from '../problem';
+import type { Random } from '../../../stats/random';
+import { clamp, sum } from '../../../stats/summary';
+import { addTo, axis, dot, orthonormal, type Vector } from '../../../stats/vectors';
+import type { Point } from '../../problem';
+import type { StackUp } from '../stack-up/stack-up';
 import type { Cloud } from './cloud';
-import { actingVariables } from './region';
+import { actingVariables } from '../region';
+import type { Wedge } from '../wedge';
 
-/** A part of the mixture, which reshapes the true distribution along some orthonormal directions. */
+/** A part of the mixture, which reshapes the true distribution within some of its dimensions. */
 interface Component {
   share: number;
-  directions: Vector[];
-  /** Turns standard normal coordinates along the directions into this component's. */
+  space: Space;
+  /** Turns standard normal coordinates in that space into this component's. */
   reshape(normals: number[], random: Random): number[];
   /** The logarithm of its density over the true one. */
   logRatio(coordinates: number[]): number;
+}
+
+interface Space {
+  coordinatesOf(point: Point): number[];
+  /** Gives a point these coordinates, in place. */
+  move(point: Point, coordinates: number[]): void;
 }
 
 /** Each cloud is sampled in layers. The close one is efficient; the others bound the weights where it is wrong. */
@@ -33,21 +41,20 @@ export class Mixture {
   constructor(
     readonly clouds: Cloud[],
     private readonly dimension: number,
+    readonly stackUp?: StackUp,
     shellShare = 0,
   ) {
-    const total = sum(clouds.map(({ probability }) => probability));
+    const probabilities = [...clouds, ...(stackUp ? [stackUp] : [])].map(({ probability }) => probability);
+    const total = sum(probabilities);
     // The true distribution caps every weight, but that pays only where failures are common.
-    const plain = normalComponent(clamp(20 * total, 0.01, 0.25), [], [], []);
-    const shell = shellComponent(clouds, clamp(shellShare, SHELL.leastShare, SHELL.mostShare));
+    const plain = normalComponent(clamp(20 * total, 0.01, 0.25), spanOf([]), [], []);
+    const shell = shellComponent(stackUp ? [] : clouds, clamp(shellShare, SHELL.leastShare, SHELL.mostShare));
     // Small regions get more than their part, since their size is only a guess.
-    const claims = clouds.map(({ probability }) => (probability / total) ** 0.7);
+    const claims = probabilities.map((probability) => (probability / total) ** 0.7);
     const scale = (1 - plain.share - shell.share) / sum(claims);
-    const layers = clouds.flatMap(({ directions, means, spreads }, c) =>
-      LAYERS.map(({ share, spread }) =>
-        normalComponent(scale * claims[c] * share, directions, means, spreads.map(spread)),
-      ),
-    );
-    this.components = [...layers, plain, shell];
+    const layers = clouds.flatMap((cloud, c) => layersOf(cloud, scale * claims[c]));
+    const ofStackUp = stackUp ? layersOfStackUp(stackUp, scale * claims.at(-1)!) : [];
+    this.components = [...layers, ...ofStackUp, plain, shell];
   }
 
   /** Each component gets its share of a batch to within one sample. */
@@ -57,12 +64,9 @@ export class Mixture {
     for (const component of this.components) {
       const first = Math.floor(edge);
       edge += count * component.share;
-      for (const point of points.slice(first, Math.floor(edge))) {
-        const normals = component.directions.map((direction) => dot(point, direction));
-        component
-          .reshape(normals, random)
-          .forEach((x, i) => addTo(point, component.directions[i], x - normals[i]));
-      }
+      const { space } = component;
+      for (const point of points.slice(first, Math.floor(edge)))
+        space.move(point, component.reshape(space.coordinatesOf(point), random));
     }
     return points;
   }
@@ -71,9 +75,8 @@ export class Mixture {
   weigh(point: Point): { weight: number; parts: number[]; inShell: number } {
     let coordinates: number[] = [];
     const logRatios = this.components.map((component, i) => {
-      const { directions } = component;
-      if (directions !== this.components[i - 1]?.directions)
-        coordinates = directions.map((direction) => dot(point, direction));
+      if (component.space !== this.components[i - 1]?.space)
+        coordinates = component.space.coordinatesOf(point);
       return Math.log(component.share) + component.logRatio(coordinates);
     });
     const peak = logRatios.reduce((a, b) => Math.max(a, b));
@@ -90,11 +93,41 @@ export class Mixture {
   }
 }
 
-function normalComponent(share: number, directions: Vector[], means: number[], spreads: number[]): Component {
+function spanOf(directions: Vector[]): Space {
+  return {
+    coordinatesOf: (point) => directions.map((direction) => dot(point, direction)),
+    move: (point, coordinates) =>
+      directions.forEach((direction, i) => addTo(point, direction, coordinates[i] - dot(point, direction))),
+  };
+}
+
+function layersOf({ directions, means, spreads, wedge }: Cloud, whole: number): Component[] {
+  const space = spanOf(directions);
+  return LAYERS.map(({ share, spread }, layer) =>
+    wedge && layer === 0
+      ? componentOf(whole * share, spanOf(wedge.directions), wedge)
+      : normalComponent(whole * share, space, means, spreads.map(spread)),
+  );
+}
+
+function layersOfStackUp(stackUp: StackUp, whole: number): Component[] {
+  return stackUp.layers().map(({ share, density }) => componentOf(whole * share, stackUp, density));
+}
+
+function componentOf(share: number, space: Space, density: Pick<Wedge, 'draw' | 'logRatio'>): Component {
+  return {
+    share,
+    space,
+    reshape: (_, random) => density.draw(random),
+    logRatio: (coordinates) => density.logRatio(coordinates),
+  };
+}
+
+function normalComponent(share: number, space: Space, means: number[], spreads: number[]): Component {
   const logVolume = sum(spreads.map(Math.log));
   return {
     share,
-    directions,
+    space,
     reshape: (normals) => normals.map((z, i) => means[i] + spreads[i] * z),
     logRatio: (coordinates) =>
       coordinates.reduce(
@@ -109,6 +142,8 @@ function normalComponent(share: number, directions: Vector[], means: number[], s
  * between and beside the clouds, as on a curved ridge. Among many variables it would cover nothing.
  */
 function shellComponent(clouds: Cloud[], share: number): Component {
+  const none = normalComponent(0, spanOf([]), [], []);
+  if (clouds.length === 0) return none;
   const regions = clouds.map(({ region }) => region);
   const { length } = regions[0].centre;
   const acting =
@@ -119,11 +154,11 @@ function shellComponent(clouds: Cloud[], share: number): Component {
   const directions = isFew
     ? acting.map((i) => axis(length, i))
     : orthonormal(
-        regions.slice(0, 2 * SHELL.mostDirections).map(({ centre }) => unit(centre)),
+        regions.slice(0, 2 * SHELL.mostDirections).map(({ direction }) => direction),
         0.3,
       );
   const k = directions.length;
-  if (k < 2 || k > (clouds.length > 1 ? SHELL.mostDirections : 3)) return normalComponent(0, [], [], []);
+  if (k < 2 || k > (clouds.length > 1 ? SHELL.mostDirections : 3)) return none;
 
   // The squared radius is exponential beyond its least, with a longer tail than the true one's.
   const least =
@@ -132,7 +167,7 @@ function shellComponent(clouds: Cloud[], share: number): Component {
   const logNormalizer = (k / 2) * Math.LN2 + gammaln(k / 2) - Math.log(thickness);
   return {
     share: k <= 3 ? Math.max(share, 2 * SHELL.leastShare) : share,
-    directions,
+    space: spanOf(directions),
     reshape(normals, random) {
       const radius = Math.sqrt(least - thickness * Math.log(1 - random.uniform()));
       return normals.map((z) => (z * radius) / Math.hypot(...normals));

@@ -1,48 +1,69 @@
 // Importance sampling around the surveyed regions, refitted while it proves poor.
-import { formatSigma } from '../../protocol/format';
-import { clamp, sum } from '../../stats/summary';
-import { norm } from '../../stats/vectors';
-import { fails, type Finding, type Steps, type Task } from '../problem';
-import { within } from '../steps';
-import { cloudAround, refit, type Cloud } from './cloud';
+import { formatSigma } from '../../../protocol/format';
+import { clamp, sum } from '../../../stats/summary';
+import { norm } from '../../../stats/vectors';
+import { meetsTarget, verdictOn, type Finding, type Steps } from '../../problem';
+import type { Survey } from '../survey/survey';
+import { cloudAround } from './cloud';
+import { improve } from './improvement';
 import { Mixture } from './mixture';
-import { fitProfile } from './profile';
-import { actingVariables, FEW } from './region';
-import type { Survey } from './survey';
 import { Tally } from './tally';
 
-const LEAST_SAMPLES = 120;
+/** Before the first look at the error. Boundaries that were seen to be flat hold fewer surprises. */
+const LEAST_SAMPLES = { flat: 88, other: 120, forVerdict: 32, forClouds: 200 };
+const BATCH = { least: 16, most: 1000 };
 const MOST_REFITS = 5;
+/** A mixture is poor if a sample's variance, over the square of the rate, is more than this and so much for each refit. */
+const POOR = { cost: 5, perRefit: 3 };
+/** A refit that costs this much more than the mixture before it is given up. */
+const WORSE = 2.5;
+/** An interval that clears its threshold by this factor decides from so few effective samples. */
+const CLEAR_VERDICT = { factor: 8, effective: 7 };
 /** With fewer simulations left than this, subset simulation would say less than a doubtful mixture. */
 export const LEAST_FOR_SUBSET = 2500;
 
-/** Samples until the error is met. When the mixture changes the count starts again, so each estimate has one. */
-export function* sampleRegions(task: Task, survey: Survey, earlier?: Tally): Steps<Tally> {
+/** Samples until the target is met. When the mixture changes the count starts again, so each estimate has one. */
+export function* sampleRegions(survey: Survey, earlier?: Tally): Steps<Tally> {
+  const { atlas } = survey;
+  const { task } = atlas;
   let tally =
-    earlier ?? new Tally(new Mixture(survey.relevant.map(cloudAround), task.dimension), task.dimension);
+    earlier ??
+    new Tally(new Mixture(atlas.toSample.map(cloudAround), task.dimension, atlas.stackUp), task.dimension);
+  let before: Tally | undefined;
   for (let refits = 0, nextReview = 0; ;) {
     const current = tally;
-    const trial = Math.ceil(LEAST_SAMPLES * 1.5 ** refits + tally.mixture.clouds.length);
+    const trial = Math.ceil(
+      leastSamples(survey) * 1.5 ** refits +
+        (task.verdict ? 0 : Math.min(LEAST_SAMPLES.forClouds, tally.mixture.clouds.length)),
+    );
+    const needed = (): number => Math.min(1e9, current.cost / task.relError ** 2 - current.count);
+    const wanted = task.verdict ? tally.count / 4 : needed() / 2;
     const batch =
       tally.count === 0
         ? trial
-        : clamp(Math.ceil(stillNeeded(tally, task) / 2), 16, Math.ceil(Math.min(1000, tally.count / 2)));
+        : clamp(Math.ceil(wanted), BATCH.least, Math.ceil(Math.min(BATCH.most, tally.count / 2)));
     task.report(
       refits === 0 ? 'Sampling the failure regions' : 'Sampling the refitted regions',
-      tally.count > 0 ? () => describe(current) : undefined,
+      tally.count > 0 ? () => describe(current, survey) : undefined,
     );
     tally.add(yield tally.mixture.draw(Math.min(batch, task.remaining), task.random));
-    if (isDone(tally, task) || task.remaining === 0) return tally;
+    if (isDone(tally, survey) || task.remaining === 0) return tally;
+    if (tally.count < LEAST_SAMPLES.other) continue;
 
-    const needed = stillNeeded(tally, task);
+    if (before && tally.count > 2 * trial && tally.cost > WORSE * before.cost) {
+      [tally, before, nextReview] = [before, undefined, 6 * before.count];
+      continue;
+    }
     // Starting again must promise to cost less than going on.
-    const isPoor = tally.cost > 5 + 3 * refits && needed > Math.max(4 / task.relError ** 2, tally.count);
+    const isPoor =
+      tally.cost > POOR.cost + POOR.perRefit * refits &&
+      needed() > Math.max(4 / task.relError ** 2, tally.count);
     if (isPoor && tally.count >= nextReview && refits < MOST_REFITS && task.remaining > 2 * tally.count) {
-      const mixture = yield* improve(task, survey, tally);
+      const mixture = yield* improve(survey, tally, refits);
       nextReview = mixture ? 0 : 3 * tally.count;
-      if (mixture) [tally, refits] = [new Tally(mixture, task.dimension), refits + 1];
+      if (mixture) [before, tally, refits] = [tally, new Tally(mixture, task.dimension), refits + 1];
     } else if (
-      needed > task.remaining &&
+      needed() > task.remaining &&
       !tally.isHealthy &&
       tally.count > 4 * trial &&
       task.remaining >= LEAST_FOR_SUBSET
@@ -52,42 +73,36 @@ export function* sampleRegions(task: Task, survey: Survey, earlier?: Tally): Ste
   }
 }
 
-function stillNeeded(tally: Tally, task: Task): number {
-  return Math.min(1e9, tally.cost / task.relError ** 2 - tally.count);
+function leastSamples({ atlas }: Survey): number {
+  if (atlas.task.verdict) return LEAST_SAMPLES.forVerdict;
+  return !atlas.stackUp && atlas.relevant.every(({ isFlat }) => isFlat)
+    ? LEAST_SAMPLES.flat
+    : LEAST_SAMPLES.other;
 }
 
-/** A better mixture, unless the samples only confirm this one. */
-function* improve(task: Task, survey: Survey, tally: Tally): Steps<Mixture | undefined> {
-  const { mixture, heaviest } = tally;
-  const samples = tally.samples().map((sample) => ({ sample, parts: mixture.weigh(sample.point).parts }));
-  const clouds = mixture.clouds.map((cloud, c): Cloud => {
-    const { region } = cloud;
-    const own = samples
-      .filter(({ parts }) => parts[c] > 0.05)
-      .map(({ sample, parts }) => ({ ...sample, weight: sample.weight * parts[c] }));
-    // Where hundreds of variables blur the boundary, every margin tells of it, and the few failures mislead.
-    const isBlurred = actingVariables(region.normals).length > FEW && own.length >= 50;
-    const profile = isBlurred ? fitProfile(region, own) : undefined;
-    if (!profile) return refit(cloud, own.filter(fails));
-    const isConfirmed =
-      Math.abs(profile.offset - region.offset) < 0.1 && Math.abs(profile.roughness - region.roughness) < 0.04;
-    return isConfirmed ? cloud : cloudAround(Object.assign(region, profile));
-  });
-  const isUnchanged = clouds.every((cloud, c) => cloud === mixture.clouds[c]);
-  // A sample that outweighs the rest may belong to a region that was missed.
-  const isSuspect =
-    tally.effectiveCount < 8 && (isUnchanged || actingVariables(survey.relevant[0].normals).length <= FEW);
-  if (heaviest && isSuspect) yield* within(task.remaining / 4, survey.searchFrom(heaviest));
-  const missed = survey.relevant.filter((region) => !clouds.some((cloud) => cloud.region === region));
-  if (isUnchanged && missed.length === 0) return undefined;
-  return new Mixture([...clouds, ...missed.map(cloudAround)], task.dimension, tally.shellShare);
+export function isDone(tally: Tally, survey: Survey): boolean {
+  if (isClearVerdict(tally, survey)) return true;
+  const estimate = { ...tally.estimate(survey.unseen), relativeError: tally.cautiousError };
+  return tally.count >= leastSamples(survey) && tally.isHealthy && meetsTarget(estimate, survey.atlas.task);
 }
 
-export function isDone(tally: Tally, task: Task): boolean {
-  return tally.count >= LEAST_SAMPLES && tally.isHealthy && tally.cautiousError <= task.relError;
+function isClearVerdict(tally: Tally, { atlas, unseen }: Survey): boolean {
+  const { verdict } = atlas.task;
+  const { factor, effective } = CLEAR_VERDICT;
+  if (!verdict || tally.effectiveCount < effective) return false;
+  const wider = { passBelow: verdict.passBelow / factor, failAbove: verdict.failAbove * factor };
+  return verdictOn(tally.estimate(unseen), wider) !== undefined;
 }
 
-export function describe(tally: Tally): Finding {
+export function describe(tally: Tally, survey: Survey): Finding {
+  const withSummary = (summary: string): Finding => {
+    const finding = tally.finding(summary, survey.unseen);
+    return isClearVerdict(tally, survey) ? { ...finding, doubts: [] } : finding;
+  };
+  if (tally.mixture.stackUp)
+    return withSummary(
+      'Found that many variables cause the failure together, and measured it by importance sampling.',
+    );
   const total = sum(tally.parts);
   const regions = tally.mixture.clouds
     .map(({ region }, c) => ({
@@ -99,7 +114,7 @@ export function describe(tally: Tally): Finding {
   const distances = regions.slice(0, 4).map(({ point }) => formatSigma(norm(point)));
   const where = `${regions.length === 1 ? 'one failure region' : `${regions.length} failure regions`}, at ${distances.join(', ')}${regions.length > 4 ? ' and more' : ''} from nominal`;
   return {
-    ...tally.finding(
+    ...withSummary(
       `Found ${where}, and measured ${regions.length === 1 ? 'it' : 'them'} by importance sampling.`,
     ),
     regions,

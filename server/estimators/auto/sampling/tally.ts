@@ -1,7 +1,8 @@
-import type { Warning } from '../../protocol/estimate';
-import { logNormalInterval } from '../../stats/intervals';
-import { bound, fails, type Finding, type Sample, type WeightedSample } from '../problem';
-import { SampleStore } from '../sample-store';
+import type { Warning } from '../../../protocol/estimate';
+import { logNormalInterval } from '../../../stats/intervals';
+import { bound, fails, type Finding, type Sample, type WeightedSample } from '../../problem';
+import { SampleStore } from '../../sample-store';
+import { Control } from './control';
 import type { Mixture } from './mixture';
 
 const LEAST_EFFECTIVE = 30;
@@ -17,7 +18,7 @@ export class Tally {
   private inShell = 0;
   private total = 0;
   private squares = 0;
-  private fourthPowers = 0;
+  private readonly control: Control;
   private readonly store: SampleStore;
 
   constructor(
@@ -25,6 +26,7 @@ export class Tally {
     dimension: number,
   ) {
     this.store = new SampleStore(dimension);
+    this.control = new Control(mixture.stackUp ? [] : mixture.clouds.map(({ region }) => region));
     this.parts = mixture.clouds.map(() => 0);
   }
 
@@ -33,14 +35,16 @@ export class Tally {
   }
 
   get relativeError(): number {
-    return Math.sqrt(Math.max(1 / this.effectiveCount - 1 / this.count, 1 / this.count ** 2));
+    const { total, squares } = this.control.average;
+    return total > 0 ? Math.max(Math.sqrt(Math.max(0, squares)) / total, 1 / this.count) : Infinity;
   }
 
   /** The relative error if the variance is one of its own standard errors larger than it looks. */
   get cautiousError(): number {
-    const doubt =
-      Math.sqrt(Math.max(0, this.fourthPowers - this.squares ** 2 / this.count)) / this.total ** 2;
-    return this.total > 0 ? Math.sqrt(this.relativeError ** 2 + doubt) : Infinity;
+    const { total, fourthPowers } = this.control.average;
+    return total > 0
+      ? Math.sqrt(this.relativeError ** 2 + Math.sqrt(Math.max(0, fourthPowers)) / total ** 2)
+      : Infinity;
   }
 
   get shellShare(): number {
@@ -61,33 +65,37 @@ export class Tally {
       const { weight, parts, inShell } = this.mixture.weigh(sample.point);
       this.count++;
       this.store.add(sample, weight);
+      this.control.add(sample.point, weight, fails(sample));
       if (!fails(sample)) continue;
       this.total += weight;
       this.squares += weight ** 2;
-      this.fourthPowers += weight ** 4;
       this.inShell += inShell * weight;
       parts.forEach((part, c) => (this.parts[c] += part * weight));
       if (weight > (this.heaviest?.weight ?? 0)) this.heaviest = { ...sample, weight };
     }
   }
 
+  /** The failures' weights add up to the estimate. */
   samples(): WeightedSample[] {
-    return this.store.weighted(1 / this.count);
+    return this.store.weighted((this.total > 0 ? this.control.average.total / this.total : 1) / this.count);
   }
 
-  finding(summary: string): Finding {
-    if (this.total === 0) return bound(1, summary);
-    const probability = Math.min(1, this.total / this.count);
-    const { relativeError } = this;
-    const interval = logNormalInterval(probability, this.cautiousError, errorsInInterval(this.cost));
+  /** `unseen` is the part of the rate that may lie where the mixture does not reach. */
+  estimate(unseen: number): Pick<Finding, 'probability' | 'interval' | 'relativeError'> {
+    if (this.total === 0) return bound(1, '');
+    const probability = Math.min(1, this.control.average.total / this.count);
+    const [low, high] = logNormalInterval(probability, this.cautiousError, errorsInInterval(this.cost));
     return {
       probability,
-      interval,
-      relativeError,
-      doubts: this.isHealthy ? [] : [this.unevenWeights()],
-      summary,
-      samples: this.samples(),
+      interval: [low, Math.min(1, high * (1 + unseen))],
+      relativeError: this.relativeError,
     };
+  }
+
+  finding(summary: string, unseen: number): Finding {
+    if (this.total === 0) return bound(1, summary);
+    const doubts = this.isHealthy ? [] : [this.unevenWeights()];
+    return { ...this.estimate(unseen), doubts, summary, samples: this.samples() };
   }
 
   private unevenWeights(): Warning {

@@ -1,8 +1,9 @@
 // Finding where a line crosses from passing to failing.
-import { clamp } from '../../stats/summary';
-import { distance, norm, plus, scaled } from '../../stats/vectors';
-import type { Point, Sample, Steps } from '../problem';
-import { sampleAt } from '../steps';
+import { clamp } from '../../../stats/summary';
+import { distance, norm, plus, scaled } from '../../../stats/vectors';
+import type { Point, Sample, Steps } from '../../problem';
+import { sampleAt } from '../../steps';
+import type { SearchTask } from './noise';
 
 /** Two samples close together, on either side of one limit. */
 export interface Crossing {
@@ -12,6 +13,8 @@ export interface Crossing {
 
 /** No failure further than this from nominal can matter: its probability is below 1e-32. */
 export const HORIZON = 12;
+/** Of the margin's whole fall. A staircase may jump further, by its steps. */
+const SMOOTH_JUMP = 0.2;
 const PRECISION = 0.008;
 
 /** Narrows a crossing by false position, or by halving where margins tell nothing. */
@@ -69,10 +72,23 @@ export function* crossRay(
   return yield* narrow({ passing, failing: sample }, limit);
 }
 
+/** The distance from nominal at which the margin is 0, for a crossing on a ray. */
+export function radiusOf({ passing, failing }: Crossing, limit: number): number {
+  const share = passing.margins[limit] / (passing.margins[limit] - failing.margins[limit]);
+  return norm(passing.point) + (share > 0 ? share : 0.5) * (norm(failing.point) - norm(passing.point));
+}
+
 /** Whether the margin runs through the crossing, rather than jumping there. */
-export function isSmooth({ passing, failing }: Crossing, nominal: Sample, limit: number): boolean {
+export function isSmooth(
+  { passing, failing }: Crossing,
+  { nominal, noise }: SearchTask,
+  limit: number,
+): boolean {
   const jump = passing.margins[limit] - failing.margins[limit];
-  return jump < 0.2 * (nominal.margins[limit] - failing.margins[limit]) && passing.margins[limit] !== 0;
+  return (
+    jump < (SMOOTH_JUMP + noise[limit]) * (nominal.margins[limit] - failing.margins[limit]) &&
+    passing.margins[limit] !== 0
+  );
 }
 
 const FINEST_OFFSET = 0.002;

@@ -1,50 +1,95 @@
 // A search sees the boundary with all other variables at nominal. A real sample has them all astray,
 // and where hundreds bend the margin a little, together they move the boundary and blur it. A few
 // samples across the boundary measure both, as line sampling would.
-import { mean, median, quantile, sum } from '../../stats/summary';
-import { addTo, dot, norm, unit } from '../../stats/vectors';
-import type { Sample, Steps, Task } from '../problem';
-import type { Region } from './region';
+import { fitLinear } from '../../../stats/least-squares';
+import { clamp, mean, median, quantile, sum } from '../../../stats/summary';
+import { addTo, dot, norm, scaled } from '../../../stats/vectors';
+import type { Sample, Steps } from '../../problem';
+import { regionAround, type Region } from '../region';
+import type { SearchTask } from './noise';
 
-const SAMPLES = 16;
-const SPAN = 0.6;
+const SAMPLES = 13;
+/** The margin's slope is taken over this distance on each side, or more as it is noisy. */
+const SPAN = { least: 0.15, most: 0.8, perNoise: 6 };
+/** Samples this far from the boundary are drawn again, nearer to it. */
+const TOO_FAR = 0.9;
+/** A boundary that no sample finds further off than this, beside their noise, is a plane. */
+const FLAT_WITHIN = 0.03;
+
+const SAMPLES_PER_VARIABLE = 2.5;
 
 export type Profile = Pick<Region, 'offset' | 'roughness'>;
 
-/** Sets the region's offset and roughness, if its margin is smooth enough to tell. */
-export function* measureProfile(task: Task, region: Region): Steps<void> {
-  const direction = unit(region.centre);
-  for (let attempt = 0; attempt < 3; attempt++) {
+/** The region with its offset and roughness, if its margin is smooth enough to tell. */
+export function* profiled(task: SearchTask, region: Region): Steps<Region> {
+  const { direction, limit } = region;
+  const noise = task.noise[limit];
+  const span = clamp(SPAN.perNoise * noise, SPAN.least, SPAN.most);
+  let result = region;
+  for (let attempt = 0; attempt < 3 && region.isSmooth && !region.corner; attempt++) {
+    const { offset } = result;
+    // Spread over a staircase's step, the samples average it out.
+    const places = Array.from({ length: SAMPLES }, (_, i) => offset + 6 * noise * (i / (SAMPLES - 1) - 0.5));
     const points = task.random.points(SAMPLES, task.dimension);
-    points.forEach((point, i) =>
-      addTo(point, direction, region.offset + (i % 2 === 0 ? -SPAN : SPAN) - dot(point, direction)),
+    points.forEach((point, i) => addTo(point, direction, places[i] - dot(point, direction)));
+    const [near, far, ...samples] = yield [
+      scaled(direction, offset - span),
+      scaled(direction, offset + span),
+      ...points,
+    ];
+    const slope = (near.margins[limit] - far.margins[limit]) / (2 * span);
+    if (!(slope > 0 && Number.isFinite(slope))) break;
+    const crossings = samples.map(({ margins }, i) => places[i] + margins[limit] / slope);
+    const profile = profileOf(region, crossings);
+    if (!profile) break;
+    const isFlat = crossings.every(
+      (crossing) => Math.abs(crossing - region.offset) < FLAT_WITHIN + 5 * noise,
     );
-    const profile = fitProfile(region, yield points);
-    if (!profile) return;
-    const shift = Math.abs(profile.offset - region.offset);
-    Object.assign(region, profile);
-    if (shift < 1.5 * SPAN) return;
+    result = { ...region, ...profile, isFlat };
+    if (Math.abs(profile.offset - offset) < TOO_FAR) break;
   }
+  return result;
 }
 
 /** Follows each sample's margin along the region's direction to where it would be zero. */
-export function fitProfile({ centre, limit }: Region, samples: Sample[]): Profile | undefined {
-  const direction = unit(centre);
-  const places = samples.map(({ point }) => dot(point, direction));
-  const margins = samples.map((sample) => sample.margins[limit]);
+export function fitProfile(region: Region, samples: Sample[]): Profile | undefined {
+  const places = samples.map(({ point }) => dot(point, region.direction));
+  const margins = samples.map((sample) => sample.margins[region.limit]);
   const middle = mean(places);
   const slope =
     -sum(margins.map((margin, i) => margin * (places[i] - middle))) /
     sum(places.map((t) => (t - middle) ** 2));
   if (!(slope > 0 && Number.isFinite(slope)) || new Set(margins).size < samples.length / 2) return undefined;
+  return profileOf(
+    region,
+    margins.map((margin, i) => places[i] + margin / slope),
+  );
+}
 
-  const crossings = margins.map((margin, i) => places[i] + margin / slope);
+/** The region turned to the plane that fits its samples' margins best, if they are enough to tell. */
+export function fitPlane(region: Region, samples: Sample[]): Region | undefined {
+  const { length } = region.centre;
+  const margins = samples.map((sample) => sample.margins[region.limit]);
+  if (samples.length < SAMPLES_PER_VARIABLE * length || !margins.every(Number.isFinite)) return undefined;
+  const { constant, coefficients, residual } = fitLinear(
+    samples.map(({ point }) => point),
+    margins,
+  );
+  const steepness = norm(coefficients);
+  if (!(constant > 0 && steepness > 0)) return undefined;
+  const normal = scaled(coefficients, -1 / steepness);
+  // The fit's own error blurs the boundary too.
+  const roughness = (residual / steepness) * Math.sqrt(samples.length / (samples.length - length));
+  return { ...regionAround(region.limit, scaled(normal, constant / steepness), [normal]), roughness };
+}
+
+function profileOf({ centre }: Region, crossings: number[]): Profile | undefined {
   const offset = median(crossings);
   // Only the near side counts: that is where a boundary that is not flat adds probability.
   const quartile = quantile(crossings, 0.25);
-  const roughness = (offset - mean(crossings.filter((crossing) => crossing <= quartile))) / 1.15;
+  const roughness = Math.max(0, offset - mean(crossings.filter((crossing) => crossing <= quartile))) / 1.15;
   // A boundary that bends away from nominal is no further where it matters.
-  return offset > norm(centre) + 0.3 || roughness > 1
-    ? undefined
-    : { offset: Math.max(0.1, offset), roughness };
+  return offset <= norm(centre) + 0.3 && roughness <= 1
+    ? { offset: Math.max(0.1, offset), roughness }
+    : undefined;
 }

@@ -1,0 +1,80 @@
+// How rough the measurements are: noise from a solver's time steps, or a value that is found in steps.
+import { median, variance } from '../../../stats/summary';
+import { plus } from '../../../stats/vectors';
+import { taskWith, type Sample, type Steps, type Task } from '../../problem';
+
+export interface SearchTask extends Task {
+  /** By limit: the margin's noise, in its own sigmas. It is 0 where short lines are exactly straight. */
+  readonly noise: number[];
+  /** The limits whose margin jumps in a way that only looks like a corner. */
+  readonly falseCorners: Set<number>;
+}
+
+export function searchTaskWith(task: SearchTask, changes: Partial<Task>): SearchTask {
+  return taskWith(task, { ...changes, noise: task.noise, falseCorners: task.falseCorners });
+}
+
+/** So short a move leaves a smooth margin straight. A line's two arms differ, so that a staircase cannot look straight. */
+const MOVE = { before: 0.05, after: 0.031 };
+const LINES = { first: 2, all: 10 };
+/** Less noise than the first is none, and less than the second harms no slope. */
+const NOISE = { none: 2e-5, harmless: 0.001 };
+/** Fewer plateaus than this are a saturated or pass/fail output, and no staircase. */
+const LEAST_PLATEAUS = 3;
+
+type Line = [before: Sample, middle: Sample, after: Sample];
+
+/** `plain` are samples of the true distribution. Short lines are drawn through some of them. */
+export function* measureNoise(task: Task, plain: Sample[]): Steps<number[]> {
+  const sigmas = Array.from(task.nominal.margins, (_, limit) =>
+    Math.sqrt(variance(plain.map(({ margins }) => margins[limit]).filter(Number.isFinite))),
+  );
+  function* linesThrough(middles: Sample[]): Steps<Line[]> {
+    const moves = task.random.points(middles.length, task.dimension);
+    const ends = yield middles.flatMap(({ point }, i) => [
+      plus(point, moves[i], -MOVE.before),
+      plus(point, moves[i], MOVE.after),
+    ]);
+    return middles.map((middle, i) => [ends[2 * i], middle, ends[2 * i + 1]]);
+  }
+  const marginsOn = (lines: Line[], limit: number): number[][] =>
+    lines
+      .map((line) => line.map(({ margins }) => margins[limit]))
+      .filter((row) => row.every(Number.isFinite));
+
+  const first = yield* linesThrough(plain.slice(0, LINES.first));
+  const looksRough = (sigma: number, limit: number): boolean =>
+    sigma > 0 &&
+    marginsOn(first, limit).some((row) => isLevel(row) || Math.abs(bendOf(row)) > NOISE.harmless * sigma);
+  const more = sigmas.some(looksRough) ? yield* linesThrough(plain.slice(LINES.first, LINES.all)) : [];
+  return sigmas.map((sigma, limit) => {
+    const rows = marginsOn([...first, ...more], limit);
+    if (!(sigma > 0) || rows.length < LINES.first) return NOISE.harmless;
+    const bends = rows.map(bendOf).sort((a, b) => Math.abs(b) - Math.abs(a));
+    const ofSteps = stepOf(rows) / Math.sqrt(12);
+    // A line or two may cross a kink.
+    const usual = more.length > 0 ? median(bends.map(Math.abs)) : Math.abs(bends[0]);
+    if (usual < NOISE.none * sigma && !rows.some(isLevel)) return 0;
+    // Curvature bends them all one way.
+    const ofLines = bends.length > LINES.first + 1 ? 1.2 * Math.sqrt(variance(bends.slice(1))) : 0;
+    return Math.min(1, Math.max(NOISE.none, ofLines / sigma, ofSteps / sigma));
+  });
+}
+
+/** How far the middle is off the line, scaled to be as large as the noise that would cause it. */
+function bendOf([before, middle, after]: number[]): number {
+  const share = MOVE.before / (MOVE.before + MOVE.after);
+  return ((1 - share) * before + share * after - middle) / Math.hypot(1, share, 1 - share);
+}
+
+function isLevel([before, middle, after]: number[]): boolean {
+  return before === middle || middle === after;
+}
+
+/** The height of a staircase's steps, or 0. */
+function stepOf(rows: number[][]): number {
+  if (new Set(rows.filter(isLevel).map(([, middle]) => middle)).size < LEAST_PLATEAUS) return 0;
+  const values = Float64Array.from(rows.flat()).sort();
+  const gaps = values.slice(1).map((value, i) => value - values[i]);
+  return Math.min(...gaps.filter((gap) => gap > 1e-6 * (values.at(-1)! - values[0])));
+}

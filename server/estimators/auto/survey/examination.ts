@@ -1,0 +1,176 @@
+// Tracing one round's failures to their regions, and what that says of the regions that are still unseen.
+import { normalTail } from '../../../stats/normal';
+import { clamp, sum } from '../../../stats/summary';
+import { distance, dot } from '../../../stats/vectors';
+import { fails, type Sample, type Steps } from '../../problem';
+import { inLanes, sampleAt } from '../../steps';
+import { depthOf, isDear, type Region } from '../region';
+import { adjoins, fallsAlong } from '../search/alignment';
+import type { Atlas } from './atlas';
+import { DRAW_IN, expectedMeetings, weightOfMeeting, type Round, type Suspect } from './scouts';
+import { isInside, steerClear } from './steering';
+
+/**
+ * Among few regions, tracing ends once a boundary as near as the known ones would have been met so often among the
+ * failures that were traced. It also ends once searches in a row have cost so much and found nothing that matters:
+ * sooner if they led back to known regions, than if they showed that there are far ones to rank among.
+ */
+const ENOUGH = { meetings: 4, searches: 2, simulations: { returning: 60, amongFar: 400 } };
+
+/** With this many regions from scouts, there is no telling how many more there are but by counting. */
+export const CROWD = 3;
+/** Searches side by side. The number goes by what was found, never by the workers, which must not change a result. */
+const LANES = { least: 4, step: 2, most: 16 };
+/** A region is smooth enough to have no near neighbours. */
+const SMOOTH = 0.12;
+/** Samples around one centre see nothing of another that is so many sigmas away. A nearer one is partly seen. */
+const OUT_OF_REACH = 2.5;
+/** The new regions that are assumed when a round has met none. */
+const ASSUMED_NEW = 0.5;
+
+const NONE_WASTED = { simulations: 0, searches: 0, returns: 0 };
+
+export class Examination {
+  /** The new regions that failures were traced to. */
+  readonly fresh: Region[] = [];
+  /** The failures that were traced, or recognised, as belonging to regions that were known before the round. */
+  returns = 0;
+  private readonly repeats: Region[] = [];
+  private lanes: number;
+  private expected?: number;
+  private examined = 0;
+  private wasted = NONE_WASTED;
+  private readonly knownBefore: number;
+
+  /** `scouted` is the number of regions that matter and that earlier rounds found. */
+  constructor(
+    private readonly atlas: Atlas,
+    private readonly round: Round,
+    private scouted: number,
+  ) {
+    this.knownBefore = atlas.regions.length;
+    this.lanes = scouted < CROWD ? 1 : 2 * LANES.least;
+  }
+
+  get found(): number {
+    return this.scouted;
+  }
+
+  /** How often the scouts met regions that were unknown, and how often they would have met the known ones in their place. */
+  get meetings(): { unknown: number; known: number } {
+    const { atlas, round, fresh, repeats } = this;
+    this.expected ??= expectedMeetings(atlas, round);
+    const share = round.suspects.length > 0 ? this.examined / round.suspects.length : 1;
+    const earlier = atlas.regions.slice(0, this.knownBefore);
+    const weightOf = weightOfMeeting(atlas, round);
+    const outOfReach = ({ centre }: Region): number =>
+      Math.min(1, ...earlier.map((other) => (distance(centre, other.centre) / OUT_OF_REACH) ** 3));
+    return {
+      unknown: sum([...fresh, ...repeats].map((region) => outOfReach(region) * weightOf(region))),
+      known: share * this.expected,
+    };
+  }
+
+  /** `isEnough` ends it early. */
+  *run(isEnough: () => boolean): Steps<void> {
+    const waiting = [...this.round.suspects];
+    yield* inLanes((running) => {
+      if (
+        waiting.length === 0 ||
+        running >= this.lanes ||
+        (this.scouted < CROWD && this.isPointless(waiting[0])) ||
+        isEnough()
+      )
+        return undefined;
+      return this.examine(waiting.shift()!);
+    });
+  }
+
+  private isPointless({ sigma }: Suspect): boolean {
+    const { simulations, searches, returns } = this.wasted;
+    const { sigmas, depth } = this.round;
+    // The suspects are ranked, so all that fail at a lower sigma than the next have been examined.
+    const meetings = sum(sigmas.map((own) => normalTail(depth / Math.min(own, DRAW_IN.factor * sigma))));
+    const most =
+      ENOUGH.simulations[this.atlas.task.verdict || returns >= ENOUGH.searches ? 'returning' : 'amongFar'];
+    return searches >= ENOUGH.searches && (meetings >= ENOUGH.meetings || simulations >= most);
+  }
+
+  private *examine(suspect: Suspect): Steps<void> {
+    const { atlas } = this;
+    const before = atlas.task.remaining;
+    const sample = yield* this.outsideFresh(suspect);
+    const known = sample && (yield* this.recognise(sample));
+    if (sample && !known) {
+      atlas.task.report(`Tracing failures (${atlas.relevant.length} regions so far)`);
+      const count = atlas.relevant.length;
+      const { region, isNew } = yield* atlas.trace(sample);
+      if (isNew) this.fresh.push(region);
+      else this.noteKnown(region);
+      const matters = isNew && depthOf(region) <= atlas.relevantWithin;
+      // Twins that came with it are a crowd too.
+      if (matters)
+        this.scouted += this.scouted === 0 ? 1 : Math.max(1, Math.min(CROWD, atlas.relevant.length - count));
+      // Searches side by side that end in one region are wasted.
+      if (this.scouted > 1)
+        this.lanes = clamp(this.lanes + (isNew ? 1 : -1) * LANES.step, LANES.least, LANES.most);
+      const { simulations, searches, returns } = this.wasted;
+      this.wasted = matters
+        ? NONE_WASTED
+        : {
+            simulations: simulations + before - atlas.task.remaining,
+            searches: searches + 1,
+            returns: isNew ? 0 : returns + 1,
+          };
+    }
+    if (known) this.noteKnown(known);
+    this.examined++;
+  }
+
+  private noteKnown(region: Region): void {
+    if (this.atlas.regions.indexOf(region) < this.knownBefore) this.returns++;
+    else this.repeats.push(region);
+  }
+
+  /** The suspect, or if it lies in a region that was found since, a point beside that which still fails. */
+  private *outsideFresh({ sample, sigma }: Suspect): Steps<Sample | undefined> {
+    const { atlas } = this;
+    const holder = atlas.regions
+      .slice(this.knownBefore)
+      .find((region) => isInside(sample.point, region, 0.9));
+    if (!holder) return sample;
+    if (holder) this.repeats.push(holder);
+    const point = steerClear(
+      sample.point.slice(),
+      sigma,
+      atlas.regions,
+      this.round.clearance,
+      atlas.task.random,
+    );
+    const moved = yield* sampleAt(point);
+    return fails(moved) ? moved : undefined;
+  }
+
+  /** The known region that a failure belongs to, if a few simulations can tell. */
+  private *recognise(sample: Sample): Steps<Region | undefined> {
+    const { task, relevant } = this.atlas;
+    const nearness = ({ direction, offset }: Region): number => dot(sample.point, direction) / offset;
+    const [nearest] = relevant
+      .filter(({ limit }) => sample.margins[limit] < 0)
+      .sort((a, b) => nearness(b) - nearness(a));
+    if (!nearest) return undefined;
+    const isAligned = yield* fallsAlong(task, sample, nearest.limit, nearest.direction);
+    if (isAligned) return nearest;
+    const hasNoNeighbour =
+      isAligned === undefined ||
+      this.wasted.searches > 0 ||
+      (isDear(nearest) && nearest.roughness < SMOOTH + 2 * task.noise[nearest.limit]);
+    const mayAdjoin = hasNoNeighbour && this.scouted < CROWD && nearness(nearest) > 0;
+    return mayAdjoin && (yield* adjoins(sample, nearest)) ? nearest : undefined;
+  }
+}
+
+/** The probability that is still unseen, over that which is known. */
+export function unseenShare({ unknown, known }: Examination['meetings']): number {
+  return (unknown + ASSUMED_NEW) / known;
+}

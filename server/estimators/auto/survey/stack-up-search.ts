@@ -1,0 +1,130 @@
+// When a stack-up is worth the simulations that it takes to fit, and whether the fit can be trusted.
+import { mean, variance } from '../../../stats/summary';
+import { norm } from '../../../stats/vectors';
+import type { Sample, Steps } from '../../problem';
+import { actingVariables, depthOf, type Region } from '../region';
+import { fitQuadratic, samplesForQuadratic } from '../stack-up/quadratic-terms';
+import { fitSeparately, SIMULATIONS_PER_VARIABLE, type Fit } from '../stack-up/separate-terms';
+import { StackUp } from '../stack-up/stack-up';
+import type { Atlas } from './atlas';
+
+const MOST_VARIABLES = { separate: 600, quadratic: 44 };
+/** A fit takes at most this part of the budget that is left. */
+const BUDGET_SHARE = 0.3;
+const CHECK = { samples: 24, rounds: 3 };
+/** In units that change the rate by a factor of e: how far off a fit may be in the mean, in its spread, and at a region. */
+const MISFIT = { mean: 0.3, spread: 0.6, atCentre: 2 };
+/** The other variables bring a boundary nearer by this many sigmas where it curves around nominal. */
+const CURVED = { separate: 0.08, quadratic: 0.2 };
+/** This part of the known regions must lie on the stack-up's boundary. */
+const LEAST_EXPLAINED = 0.6;
+
+interface Attempt {
+  fit: typeof fitSeparately;
+  variables: number[];
+  cost: number;
+  /** It is worth trying once so much has been spent on regions that are so curved. */
+  due: { spent: number; curved: number };
+}
+
+export class StackUpSearch {
+  private readonly tried = new Set<Attempt['fit']>();
+
+  constructor(private readonly atlas: Atlas) {}
+
+  isDue(spent: number): boolean {
+    const due = this.next?.due;
+    if (!due || spent < due.spent) return false;
+    const { relevant, regions } = this.atlas;
+    const isCurved = ({ centre, offset, roughness }: Region): boolean =>
+      norm(centre) - offset + roughness > due.curved;
+    return relevant.length === 0
+      ? regions.length > 1
+      : relevant.filter(isCurved).length > Math.max(1, relevant.length / 2);
+  }
+
+  *tryAll(): Steps<boolean> {
+    while (this.next) if (yield* this.tryNext()) return true;
+    return false;
+  }
+
+  /** Puts a stack-up in the atlas, in the place of the regions that it explains, if one fits. */
+  *tryNext(): Steps<boolean> {
+    const { atlas } = this;
+    const { fit, variables } = this.next!;
+    this.tried.add(fit);
+    atlas.task.report('Fitting the shape of the failure');
+    const limit = atlas.regions.toSorted((a, b) => depthOf(a) - depthOf(b))[0]?.limit ?? 0;
+    const fitted = yield* fit(atlas.task, limit, variables);
+    const stackUp = fitted && (yield* this.checked(limit, fitted));
+    if (!stackUp) return false;
+    const isExplained = (region: Region): boolean =>
+      region.limit === limit && stackUp.steepness * stackUp.excessAt(region.centre) > -MISFIT.atCentre;
+    const own = atlas.relevant.filter((region) => region.limit === limit);
+    if (own.filter(isExplained).length < LEAST_EXPLAINED * own.length) return false;
+    atlas.regions = atlas.regions.filter((region) => !isExplained(region));
+    atlas.stackUp = stackUp;
+    return true;
+  }
+
+  private get next(): Attempt | undefined {
+    const { task, regions, stackUp } = this.atlas;
+    if (stackUp || this.tried.size === 2) return undefined;
+    const all = [...task.nominal.point.keys()];
+    const seen = actingVariables(regions.slice(0, 50).flatMap(({ normals }) => normals));
+    const acting = seen.length > all.length / 2 || seen.length === 0 ? all : seen;
+    const separate = all.length <= MOST_VARIABLES.separate ? all : acting;
+    const quadratic = samplesForQuadratic(acting.length);
+    const attempts: Attempt[] = [
+      // Whether effects add up is known after a few simulations.
+      {
+        fit: fitSeparately,
+        variables: separate,
+        cost: SIMULATIONS_PER_VARIABLE * separate.length,
+        due: { spent: 0, curved: CURVED.separate },
+      },
+      // This waits until listing has cost as much, so that whichever is wrong for the circuit wastes half at most.
+      {
+        fit: fitQuadratic,
+        variables: acting,
+        cost: quadratic,
+        due: { spent: quadratic, curved: CURVED.quadratic },
+      },
+    ];
+    return attempts.find(
+      ({ fit, variables: { length }, cost }) =>
+        !this.tried.has(fit) &&
+        length > 1 &&
+        length <= MOST_VARIABLES[fit === fitSeparately ? 'separate' : 'quadratic'] &&
+        cost + CHECK.samples * (CHECK.rounds + 1) < BUDGET_SHARE * task.remaining,
+    );
+  }
+
+  /** Holds a fit against the circuit at the failures that it foresees, and moves its limit by what they show. */
+  private *checked(limit: number, { terms, scale }: Fit): Steps<StackUp | undefined> {
+    const { nominal, dimension, random } = this.atlas.task;
+    const limitOfHarm = scale(nominal.margins[limit]);
+    const excessOf = ({ margins }: Sample): number =>
+      scale(nominal.margins[limit] - margins[limit]) - limitOfHarm;
+    for (let round = 0, shift = 0; round < CHECK.rounds; round++) {
+      const stackUp = new StackUp(limit, terms, limitOfHarm - shift);
+      const { probability, steepness } = stackUp;
+      if (!(probability > 1e-40 && probability < 0.1 && steepness > 0)) return undefined;
+      const samples = yield Array.from({ length: CHECK.samples }, () =>
+        stackUp.drawFailure(dimension, random),
+      );
+      // Only those near the boundary tell of it.
+      const misses = samples
+        .map((sample) => ({ foreseen: stackUp.excessAt(sample.point), real: excessOf(sample) }))
+        .sort((a, b) => a.foreseen - b.foreseen)
+        .slice(0, (2 * CHECK.samples) / 3)
+        .map(({ foreseen, real }) => real - foreseen);
+      const [off, spread] = [mean(misses), Math.sqrt(variance(misses))];
+      shift += off;
+      if (!(spread * steepness < MISFIT.spread)) return undefined;
+      if (Math.abs(off) * steepness < MISFIT.mean)
+        return new StackUp(limit, terms, limitOfHarm - shift, spread);
+    }
+    return undefined;
+  }
+}
