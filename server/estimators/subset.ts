@@ -140,7 +140,8 @@ class Descent {
     if (failing.length === 0) {
       // A chain's states are far from independent, so each chain counts as one trial.
       const [, reachedAtMost] = logNormalInterval(this.reached, logError(this.levels));
-      return bound(reachedAtMost * binomialInterval(0, this.chains.length)[1], '', samples);
+      const deepest = { probability: this.reached, relativeError: logError(this.levels) };
+      return { ...bound(reachedAtMost * binomialInterval(0, this.chains.length)[1], '', samples), deepest };
     }
     const levels = [...this.levels, measureLevel(this.chains, fails, 0)];
     const probability = this.reached * levels.at(-1)!.fraction;
@@ -213,7 +214,11 @@ function pool(descents: Descent[]): Finding {
   const passes = complete.length > 1 ? `, in ${complete.length} passes` : '';
   const summary = `Subset simulation went through ${formatCount(levels)} level${levels > 1 ? 's' : ''}${passes}`;
   if (complete.length === 0)
-    return { ...bound(all[0].probability, `${summary} and met no failure.`), samples: all[0].samples };
+    return {
+      ...bound(all[0].probability, `${summary} and met no failure.`),
+      samples: all[0].samples,
+      deepest: all[0].deepest,
+    };
 
   const cost = sum(complete.map(({ descent }) => descent.cost));
   const shares = complete.map(({ descent }) => descent.cost / cost);

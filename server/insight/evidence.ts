@@ -10,6 +10,8 @@ export interface Evidence {
   probability: number;
   interval: Interval;
   relativeError: number;
+  /** The rarest event that was measured: the failure, if there was any. */
+  deepest: NonNullable<Finding['deepest']>;
   /** How much more variance an average over the failures has than if they were independent. */
   dependence: number;
   /** How many independent failures they are worth. */
@@ -17,7 +19,7 @@ export interface Evidence {
 }
 
 export function evidenceOf(
-  finding: Pick<Finding, 'samples' | 'probability' | 'interval' | 'relativeError'>,
+  finding: Pick<Finding, 'samples' | 'probability' | 'interval' | 'relativeError' | 'deepest' | 'regions'>,
 ): Evidence {
   const merged = new Map<number, WeightedSample>();
   for (const sample of finding.samples) {
@@ -36,6 +38,7 @@ export function evidenceOf(
     probability,
     interval,
     relativeError,
+    deepest: finding.deepest ?? { probability, relativeError, regions: finding.regions },
     dependence,
     effectiveFailures: count / dependence,
   };

@@ -1,5 +1,6 @@
 import type { WeightedSample } from '../estimators/problem';
 import { logNormalInterval } from '../stats/intervals';
+import { Z95 } from '../stats/normal';
 import type { Evidence } from './evidence';
 
 export interface TailPoint {
@@ -12,10 +13,11 @@ export interface TailPoint {
 const POINTS_PER_DECADE = 8;
 /** The curve has a point only where this many effective samples lie beyond it. */
 const LEAST_EFFECTIVE = 7;
+const WIDENING = 6;
 
 /** How likely one limit's margin is to fall to each value or below, from likely to rare. */
 export function tailCurve(
-  evidence: Pick<Evidence, 'samples' | 'probability' | 'relativeError'>,
+  evidence: Pick<Evidence, 'samples' | 'deepest'>,
   limit: number,
   perDecade = POINTS_PER_DECADE,
 ): TailPoint[] {
@@ -40,11 +42,18 @@ export function tailCurve(
       return;
     const capped = Math.min(1, probability);
     // The estimator's own error builds up on the way down the tail.
+    const { deepest } = evidence;
     const built =
-      evidence.probability < 1
-        ? evidence.relativeError * Math.sqrt(Math.log(capped) / Math.log(evidence.probability))
+      deepest.probability < 1
+        ? deepest.relativeError * Math.sqrt(Math.log(capped) / Math.log(deepest.probability))
         : 0;
-    const [low, high] = logNormalInterval(capped, Math.max(built, Math.sqrt((1 - capped) / effective)));
+    // Few and uneven weights understate their spread.
+    const errors = Z95 + WIDENING / effective;
+    const [low, high] = logNormalInterval(
+      capped,
+      Math.max(built, Math.sqrt((1 - capped) / effective)),
+      errors,
+    );
     points.push({ margin, probability: capped, low, high });
   });
   return points.reverse();
@@ -52,7 +61,7 @@ export function tailCurve(
 
 /** Plain samples give the top of a curve whose estimator sampled only near the failure. */
 export function withBulk(curve: TailPoint[], bulk: WeightedSample[], limit: number): TailPoint[] {
-  const top = tailCurve({ samples: bulk, probability: 1, relativeError: 0 }, limit);
+  const top = tailCurve({ samples: bulk, deepest: { probability: 1, relativeError: 0 } }, limit);
   const last = top.at(-1);
   return [
     ...top,

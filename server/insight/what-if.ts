@@ -3,14 +3,19 @@ import type { WeightedSample } from '../estimators/problem';
 import type { WhatIf } from '../protocol/guidance';
 import { logNormalInterval, type Interval } from '../stats/intervals';
 import { sigmaOf } from '../stats/normal';
+import type { Random } from '../stats/random';
 import { effectiveCount, sum } from '../stats/summary';
 import { regionOf, type ExplainedRegion } from './blame';
 import { totalWeight, type Evidence } from './evidence';
+import { probeLimit, type Simulate } from './probe';
 import { tailCurve, type TailPoint } from './tail-curve';
 
 const LEAST_EFFECTIVE = 10;
 /** Beyond this fall, ways to fail that were too rare to be sampled may take over. */
 const GREATEST_FALL = 300;
+/** No limit is advised whose rate is less certain than this factor. */
+const MOST_DOUBT = 3;
+const LIKELIER = 2;
 const QUARTILE = sigmaOf(0.25);
 
 /** The density of a variable with half its spread, over its own, at the underlying normal `z`. */
@@ -57,7 +62,8 @@ export function marginForRate(
   if (
     !above ||
     above.probability > 5 * below.probability ||
-    near[0].probability < 3 * near.at(-1)!.probability
+    near[0].probability < 3 * near.at(-1)!.probability ||
+    below.probability > MOST_DOUBT * below.low
   ) {
     return {
       refused:
@@ -69,6 +75,23 @@ export function marginForRate(
   const margin = below.margin + slope(below, above) * Math.log(rate / below.probability);
   const reach = 1.2 * slope(near.at(-1)!, near[0]) * Math.log(below.probability / below.low);
   return { margin, interval: [margin - reach, margin + reach] };
+}
+
+/** The same, from new samples where the run's own do not tell. */
+export async function findMarginForRate(
+  evidence: Evidence,
+  limit: number,
+  rate: number,
+  random: Random,
+  simulate: Simulate,
+): Promise<ReturnType<typeof marginForRate>> {
+  const own = marginForRate(evidence, limit, rate);
+  const { regions, probability } = evidence.deepest;
+  if (!regions) return own;
+  // Samples around the failures thin out on their near side, where a likelier limit lies.
+  if (!('refused' in own) && rate < LIKELIER * probability) return own;
+  const probed = await probeLimit({ regions, probability }, limit, rate, random, simulate);
+  return probed ? marginForRate(probed, limit, rate) : own;
 }
 
 /**

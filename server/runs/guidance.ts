@@ -156,15 +156,10 @@ function describeWorstCases({ worstCases, sides }: Insight): WorstCase[] | undef
   });
 }
 
-function adviseLimits({ sides, evidence, plan }: Insight): LimitAdvice[] {
-  const strictest = Math.min(...plan.specs.map(({ max }) => max ?? Infinity));
-  if (strictest === Infinity && plan.options.target === undefined && evidence.failures.length === 0)
-    return [];
-  const target =
-    plan.options.target ??
-    (strictest < Infinity ? strictest : Number((evidence.probability / 10).toPrecision(1)));
+function adviseLimits({ sides, evidence, target, neededMargins }: Insight): LimitAdvice[] {
+  if (target === undefined) return [];
   return sides.map((side, index) => {
-    const found = marginForRate(evidence, index, target / sides.length);
+    const found = neededMargins?.[index] ?? marginForRate(evidence, index, target / sides.length);
     const advice = { spec: side.spec.name, side: side.side, limit: side.limit, target };
     if ('refused' in found) return { ...advice, needed: found };
     const ends = found.interval.map((margin) => side.valueAt(margin));

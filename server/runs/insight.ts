@@ -8,7 +8,9 @@ import {
   type ExplainedRegion,
 } from '../insight/blame';
 import { evidenceOf, type Evidence } from '../insight/evidence';
+import type { Simulate } from '../insight/probe';
 import { adviseRanges, type Box } from '../insight/ranges';
+import { findMarginForRate, type marginForRate } from '../insight/what-if';
 import { findWorstCase } from '../insight/worst-case';
 import { evaluate, NOMINAL } from '../netlist/value';
 import type { Warning } from '../protocol/estimate';
@@ -46,6 +48,8 @@ export class Insight {
   ranges?: { variables: number[]; box: Box; check: RangeCheck };
   /** By limit, if every variable is bounded. */
   worstCases?: (Sample | undefined)[];
+  /** By limit: where it would have to lie, once that has been looked into. */
+  neededMargins?: ReturnType<typeof marginForRate>[];
   simulations = 0;
   readonly warnings: Warning[] = [];
 
@@ -78,6 +82,15 @@ export class Insight {
 
   get failsAtNominal(): boolean {
     return marginsOf(this.plan.specs, this.nominal, NOMINAL).some((margin) => margin < 0);
+  }
+
+  /** The rate that guidance aims for. */
+  get target(): number | undefined {
+    const { plan, evidence } = this;
+    const strictest = Math.min(...plan.specs.map(({ max }) => max ?? Infinity));
+    const ofEstimate =
+      evidence.failures.length > 0 ? Number((evidence.probability / 10).toPrecision(1)) : undefined;
+    return plan.options.target ?? (strictest < Infinity ? strictest : ofEstimate);
   }
 
   /** Whether the estimator's own samples describe the middle of the distribution. */
@@ -116,6 +129,11 @@ export class Insight {
 
     await this.findIdleVariables(counted, random);
     await this.findWorstCases(counted);
+    if (options.until !== 'verdict')
+      await this.findLimits(
+        (points) => counted(points.map((point) => correlate(point, study.correlations))),
+        random,
+      );
 
     const top = this.ranking.filter(
       ({ share, index }) =>
@@ -137,6 +155,16 @@ export class Insight {
       simulate: (values) => counted(values.map(withValues)),
     });
     this.ranges = { variables, ...advice };
+  }
+
+  private async findLimits(simulate: Simulate, random: Random): Promise<void> {
+    const { target, sides, evidence } = this;
+    if (target === undefined) return;
+    this.neededMargins = [];
+    for (const limit of sides.keys())
+      this.neededMargins.push(
+        await findMarginForRate(evidence, limit, target / sides.length, random, simulate),
+      );
   }
 
   private async findWorstCases(simulate: (normals: Float64Array[]) => Promise<Sample[]>): Promise<void> {

@@ -35,7 +35,7 @@ export class Table {
   }
 
   finish() {
-    if (!options.write) return;
+    if (!options.write || this.lines.length === 2) return;
     const section = new RegExp(`(<!-- ${this.name} -->)[^]*?(<!-- end -->)`);
     writeFileSync(
       this.page,

@@ -10,14 +10,27 @@ export interface ClosedForm {
   probability: number;
 }
 
-export function solve(method: Method, problem: ClosedForm, seed: number, budget = 20_000, relError = 0.1) {
-  const evaluate = (points: Float64Array[]) =>
-    points.map((point) => Float64Array.from([problem.margins(point)].flat()));
-  return runEstimator(
+/** With `max`, it ends at a verdict. `batches` are the sizes in which it asked for evaluations. */
+export async function solve(
+  method: Method,
+  problem: ClosedForm,
+  seed: number,
+  budget = 20_000,
+  relError = 0.1,
+  max?: number,
+) {
+  const batches: number[] = [];
+  const evaluate = (points: Float64Array[]) => {
+    batches.push(points.length);
+    return points.map((point) => Float64Array.from([problem.margins(point)].flat()));
+  };
+  const verdict = max ? { passBelow: max, failAbove: max } : undefined;
+  const outcome = await runEstimator(
     ESTIMATORS[method],
     { dimension: problem.dimension, evaluate },
-    { seed, budget, relError },
+    { seed, budget, relError, verdict },
   );
+  return { ...outcome, batches };
 }
 
 /** How a method does over seeds 1 to `seeds`. */

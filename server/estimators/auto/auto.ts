@@ -7,6 +7,7 @@ import { monteCarlo } from '../mc';
 import { fails, taskWith, verdictOn, type Finding, type Sample, type Steps, type Task } from '../problem';
 import { within } from '../steps';
 import { subsetSimulation } from '../subset';
+import { passClearly } from './clear-pass';
 import { depthOf } from './region';
 import { describe, isDone, LEAST_FOR_SUBSET, sampleRegions } from './sampling/sampling';
 import type { Tally } from './sampling/tally';
@@ -35,10 +36,15 @@ export function* auto(task: Task): Steps<Finding> {
   const { searchTask, leads } = start;
   const bounded = (rate: number): Steps<Finding | undefined> =>
     boundByTightening(searchTask, leads, rate, listAndMeasure);
-  const early = task.verdict && (yield* bounded(task.verdict.passBelow));
-  if (early) return early;
-
   const survey = new Survey(new Atlas(searchTask), leads.length > 0);
+  if (task.verdict) {
+    const { passBelow } = task.verdict;
+    const { finding, corners = [] } =
+      (yield* within(task.remaining, passClearly(searchTask, leads, passBelow))) ?? {};
+    const passed = finding ?? (corners.length === 0 ? yield* bounded(passBelow) : undefined);
+    if (passed) return passed;
+    survey.atlas.addAll(corners);
+  }
   const ending = yield* explore(survey, leads);
   if (ending === 'diffuse' && (yield* survey.stackUps.tryAll()))
     return yield* measure(survey, yield* explore(survey, []));

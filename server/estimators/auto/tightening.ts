@@ -2,7 +2,7 @@
 // that can be measured, and it can fail no more often at its own.
 import { sigmaOf } from '../../stats/normal';
 import { scaled, unit } from '../../stats/vectors';
-import { bound, verdictOn, type Finding, type Sample, type Steps, type Thresholds } from '../problem';
+import { bound, fails, verdictOn, type Finding, type Sample, type Steps, type Thresholds } from '../problem';
 import { viewed } from '../steps';
 import { searchTaskWith, type SearchTask } from './search/noise';
 import { leadBeyond, type Lead } from './survey/leads';
@@ -22,7 +22,7 @@ export function* boundByTightening(
   if (nearest.length === 0 || task.remaining < 4 * nearest.length) return undefined;
   const along = (below: number): Float64Array[] =>
     nearest.map(({ target }) => scaled(unit(target), sigmaOf(passBelow / below)));
-  if ((yield along(BELOW.own)).some(({ margins }) => margins.some((margin) => margin < 0))) return undefined;
+  if ((yield along(BELOW.own)).some(fails)) return undefined;
   const samples = yield along(BELOW.moved);
   const shifts = task.nominal.margins.map((nominal, limit) => {
     const least = Math.min(...samples.map(({ margins }) => margins[limit]));
@@ -49,11 +49,17 @@ export function* boundByTightening(
     shifted,
   );
   if (!finding || finding.doubts.length > 0 || verdictOn(finding, verdict) !== 'pass') return undefined;
-  return bound(
-    finding.interval[1],
-    'No failure lies near enough to measure. The limit is the rate that importance sampling gave for tighter specs.',
-    finding.samples.map((sample) => shifted(sample, 1)),
-  );
+  const { probability, relativeError, regions, interval, samples: own } = finding;
+  const summary =
+    'No failure lies near enough to measure. The limit is the rate that importance sampling gave for tighter specs.';
+  return {
+    ...bound(
+      interval[1],
+      summary,
+      own.map((sample) => shifted(sample, 1)),
+    ),
+    deepest: { probability, relativeError: relativeError!, regions },
+  };
 }
 
 function movedIn({ limit, walls, marginOf }: Lead, shift: number): Lead[] {

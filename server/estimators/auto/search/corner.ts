@@ -40,10 +40,22 @@ export function wallAt(
 
 /** Nothing, if the walls lead to no failure within the horizon. */
 export function* findCorner(task: SearchTask, limit: number, first: Wall[]): Steps<Region | undefined> {
+  const found = yield* seekCorner(task, limit, first, HORIZON);
+  return typeof found === 'object' ? found : undefined;
+}
+
+/** `beyond`: the walls leave no failure within `reach`. Undefined: the search could not tell. */
+export function* seekCorner(
+  task: SearchTask,
+  limit: number,
+  first: Wall[],
+  reach: number,
+): Steps<Region | 'beyond' | undefined> {
   let walls = first;
   for (let step = 0; step < MOST_STEPS && !task.falseCorners.has(limit); step++) {
     const { point, pushes } = nearestBeyond(walls);
-    if (!(norm(point) > 0 && norm(point) < HORIZON)) return undefined;
+    if (!(norm(point) < reach)) return 'beyond';
+    if (norm(point) === 0) return undefined;
     const active = walls.filter((_, i) => pushes[i] > 0);
     const sample = yield* sampleAt(point);
     const margin = sample.margins[limit];

@@ -24,6 +24,7 @@ export interface Lead {
 }
 
 const STEP = 0.4;
+const BESIDE_TIE = 0.15;
 /** A margin that is better than at nominal in no more of the plain samples has a kink or a summit there. */
 const MOST_BETTER_AT_SUMMIT = 0.13;
 /** A ray is first tried no nearer or further than this. */
@@ -46,7 +47,11 @@ export function* findLeads(task: SearchTask, plain: Sample[]): Steps<Lead[]> {
     ...ways.map((way) => way.conditions.map((condition) => (sample: Sample) => condition(sample.parts!))),
   ];
   const all = conditions.flat();
-  const base = offSummit(nominal, plain, whole);
+  // Equal conditions tie at nominal, and slopes across a tie are neither's. Without noise, a little beside it is as good.
+  const isExact = whole.length > 0 && task.noise.every((noise) => noise === 0);
+  const base =
+    offSummit(nominal, plain, whole) ??
+    (isExact ? yield* sampleAt(scaled(plain[0].point, BESIDE_TIE)) : nominal);
   const levels = all.map((condition) => condition(base));
   const change = function* (at: Point): Steps<number[]> {
     const sample = yield* sampleAt(at);
@@ -77,8 +82,8 @@ export function leadBeyond(limit: number, walls: Wall[], marginOf?: Lead['margin
   return norm(target) > 0 ? [{ limit, walls, target, marginOf }] : [];
 }
 
-/** Nominal, unless a margin falls on all sides of it, as a magnitude does. Slopes then mean more at a plain sample. */
-function offSummit(nominal: Sample, plain: Sample[], limits: number[]): Sample {
+/** Where a margin falls on all sides of nominal, as a magnitude does, slopes mean more at this plain sample. */
+function offSummit(nominal: Sample, plain: Sample[], limits: number[]): Sample | undefined {
   for (const limit of limits) {
     const ranked = plain
       .filter(({ margins }) => Number.isFinite(margins[limit]))
@@ -86,7 +91,7 @@ function offSummit(nominal: Sample, plain: Sample[], limits: number[]): Sample {
     const worse = ranked.filter(({ margins }) => margins[limit] < nominal.margins[limit]);
     if (worse.length >= (1 - MOST_BETTER_AT_SUMMIT) * plain.length) return ranked[0];
   }
-  return nominal;
+  return undefined;
 }
 
 export function* followLeads(atlas: Atlas, leads: Lead[]): Steps<void> {
@@ -136,7 +141,8 @@ function* search(
   if ('failing' in start)
     return yield* findRegion(task, { limit, start, normals: [walls[0].normal], known, relevantWithin });
   // A margin that stops falling along its own slope may have another condition to meet.
-  return walls[0].offset < relevantWithin ? yield* findCorner(task, limit, walls) : undefined;
+  const isKnown = known.some((region) => region.corner && region.limit === limit);
+  return walls[0].offset < relevantWithin && !isKnown ? yield* findCorner(task, limit, walls) : undefined;
 }
 
 function* followWays(atlas: Atlas, leads: Lead[]): Steps<void> {
