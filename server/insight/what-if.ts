@@ -13,7 +13,7 @@ import { tailCurve, type TailPoint } from './tail-curve';
 const LEAST_EFFECTIVE = 10;
 /** Beyond this fall, ways to fail that were too rare to be sampled may take over. */
 const GREATEST_FALL = 300;
-/** No limit is advised whose rate is less certain than this factor. */
+/** Without a failure to hold the curve, no limit is advised whose rate is less certain than this factor. */
 const MOST_DOUBT = 3;
 const LIKELIER = 2;
 const QUARTILE = sigmaOf(0.25);
@@ -63,7 +63,7 @@ export function marginForRate(
     !above ||
     above.probability > 5 * below.probability ||
     near[0].probability < 3 * near.at(-1)!.probability ||
-    below.probability > MOST_DOUBT * below.low
+    (evidence.failures.length === 0 && below.probability > MOST_DOUBT * below.low)
   ) {
     return {
       refused:

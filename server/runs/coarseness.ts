@@ -1,15 +1,13 @@
 // After sampling: a rate that moves with the simulator's step or tolerances is no rate of the circuit.
 import type { Outcome } from '../estimators/loop';
-import type { Sample, WeightedSample } from '../estimators/problem';
-import { totalWeight, type Evidence } from '../insight/evidence';
+import type { Evidence } from '../insight/evidence';
+import { MarginShift } from '../insight/margin-shift';
 import { placeOf } from '../netlist/statements';
 import { NOMINAL } from '../netlist/value';
 import type { Cure } from '../protocol/diagnostic';
 import type { Warning } from '../protocol/estimate';
 import { formatProbability, formatQuantity, spiceNumber } from '../protocol/format';
 import { REFINED_SAMPLES } from '../simulator/checks';
-import { normalTail, sigmaOf } from '../stats/normal';
-import { mean, sum } from '../stats/summary';
 import { tighterTolerances, transientsOf, withLongestStep, type Refinement } from '../study/refinement';
 import { marginsOf } from '../study/sample';
 import type { Session } from './session';
@@ -22,8 +20,6 @@ const LEVELS: Refinement[] = [
 ];
 /** A move within so many of the errors that were asked for is within the interval that was asked for. */
 const ERRORS_TOLERATED = 2;
-/** Where nothing failed, the samples nearest to failing may lose this part of their margin. */
-const TOLERATED_LOSS = 0.5;
 
 /** The nominal values, and the margins of each of the chosen samples. */
 interface Refined {
@@ -39,8 +35,14 @@ export async function doubtsAboutCoarseness(
   const { specs, design, options } = session.plan;
   const hasSteps = transientsOf(design).length > 0;
   const canRefine = hasSteps || tighterTolerances(design, LEVELS[0].tolerance).length > 0;
-  const chosen = chooseSamples(evidence, Math.min(REFINED_SAMPLES, session.room) - 1);
-  if (!canRefine || chosen.length === 0 || outcome.probability >= 1) return [];
+  if (!canRefine || outcome.probability >= 1) return [];
+  const shift = new MarginShift(
+    evidence,
+    marginsOf(specs, session.nominal, NOMINAL),
+    Math.min(REFINED_SAMPLES, session.room) - 1,
+  );
+  const { chosen } = shift;
+  if (chosen.length === 0) return [];
   session.phase = 'Checking the step and tolerances';
   session.tell();
   const deviations = chosen.map(({ point }) => session.deviationsAt(Float32Array.from(point)));
@@ -49,84 +51,37 @@ export async function doubtsAboutCoarseness(
     const [nominal, ...values] = await session.refine([NOMINAL, ...deviations], refinement);
     return nominal && { nominal, margins: values.map((own, i) => marginsOf(specs, own, deviations[i])) };
   };
-  const rateOf = ({ margins }: Refined): number => refinedRate(outcome, evidence, chosen, margins);
   const tolerated = Math.max(
     outcome.probability / (outcome.interval[0] || Infinity),
     Math.exp(ERRORS_TOLERATED * options.relError),
   );
-  const differ = (a: number, b: number): boolean => Math.abs(Math.log(a / b)) > Math.log(tolerated);
+  const differ = (a: Refined, b: Refined): boolean =>
+    shift.changesRateBy(shift.sigmas(a.margins) - shift.sigmas(b.margins), tolerated);
 
-  const levels: Refined[] = [];
-  let isSettled = false;
-  for (const level of LEVELS) {
+  let finest = await simulate(LEVELS[0]);
+  if (!finest || !shift.upsets(finest.margins, tolerated)) return [];
+  let [cure, isSettled] = [LEVELS[0], false];
+  for (const level of LEVELS.slice(1)) {
     const refined = await simulate(level);
     if (!refined) break;
-    isSettled = !differ(rateOf(refined), levels.length > 0 ? rateOf(levels.at(-1)!) : outcome.probability);
-    levels.push(refined);
+    isSettled = !differ(refined, finest);
+    finest = refined;
     if (isSettled) break;
+    cure = level;
   }
-  const finest = levels.at(-1);
-  if (!finest || !differ(rateOf(finest), outcome.probability)) return [];
-
-  let cure = LEVELS[levels.length - (isSettled ? 2 : 1)];
+  if (!shift.upsets(finest.margins, tolerated)) return [];
   const alone = hasSteps ? await simulate({ ...cure, tolerance: 1 }) : undefined;
-  if (alone && !differ(rateOf(alone), rateOf(finest))) cure = { ...cure, tolerance: 1 };
-  return [describe(session, outcome, rateOf(finest), finest.nominal, cure, isSettled)];
-}
-
-/** Failures in proportion to their weights, or without any, the samples nearest to each limit. */
-function chooseSamples({ samples, failures }: Evidence, count: number): Sample[] {
-  if (count < 1 || samples.length === 0) return [];
-  if (failures.length === 0) {
-    const limits = [...samples[0].margins.keys()];
-    const nearest = limits.map((limit) =>
-      samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a)),
-    );
-    return [...new Set(nearest)].slice(0, count);
-  }
-  const total = totalWeight(failures);
-  const ordered = failures.toSorted((a, b) => limitOf(a) - limitOf(b) || a.index - b.index);
-  let reached = 0;
-  return ordered.filter(({ weight }) => {
-    const before = Math.round(reached);
-    return Math.round((reached += (count * weight) / total)) > before;
-  });
-}
-
-function limitOf({ margins }: Sample): number {
-  return margins.findIndex((margin) => margin < 0);
-}
-
-/** The rate if all margins moved as those of the chosen samples do. It is rough, and says only how large the effect is. */
-function refinedRate(
-  { probability }: Outcome,
-  { failures }: Evidence,
-  chosen: Sample[],
-  refined: Float64Array[],
-): number {
-  if (failures.length === 0) {
-    const loses = (margin: number, i: number, limit: number): boolean =>
-      Number.isFinite(refined[i][limit]) && refined[i][limit] < (1 - TOLERATED_LOSS) * margin;
-    return chosen.some(({ margins }, i) => margins.some((margin, limit) => loses(margin, i, limit)))
-      ? 1
-      : probability;
-  }
-  const depth = sigmaOf(probability);
-  // Failures of a normal measurement lie this many of its sigmas beyond the limit, on average.
-  const beyond = Math.exp(-(depth ** 2) / 2) / Math.sqrt(2 * Math.PI) / probability - depth;
-  const shifts = chosen.flatMap((sample, i) => {
-    const limit = limitOf(sample);
-    const [before, after] = [sample.margins[limit], refined[i][limit]];
-    if (!Number.isFinite(before)) return after >= 0 ? beyond : 0;
-    // Tighter tolerances may not converge, which says nothing of the margin.
-    return Number.isFinite(after) ? ((after - before) * beyond) / meanExcess(failures, limit) : [];
-  });
-  return normalTail(depth + (mean(shifts) || 0));
-}
-
-function meanExcess(failures: WeightedSample[], limit: number): number {
-  const own = failures.filter(({ margins }) => margins[limit] < 0 && Number.isFinite(margins[limit]));
-  return -sum(own.map(({ margins, weight }) => margins[limit] * weight)) / totalWeight(own);
+  if (alone && !differ(alone, finest)) cure = { ...cure, tolerance: 1 };
+  return [
+    describe(
+      session,
+      outcome,
+      shift.rateAfter(shift.sigmas(finest.margins)),
+      finest.nominal,
+      cure,
+      isSettled,
+    ),
+  ];
 }
 
 function describe(

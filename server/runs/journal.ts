@@ -20,7 +20,7 @@ export type Measured = Pick<Entry, 'values' | 'parts'>;
 export interface Shape {
   variables: number;
   subjects: number;
-  parts: number;
+  parts?: number;
 }
 
 /** Appends entries of a fixed size, so that one cut short by a kill or a full disk is simply dropped. */
@@ -67,7 +67,7 @@ export class JournalWriter {
 export function* readJournal(folder: string, shape: Shape): Generator<Entry, void> {
   const path = join(folder, FILES.journal);
   if (!existsSync(path)) return;
-  const size = entrySize(shape);
+  const [size, partCount] = [entrySize(shape), shape.parts ?? 0];
   const file = openSync(path, 'r');
   try {
     const end = fstatSync(file).size;
@@ -79,8 +79,8 @@ export function* readJournal(folder: string, shape: Shape): Generator<Entry, voi
         const normals = new Float32Array(shape.variables).map((_, i) =>
           block.readFloatLE(at + 8 + 8 * shape.subjects + 4 * i),
         );
-        const parts = Array.from({ length: shape.parts }, (_, i) =>
-          block.readDoubleLE(at + size - 8 * (shape.parts - i)),
+        const parts = Array.from({ length: partCount }, (_, i) =>
+          block.readDoubleLE(at + size - 8 * (partCount - i)),
         );
         yield { sample: block.readDoubleLE(at), normals, values, parts };
       }
@@ -90,6 +90,6 @@ export function* readJournal(folder: string, shape: Shape): Generator<Entry, voi
   }
 }
 
-function entrySize({ variables, subjects, parts }: Shape): number {
+function entrySize({ variables, subjects, parts = 0 }: Shape): number {
   return 8 + 8 * subjects + 4 * variables + 8 * parts;
 }

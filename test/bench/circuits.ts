@@ -4,7 +4,7 @@ import { basename, join, resolve } from 'node:path';
 import { formatCount } from '../../server/protocol/format';
 import { runEstimate } from '../../server/runs/estimate';
 import { prepare } from '../../server/runs/prepare';
-import { EXAMPLE_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
+import { EXAMPLE_CIRCUITS, HARD_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
 import { summarize } from '../support/trials';
 import { isWanted, options, run, seedsOr, Table, TRIAL_COLUMNS, trialCells } from './table';
 
@@ -16,7 +16,11 @@ run(async () => {
     ...TRIAL_COLUMNS,
     'Most simulations',
   ]);
-  for (const { file, variables, probability, error } of [...REFERENCE_CIRCUITS, ...EXAMPLE_CIRCUITS]) {
+  for (const { file, variables, probability, error } of [
+    ...REFERENCE_CIRCUITS,
+    ...HARD_CIRCUITS,
+    ...EXAMPLE_CIRCUITS,
+  ]) {
     if (!isWanted(file) || !existsSync(file)) continue;
     for (const method of options.method?.split(',') ?? ['auto']) {
       const outcomes = [];

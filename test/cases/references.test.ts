@@ -1,14 +1,16 @@
 import { resolve } from 'node:path';
 import { expect, it } from 'vitest';
-import { EXAMPLE_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
+import { EXAMPLE_CIRCUITS, HARD_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
 import { describeWith, ngspice, root, sharedCases } from '../support/components';
 import { describeEmbedded, estimate } from '../support/netlists';
 import { expectAgreement } from '../support/statistics';
 
 async function check(name: string, ...args) {
-  const { file, variables, probability, error } = [...REFERENCE_CIRCUITS, ...EXAMPLE_CIRCUITS].find(
-    ({ file }) => file.endsWith(`/${name}.cir`),
-  );
+  const { file, variables, probability, error } = [
+    ...REFERENCE_CIRCUITS,
+    ...HARD_CIRCUITS,
+    ...EXAMPLE_CIRCUITS,
+  ].find(({ file }) => file.endsWith(`/${name}.cir`));
   const result = await estimate(resolve(root, file), ...args);
   expect(result).toMatchObject({ variables, exitCode: 0 });
   expectAgreement(result, probability, error);
@@ -37,6 +39,12 @@ describeWith([sharedCases, ngspice], 'the reference cases, native', () => {
 
 describeEmbedded([sharedCases], 'the reference cases', () => {
   it.each(['divider', 'sram_read'])('auto on %s', (name) => checkAuto(name, 1000, '--simulator', 'embedded'));
+});
+
+describeWith([ngspice], 'the hard circuits', () => {
+  it.each(['channel_spread', 'ladder_inl20', 'leakage', 'redundant', 'staircase'])('auto on %s', (name) =>
+    checkAuto(name, 2500, '--no-guidance'),
+  );
 });
 
 describeWith([ngspice], 'the examples', () => {

@@ -56,8 +56,8 @@ describeWith([ngspice], 'sigmalens estimate', () => {
     expectAgreement(await estimate(file, '--rel-error', 0.03, '--spec', 'B'), 2 * p);
   });
 
-  /** Five before sampling, and six kept back for the audit. */
-  const CHECKS = 11;
+  /** Five before sampling, and eleven kept back for the audit and the finer simulations. */
+  const CHECKS = 16;
 
   it('counts samples without a measurement as failures', async () => {
     const file = writeNetlist(
@@ -79,8 +79,8 @@ describeWith([ngspice], 'sigmalens estimate', () => {
     );
     expect(result).toMatchObject({
       status: 'bound',
-      // With no failure to check, the audit takes two near passes.
-      simulations: 200 + CHECKS - 4,
+      // With no failure to check, the audit takes two near passes, and refining takes nominal and one.
+      simulations: 200 + CHECKS - 7,
       exitCode: 1,
       interval: [0, result.probability],
     });

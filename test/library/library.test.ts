@@ -14,6 +14,16 @@ it('estimates any function of normals, one point or one batch at a time', async 
   );
 });
 
+it('ends at a verdict when asked to', async () => {
+  const model = { dimension: 5, margin: (x) => 4 - x[0] - 0.1 * x[1] ** 2 };
+  const [full, quick] = [
+    await estimateFailureRate(model),
+    await estimateFailureRate(model, { verdictAt: 1e-8 }),
+  ];
+  expect(quick.interval[0]).toBeGreaterThan(1e-8);
+  expect(quick.evaluations).toBeLessThan(full.evaluations);
+});
+
 it('counts NaN as a failure, and is not misled by a model that writes on its point', async () => {
   const margin = (x) => ((x[0] *= 2) > 6 ? NaN : 1);
   const result = await estimateFailureRate({ dimension: 2, margin }, { seed: 3 });
@@ -24,6 +34,7 @@ it('counts NaN as a failure, and is not misled by a model that writes on its poi
 it.each([
   [{ dimension: 0, margin: () => 1 }, {}, /dimension/],
   [{ dimension: 1, margin: () => 1 }, { method: 'magic' }, /method must be one of/],
+  [{ dimension: 1, margin: () => 1 }, { verdictAt: 2 }, /verdictAt/],
   [{ dimension: 1, margin: () => undefined }, {}, /one or more margins/],
   [{ dimension: 1, margin: () => true }, {}, /one or more margins/],
   [{ dimension: 1, margins: () => [] }, {}, /as many points/],

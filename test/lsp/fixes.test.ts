@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import type { CodeAction, InlayHint } from 'vscode-languageserver';
 import { logLinesOf } from '../../extension/log-lines';
 import { describeWith, ngspice, root } from '../support/components';
+import { COARSE_RC } from '../problems/circuits';
 import { connect, eventually } from './client';
 import { divider } from './divider';
 import { EXPORTS } from './exports';
@@ -212,6 +213,18 @@ describeWith([ngspice], 'the first minute', () => {
       );
     },
   );
+
+  it('offers the step that cures a coarse simulation, and keeps the remark', async () => {
+    const text = `RC\n${COARSE_RC}\n.end\n`;
+    const client = await opened(text);
+    await client.run('a.cir').result();
+    await eventually(() =>
+      expect(client.diagnostics('a.cir')).toMatchObject([{ code: 'coarse-simulation' }]),
+    );
+    const [cure] = await actionsAt(client, text, '.tran');
+    expect(take(client, text, cure)).toMatch(/\n\.tran 100n 5u 0 [\d.]+n ; the edge\n/);
+    await expectClean(client);
+  });
 
   it("logs ngspice's words with the user's line", async () => {
     const client = await opened(EXPORTS.ltspice.replace('.backanno', '.meas tran never when v(out)=5'));

@@ -36,7 +36,7 @@ describe('a geometry over LSP', () => {
     await eventually(() => expect(client.errorLines('all.lst')).toEqual([]));
     client.write('plate.qui', BROKEN);
     await eventually(() => expect(client.errorLines('all.lst')).toEqual([2]));
-    expect(client.errorLines('plate.qui')).toEqual([6]);
+    await eventually(() => expect(client.errorLines('plate.qui')).toEqual([6]));
     client.open('plate.qui', FILES['plate.qui'], 'fastcap');
     await eventually(() => expect(client.errorLines('all.lst')).toEqual([]));
 

@@ -9,6 +9,7 @@ import { isStale, listRuns, openRun } from '../../server/runs/store';
 import { describeWith, ngspice, root, shared, sharedCases } from '../support/components';
 import { newFolder, sigmalens, writeNetlist } from '../support/netlists';
 import { expectClose } from '../support/statistics';
+import { REFINED_SAMPLES } from '../../server/simulator/checks';
 
 async function runOf(file: string, ...args) {
   const out = newFolder();
@@ -64,6 +65,7 @@ describeWith([ngspice], 'a stored run', () => {
     expect(rows).toHaveLength(
       result.simulations -
         readChecked(out).simulations -
+        REFINED_SAMPLES -
         result.audit.samples.length +
         result.guidance.simulations,
     );

@@ -11,6 +11,7 @@ export interface Average {
   total: number;
   squares: number;
   fourthPowers: number;
+  isCorrected?: boolean;
 }
 
 /** Samples that all agree with the planes do not show that none ever would. This many are assumed to, at the greatest weight. */
@@ -59,6 +60,7 @@ export class Control {
     const factor = shared / centred(0, 2, control, control);
     const left = Math.max(0, plain.squares - factor * shared);
     const corrected = {
+      isCorrected: true,
       total: real - factor * (control - count * expected),
       squares: left + ASSUMED_DIFFERING * this.heaviest ** 2,
       fourthPowers: sum(BINOMIALS.map((binomial, j) => binomial * (-factor) ** j * sums[4 - j][j])),

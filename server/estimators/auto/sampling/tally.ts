@@ -84,7 +84,11 @@ export class Tally {
   estimate(unseen: number): Pick<Finding, 'probability' | 'interval' | 'relativeError'> {
     if (this.total === 0) return bound(1, '');
     const probability = Math.min(1, this.control.average.total / this.count);
-    const [low, high] = logNormalInterval(probability, this.cautiousError, errorsInInterval(this.cost));
+    const [low, high] = logNormalInterval(
+      probability,
+      this.cautiousError,
+      errorsInInterval(this.cost, this.control.average.isCorrected),
+    );
     return {
       probability,
       interval: [low, Math.min(1, high * (1 + unseen))],
@@ -106,8 +110,8 @@ export class Tally {
 
 /**
  * Stopping when the error looks small favours runs that understate it, and the more so the more uneven
- * the weights are. So the interval is wider than 1.96 errors, by what the benchmark shows is needed.
+ * the weights are, or the fewer samples differ from the control. So the interval is wider than 1.96 errors, by what the benchmark shows is needed.
  */
-function errorsInInterval(cost: number): number {
-  return 2 + Math.min(0.6, cost / 40);
+function errorsInInterval(cost: number, isCorrected = false): number {
+  return isCorrected ? 2.6 : 2.15 + Math.min(0.45, cost / 40);
 }

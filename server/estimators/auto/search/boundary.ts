@@ -85,10 +85,7 @@ export function isSmooth(
   limit: number,
 ): boolean {
   const jump = passing.margins[limit] - failing.margins[limit];
-  return (
-    jump < (SMOOTH_JUMP + noise[limit]) * (nominal.margins[limit] - failing.margins[limit]) &&
-    passing.margins[limit] !== 0
-  );
+  return jump < (SMOOTH_JUMP + noise[limit]) * (nominal.margins[limit] - failing.margins[limit]);
 }
 
 const FINEST_OFFSET = 0.002;

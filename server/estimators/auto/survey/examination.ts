@@ -20,7 +20,7 @@ const ENOUGH = { meetings: 4, searches: 2, simulations: { returning: 60, amongFa
 /** With this many regions from scouts, there is no telling how many more there are but by counting. */
 export const CROWD = 3;
 /** Searches side by side. The number goes by what was found, never by the workers, which must not change a result. */
-const LANES = { least: 4, step: 2, most: 16 };
+const LANES = { least: 4, step: 2, most: 24, manySuspects: 14 };
 /** A region is smooth enough to have no near neighbours. */
 const SMOOTH = 0.12;
 /** Samples around one centre see nothing of another that is so many sigmas away. A nearer one is partly seen. */
@@ -49,7 +49,8 @@ export class Examination {
     private scouted: number,
   ) {
     this.knownBefore = atlas.regions.length;
-    this.lanes = scouted < CROWD ? 1 : 2 * LANES.least;
+    this.lanes =
+      scouted >= CROWD ? 2 * LANES.least : round.suspects.length >= LANES.manySuspects ? LANES.least : 1;
   }
 
   get found(): number {
@@ -112,7 +113,7 @@ export class Examination {
       if (matters)
         this.scouted += this.scouted === 0 ? 1 : Math.max(1, Math.min(CROWD, atlas.relevant.length - count));
       // Searches side by side that end in one region are wasted.
-      if (this.scouted > 1)
+      if (this.scouted > 1 || this.lanes > 1)
         this.lanes = clamp(this.lanes + (isNew ? 1 : -1) * LANES.step, LANES.least, LANES.most);
       const { simulations, searches, returns } = this.wasted;
       this.wasted = matters

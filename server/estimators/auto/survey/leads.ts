@@ -19,7 +19,7 @@ export interface Lead {
   walls: Wall[];
   /** The nearest such point. */
   target: Point;
-  /** For a way among a margin's parts: the margin if it were the only one. */
+  /** For one way among many, or among a margin's parts: the margin if it were the only one. */
   marginOf?: (sample: Sample) => number;
 }
 
@@ -66,9 +66,9 @@ export function* findLeads(task: SearchTask, plain: Sample[]): Steps<Lead[]> {
     // A condition that nothing moves is no wall if it holds, and bars the way if not.
     if (own.some((condition) => !wallOf.get(condition) && !(condition(base) < 0))) return [];
     const walls = own.flatMap((condition) => wallOf.get(condition) ?? []);
-    if (w < whole.length) return leadBeyond(whole[w], walls);
+    if (w < whole.length && whole.length <= SEARCHED.forError) return leadBeyond(whole[w], walls);
     const marginOf = (sample: Sample): number => Math.max(...own.map((condition) => condition(sample)));
-    return leadBeyond(ways[w - whole.length].limit, walls, marginOf);
+    return leadBeyond(whole[w] ?? ways[w - whole.length].limit, walls, marginOf);
   });
   return leads.sort((a, b) => norm(a.target) - norm(b.target));
 }

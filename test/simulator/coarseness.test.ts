@@ -1,0 +1,72 @@
+// Rates that the simulator's step or tolerances decide.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { normalTail } from '../../server/stats/normal';
+import { withLongestStep } from '../../server/study/refinement';
+import { COARSE_RC } from '../problems/circuits';
+import { describeWith, ngspice, shared, sharedCases } from '../support/components';
+import { estimate, writeNetlist } from '../support/netlists';
+import { expectAgreement } from '../support/statistics';
+
+const coarseness = ({ warnings }) => warnings.find(({ code }) => code === 'coarse-simulation');
+
+/** Estimates again with the warning's own cure. */
+function cured(file: string, { cure }) {
+  const lines = readFileSync(file, 'utf8').split('\n');
+  for (const { place, text } of cure.replaced) lines[place.line - 1] = text;
+  writeFileSync(file, lines.join('\n').replace(/^\.end$/m, [...cure.added, '.end'].join('\n')));
+  return estimate(file, '--no-guidance');
+}
+
+describe('a transient with its longest step set', () => {
+  it.each([
+    ['.tran 1n 1u', '.tran 1n 1u 0 2p'],
+    ['tran 1n 1u 10n 1n UIC', 'tran 1n 1u 10n 2p UIC'],
+    [".tran {t / 10} 'stop * 2' uic", ".tran {t / 10} 'stop * 2' 0 2p uic"],
+  ])('%s', (line, refined) => expect(withLongestStep(line, '2p')).toBe(refined));
+});
+
+describeWith([ngspice], 'a coarse simulation', () => {
+  it.each([
+    ['a line', COARSE_RC],
+    ['a command', COARSE_RC.replace(/\.tran (.*) ;.*\n\.(meas.*)/, '.control\ntran $1\n$2\n.endc')],
+  ])('by the step of %s gives no Pass, and its cure gives the closed form', async (_, text) => {
+    const file = writeNetlist(text);
+    const coarse = await estimate(file, '--no-guidance');
+    expect(coarse).toMatchObject({
+      status: 'budget',
+      exitCode: 1,
+      requirement: { verdict: 'undecided', isWithheld: true },
+    });
+    expect(coarse.interval[1]).toBeLessThan(0.1);
+    expect(coarseness(coarse).message).toMatch(/times (lower|higher).*tran 100n 5u 0 /);
+
+    const fine = await cured(file, coarseness(coarse));
+    expect(fine).toMatchObject({ status: 'converged', warnings: [], requirement: { verdict: 'pass' } });
+    // What the check tolerates of the step remains.
+    expectAgreement(fine, normalTail(4.5), 0.1);
+  });
+
+  it('by its tolerances is told to tighten them', async () => {
+    const file = writeNetlist(`v1 a 0 5\nr1 a b 1k\nd1 b 0 d\n.model d d\n.option reltol=0.1 vntol=10m\n.op
+      *@vary r1 normal sigma=0.1%\n*@fail v(b) < 0.69277`);
+    const coarse = await estimate(file, '--no-guidance', '--until', 'error');
+    expect(coarseness(coarse).message).toMatch(/tolerances decide.*\.option reltol=/);
+    expect(await cured(file, coarseness(coarse))).toMatchObject({ status: 'converged', warnings: [] });
+  });
+
+  it('is checked within --max-sims', async () => {
+    const { simulations, warnings } = await estimate(writeNetlist(COARSE_RC), '--max-sims', 200);
+    expect(simulations).toBeLessThanOrEqual(200);
+    expect(coarseness({ warnings })).toBeDefined();
+  });
+});
+
+describeWith([sharedCases, ngspice], 'a ring oscillator at an everyday step', () => {
+  it('is hundreds of times off, and says so', async () => {
+    const { message } = coarseness(await estimate(join(shared, 'cases/hard/ring.cir'), '--no-guidance'));
+    const factor = Number(/(\d+) times lower/.exec(message)[1]);
+    expect(Math.abs(Math.log(factor / 490))).toBeLessThan(1);
+  });
+});
