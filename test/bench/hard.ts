@@ -74,12 +74,13 @@ run(async () => {
     'Cells',
     'Hidden among far ones',
     'Leakages',
+    'Tolerances',
   ];
   for (const name of judged.filter((name) => isWanted(`verdict ${name}`))) {
     const [below, above, twice] = [
       await overFamily(FAMILIES[name], seeds / 4, 100),
       await overFamily(FAMILIES[name], seeds / 4, 0.01),
-      await overFamily(FAMILIES[name], seeds, 0.5),
+      await overFamily(FAMILIES[name], seeds / 2, 0.5),
     ];
     const wrong =
       below.outcomes.filter(({ interval }) => interval[1] >= 100).length +
@@ -90,7 +91,7 @@ run(async () => {
       formatCount(below.simulations),
       formatCount(above.simulations),
       `${wrong} of ${seeds / 2}`,
-      `${passed} of ${seeds}`,
+      `${passed} of ${seeds / 2}`,
     );
   }
   verdicts.finish();

@@ -279,6 +279,17 @@ const FAMILY_MAKERS: Record<string, (chance: Chance) => ClosedForm> = {
     const limit = 0.65 * count + 3 * sqrt(count) + chance.between(10, 20);
     return sumOfSquares(axes, weights, limit, chance.uniform() < 0.5 ? sqrt : undefined);
   },
+  Tolerances(chance) {
+    const weights = times(chance.whole(6, 40), () => chance.between(0.3, 1));
+    const total = weights.reduce((a, b) => a + b);
+    const sigma = Math.hypot(...weights) / sqrt(12);
+    const room = min(0.4 * total, chance.between(3.5, 4.5) * sigma);
+    const excess = (x) => weights.reduce((sum, weight, i) => sum + weight * (normalTail(x[i]) - 0.5), 0);
+    const margins =
+      chance.uniform() < 0.5 ? (x) => room - abs(excess(x)) : (x) => [room - excess(x), room + excess(x)];
+    const tails = weights.map((weight) => (value) => max(0, 1 - value / weight));
+    return problem(weights.length, margins, () => 2 * tailOfSum(tails, total / 2 + room));
+  },
 };
 
 /** Each family's problem of a given number. */

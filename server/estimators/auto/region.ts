@@ -1,6 +1,7 @@
 import { sigmaOf } from '../../stats/normal';
 import { distance, dot, norm, unit, type Vector } from '../../stats/vectors';
 import type { Point } from '../problem';
+import type { StackUp } from './stack-up/stack-up';
 import type { Plane, Wedge } from './wedge';
 
 /** One way to fail. */
@@ -20,6 +21,9 @@ export interface Region {
   isSmooth: boolean;
   /** Where failure needs several conditions at once. */
   corner?: Wedge;
+  /** Typical samples fail only well beyond its centre. A stack-up may then say where. */
+  bendsAway?: boolean;
+  stackUp?: StackUp;
 }
 
 /** Centres closer than this are one region: samples around either reach the other. */
@@ -38,7 +42,8 @@ export function regionAround(limit: number, centre: Point, normals: Vector[]): R
 }
 
 /** The distance of a flat boundary that is as likely as the region. */
-export function depthOf({ offset, roughness, corner }: Region): number {
+export function depthOf({ offset, roughness, corner, stackUp }: Region): number {
+  if (stackUp) return sigmaOf(stackUp.probability);
   return (corner ? sigmaOf(Math.max(1e-300, corner.probability)) : offset) / Math.hypot(1, roughness);
 }
 

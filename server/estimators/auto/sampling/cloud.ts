@@ -20,6 +20,8 @@ export interface Cloud {
 /** Of hundreds of variables that all act, this many get a spread of their own. */
 const STRONGEST = 6;
 
+const FAILURES_TO_TRUST = 10;
+
 /** No boundary is taken to be sharper than this, since a few samples cannot show that it is. */
 const LEAST_ROUGHNESS = 0.07;
 
@@ -61,7 +63,7 @@ function bestAcross({ offset, roughness }: Region): { mean: number; spread: numb
 /** Moves a cloud to the weighted failures that belong to it, as far as their number warrants. */
 export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
   const total = sum(failures.map(({ weight }) => weight));
-  if (!(total > 0)) return { ...cloud, probability: cloud.probability / 10 };
+  if (!(total > 0)) return cloud;
   // Raising weights to a power keeps one heavy sample from deciding everything.
   let power = 1;
   const tempered = (): number[] => failures.map(({ weight }) => (weight / total) ** power);
@@ -117,7 +119,8 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
     spreads: realEigenvalues.map((value) =>
       !common && value > 0.5 && value < 1 ? 1 : clamp(Math.sqrt(value), 0.1, 3),
     ),
-    probability: total,
+    // A few failures cannot show that a region is small.
+    probability: failures.length < FAILURES_TO_TRUST ? Math.max(total, cloud.probability / 10) : total,
   };
 }
 

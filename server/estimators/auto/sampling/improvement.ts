@@ -32,6 +32,8 @@ export function* improve(survey: Survey, tally: Tally, refits: number): Steps<Mi
   const { task } = atlas;
   const { mixture, heaviest } = tally;
   if (atlas.isPolyhedral) return yield* withMorePlanes(atlas, tally);
+  const afresh = (): Mixture => new Mixture(atlas.toSample.map(cloudAround), task.dimension, atlas.stackUp);
+  if (yield* survey.stackUps.fitBentRegions()) return afresh();
   const samples = tally.samples().map((sample) => ({ sample, parts: mixture.weigh(sample.point).parts }));
   const clouds = mixture.clouds.map((cloud, c) =>
     refitted(
@@ -48,7 +50,7 @@ export function* improve(survey: Survey, tally: Tally, refits: number): Steps<Mi
     (isUnchanged || refits >= STACK_UP.refits) &&
     (yield* survey.stackUps.tryAll())
   )
-    return new Mixture(atlas.relevant.map(cloudAround), task.dimension, atlas.stackUp);
+    return afresh();
 
   const known = atlas.regions.length;
   const isSuspect = tally.effectiveCount < FEW_EFFECTIVE && (isUnchanged || !isDear(atlas.relevant[0]));
@@ -80,7 +82,7 @@ function* withMorePlanes(atlas: Atlas, tally: Tally): Steps<Mixture | undefined>
 
 function refitted({ noise }: SearchTask, cloud: Cloud, own: WeightedSample[]): Cloud {
   const { region } = cloud;
-  if (own.length < LEAST_SAMPLES.forFailures) return cloud;
+  if (own.length < LEAST_SAMPLES.forFailures || region.stackUp) return cloud;
   // Where hundreds of variables blur the boundary, every margin tells of it, and the few failures mislead.
   const isBlurred = isDear(region) && !region.corner && own.length >= LEAST_SAMPLES.forMargins;
   const profile = isBlurred ? fitProfile(region, own) : undefined;

@@ -101,8 +101,15 @@ function spanOf(directions: Vector[]): Space {
   };
 }
 
-function layersOf({ directions, means, spreads, wedge }: Cloud, whole: number): Component[] {
+function layersOf({ directions, means, spreads, wedge, region }: Cloud, whole: number): Component[] {
   const space = spanOf(directions);
+  if (region.stackUp) {
+    const { share, spread } = LAYERS.at(-1)!;
+    return [
+      ...layersOfStackUp(region.stackUp, whole * (1 - share)),
+      normalComponent(whole * share, space, means, spreads.map(spread)),
+    ];
+  }
   return LAYERS.map(({ share, spread }, layer) =>
     wedge && layer === 0
       ? componentOf(whole * share, spanOf(wedge.directions), wedge)

@@ -91,7 +91,8 @@ function isClearVerdict(tally: Tally, { atlas, unseen }: Survey): boolean {
   const { factor, effective } = CLEAR_VERDICT;
   if (!verdict || tally.effectiveCount < effective) return false;
   const wider = { passBelow: verdict.passBelow / factor, failAbove: verdict.failAbove * factor };
-  return verdictOn(tally.estimate(unseen), wider) !== undefined;
+  const side = verdictOn(tally.estimate(unseen), wider);
+  return side === 'fail' || (side === 'pass' && !(tally.isStarved && atlas.probability > wider.passBelow));
 }
 
 export function describe(tally: Tally, survey: Survey): Finding {

@@ -1,13 +1,17 @@
 import type { Warning } from '../../../protocol/estimate';
 import { logNormalInterval } from '../../../stats/intervals';
+import { normalTail } from '../../../stats/normal';
 import { bound, fails, type Finding, type Sample, type WeightedSample } from '../../problem';
 import { SampleStore } from '../../sample-store';
+import { depthOf } from '../region';
 import { Control } from './control';
 import type { Mixture } from './mixture';
 
 const LEAST_EFFECTIVE = 30;
 /** No one sample may carry more than this of the estimate. */
 const HEAVIEST_SHARE = 0.09;
+/** A region that may have this share of the rate needs so many failures, unless so many samples have found none. */
+const STARVED = { share: 0.15, failures: 4, samples: 300 };
 
 /** The importance-sampling estimate from one fixed mixture. */
 export class Tally {
@@ -15,6 +19,7 @@ export class Tally {
   heaviest?: WeightedSample;
   /** Each cloud's part of the failures' weight. */
   readonly parts: number[];
+  private readonly visits: { samples: number; failures: number }[];
   private inShell = 0;
   private total = 0;
   private squares = 0;
@@ -27,6 +32,7 @@ export class Tally {
   ) {
     this.store = new SampleStore(dimension);
     this.control = new Control(mixture.stackUp ? [] : mixture.clouds.map(({ region }) => region));
+    this.visits = mixture.clouds.map(() => ({ samples: 0, failures: 0 }));
     this.parts = mixture.clouds.map(() => 0);
   }
 
@@ -57,13 +63,32 @@ export class Tally {
   }
 
   get isHealthy(): boolean {
-    return this.effectiveCount >= LEAST_EFFECTIVE && this.heaviest!.weight <= HEAVIEST_SHARE * this.total;
+    return (
+      this.effectiveCount >= LEAST_EFFECTIVE &&
+      this.heaviest!.weight <= HEAVIEST_SHARE * this.total &&
+      !this.isStarved
+    );
+  }
+
+  /** Even weights say nothing of a region whose samples all pass. */
+  get isStarved(): boolean {
+    const matters = (STARVED.share * this.total) / this.count;
+    return this.mixture.clouds.some(
+      ({ region }, c) =>
+        this.visits[c].failures < STARVED.failures &&
+        this.visits[c].samples < STARVED.samples &&
+        normalTail(depthOf(region)) > matters,
+    );
   }
 
   add(samples: Sample[]): void {
     for (const sample of samples) {
       const { weight, parts, inShell } = this.mixture.weigh(sample.point);
       this.count++;
+      this.visits.forEach((visits, c) => {
+        visits.samples += parts[c];
+        if (fails(sample)) visits.failures += parts[c];
+      });
       this.store.add(sample, weight);
       this.control.add(sample.point, weight, fails(sample));
       if (!fails(sample)) continue;

@@ -136,6 +136,7 @@ function* settled(task: SearchTask, limit: number, walls: Wall[]): Steps<{ regio
       corner,
       roughness,
       isFlat: most < ON_BOUNDARY / 4,
+      bendsAway: most > ON_BOUNDARY,
     },
     worst: most > FALSE_WALL + 2 * task.noise[limit] ? walls[misses.indexOf(most)] : undefined,
   };

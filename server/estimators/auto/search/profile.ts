@@ -16,6 +16,8 @@ const TOO_FAR = 0.9;
 /** A boundary that no sample finds further off than this, beside their noise, is a plane. */
 const FLAT_WITHIN = 0.03;
 
+/** Samples that cross so many sigmas beyond the centre show a boundary that bends away from nominal. */
+const BENDS_AWAY = 0.3;
 const SAMPLES_PER_VARIABLE = 2.5;
 
 export type Profile = Pick<Region, 'offset' | 'roughness'>;
@@ -41,7 +43,8 @@ export function* profiled(task: SearchTask, region: Region): Steps<Region> {
     if (!(slope > 0 && Number.isFinite(slope))) break;
     const crossings = samples.map(({ margins }, i) => places[i] + margins[limit] / slope);
     const profile = profileOf(region, crossings);
-    if (!profile) break;
+    if (!profile)
+      return median(crossings) > norm(region.centre) + BENDS_AWAY ? { ...region, bendsAway: true } : result;
     const isFlat = crossings.every(
       (crossing) => Math.abs(crossing - region.offset) < FLAT_WITHIN + 5 * noise,
     );
@@ -89,7 +92,7 @@ function profileOf({ centre }: Region, crossings: number[]): Profile | undefined
   const quartile = quantile(crossings, 0.25);
   const roughness = Math.max(0, offset - mean(crossings.filter((crossing) => crossing <= quartile))) / 1.15;
   // A boundary that bends away from nominal is no further where it matters.
-  return offset <= norm(centre) + 0.3 && roughness <= 1
+  return offset <= norm(centre) + BENDS_AWAY && roughness <= 1
     ? { offset: Math.max(0.1, offset), roughness }
     : undefined;
 }

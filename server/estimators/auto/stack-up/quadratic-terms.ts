@@ -49,5 +49,5 @@ export function* fitQuadratic(task: SearchTask, limit: number, variables: number
     const slope = dot(axis, coefficients);
     return CELL_CENTRES.map((y) => (slope + realEigenvalues[i] * y) * y);
   });
-  return { terms: { variables, axes, tables }, scale };
+  return { terms: { variables, axes, tables }, scale, base: task.nominal };
 }

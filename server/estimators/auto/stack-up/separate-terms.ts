@@ -1,6 +1,5 @@
 // A stack-up whose terms are the variables themselves, each measured along its own axis.
 import { sum } from '../../../stats/summary';
-import { axis, scaled } from '../../../stats/vectors';
 import type { Sample, Steps } from '../../problem';
 import { inParallel } from '../../steps';
 import type { SearchTask } from '../search/noise';
@@ -13,53 +12,76 @@ export type Scale = (loss: number) => number;
 export interface Fit {
   terms: Terms;
   scale: Scale;
+  /** Losses are reckoned from its margin. */
+  base: Sample;
 }
 
 export const PLAIN: Scale = (loss) => loss;
 /** For the root of a sum. */
 export const SQUARED: Scale = (loss) => loss * Math.abs(loss);
 
-const SPLITS = { count: 6, sigma: 1.7 };
+const SPLITS = { count: 6, aroundNominal: 1.7, aroundFailure: 0.7 };
 /** Of the harm's size: two halves of the variables may miss their joint effect by this much. */
 const ADDS_UP = 0.03;
-/** Every axis is measured at the first, and one that is no parabola at the second too, on the side that harms. */
-const KNOTS = { first: [1.7, 4.7], further: [3.3, 6] };
+/** Every axis is measured at the first. A side that is no parabola gets more, as it levels off or as its harm grows. */
+const KNOTS = { first: [1.7, 4.7], levelling: [0.8, 2.7], growing: [3.3, 6] };
 const PARABOLA_WITHIN = 0.03;
-export const SIMULATIONS_PER_VARIABLE = 6;
+/** A side levels off if its far effect is under this many times its near one. */
+const LEVELLING = 1.6;
+export const SIMULATIONS_PER_VARIABLE = 9;
 
-/** Nothing, if the variables' effects do not add up on any scale. */
-export function* fitSeparately(task: SearchTask, limit: number, variables: number[]): Steps<Fit | undefined> {
-  const lossOf = ({ margins }: Sample): number => task.nominal.margins[limit] - margins[limit];
-  const scale = yield* scaleThatAdds(task, variables, lossOf);
+/** The terms are measured from `base`, one variable at a time. Nothing, if their effects do not add up on any scale. */
+export function* fitSeparately(
+  task: SearchTask,
+  limit: number,
+  variables: number[],
+  base = task.nominal,
+): Steps<Fit | undefined> {
+  const lossOf = ({ margins }: Sample): number => base.margins[limit] - margins[limit];
+  const scale = yield* scaleThatAdds(task, variables, base, lossOf);
   if (!scale) return undefined;
   function* harmsAt(variable: number, places: number[]): Steps<number[][]> {
-    const samples = yield places.map((place) => scaled(axis(task.dimension, variable), place));
-    return samples.map((sample, i) => [places[i], scale!(lossOf(sample))]);
+    const moved = places.filter((place) => place !== base.point[variable]);
+    const samples = yield moved.map((place) => base.point.with(variable, place));
+    return places.map((place) => [
+      place,
+      moved.includes(place) ? scale!(lossOf(samples[moved.indexOf(place)])) : 0,
+    ]);
   }
   function* knotsOf(variable: number): Steps<number[][]> {
     const [near, far] = KNOTS.first;
-    const first = yield* harmsAt(variable, [-far, -near, near, far]);
-    const inner = [first[1], [0, 0], first[2]];
-    const odd = [first[0], first[3]].filter(
-      ([place, harm]) => harm > 0 && Math.abs(through(inner, place) - harm) > PARABOLA_WITHIN * harm,
-    );
-    const further = odd.flatMap(([place]) => KNOTS.further.map((knot) => Math.sign(place) * knot));
-    return [...first, [0, 0], ...(yield* harmsAt(variable, further))].sort(([a], [b]) => a - b);
+    const first = yield* harmsAt(variable, [-far, -near, 0, near, far]);
+    const [inner, level] = [first.slice(1, 4), first[2][1]];
+    const further = [0, 4].flatMap((end) => {
+      const [place, harm] = first[end];
+      const [effect, nearEffect] = [harm - level, first[end === 0 ? 1 : 3][1] - level];
+      if (!(Math.abs(through(inner, place) - harm) > PARABOLA_WITHIN * Math.abs(effect))) return [];
+      const knots =
+        Math.abs(effect) < LEVELLING * Math.abs(nearEffect)
+          ? KNOTS.levelling
+          : effect > 0
+            ? KNOTS.growing
+            : [];
+      return knots.map((knot) => Math.sign(place) * knot);
+    });
+    return [...first, ...(yield* harmsAt(variable, further))].sort(([a], [b]) => a - b);
   }
   const knots = yield* inParallel(variables.map(knotsOf));
   if (!knots.flat(2).every(Number.isFinite)) return undefined;
-  return { terms: { variables, tables: knots.map(tableOf) }, scale };
+  return { terms: { variables, tables: knots.map(tableOf) }, scale, base };
 }
 
 function* scaleThatAdds(
   task: SearchTask,
   variables: number[],
+  base: Sample,
   lossOf: (sample: Sample) => number,
 ): Steps<Scale | undefined> {
-  const { random, dimension } = task;
-  const splits = random.points(SPLITS.count, dimension, SPLITS.sigma).map((point) => {
-    const [whole, one, other] = [0, 1, 2].map(() => new Float64Array(dimension));
-    for (const i of variables) whole[i] = (random.uniform() < 0.5 ? one : other)[i] = point[i];
+  const { random, dimension, nominal } = task;
+  const sigma = base === nominal ? SPLITS.aroundNominal : SPLITS.aroundFailure;
+  const splits = random.points(SPLITS.count, dimension, sigma).map((move) => {
+    const [whole, one, other] = [0, 1, 2].map(() => base.point.slice());
+    for (const i of variables) whole[i] = (random.uniform() < 0.5 ? one : other)[i] = base.point[i] + move[i];
     return [whole, one, other];
   });
   const losses = (yield splits.flat()).map(lossOf);
@@ -79,21 +101,21 @@ function* scaleThatAdds(
       (loss) =>
         Math.expm1((0.05 * 1.025 ** i * loss) / size),
   );
-  const [best] = [PLAIN, SQUARED, ...exponentials]
+  const [best] = (base === nominal ? [PLAIN, SQUARED, ...exponentials] : [PLAIN])
     .map((scale) => ({ scale, misfit: misfitOf(scale) }))
     .filter(({ misfit }) => misfit < ADDS_UP)
     .sort((a, b) => a.misfit - b.misfit);
   return best?.scale;
 }
 
-/** The nearest four knots give each cell its value. Beyond the last, a term that has turned over stays level. */
+/** The nearest four knots give each cell its value. Beyond the last, only a harm that is still growing goes on. */
 function tableOf(knots: number[][]): Float64Array {
   return CELL_CENTRES.map((place) => {
     const after = knots.findIndex(([knot]) => knot > place);
     if (after > 0)
       return through(knots.slice(Math.min(Math.max(0, after - 2), knots.length - 4)).slice(0, 4), place);
     const end = after === 0 ? knots.slice(0, 3) : knots.slice(-3).reverse();
-    return end[0][1] > Math.max(0, end[1][1]) ? Math.max(end[0][1], through(end, place)) : end[0][1];
+    return end[0][1] > end[1][1] ? Math.max(end[0][1], through(end, place)) : end[0][1];
   });
 }
 

@@ -99,7 +99,9 @@ export class Atlas {
 
   private *addGuesses(region: Region): Steps<void> {
     const { task, guessedFrom } = this;
-    if (this.regions.length <= 2) this.addAll(yield* findOpposite(task, region, this.regions));
+    const strays: Sample[] = [];
+    if (this.regions.length <= 2) this.addAll(yield* findOpposite(task, region, this.regions, strays));
+    for (const stray of strays) yield* this.trace(stray);
     // Two searches side by side would try the same twins.
     if (guessedFrom.size > 0) return;
     guessedFrom.add(region);
@@ -113,7 +115,10 @@ export class Atlas {
     if (profiles.length >= MOST_PROFILES || depthOf(found) > this.relevantWithin + 1)
       return this.likeProfiled(found);
     let region = yield* profiled(task, found);
-    const isOff = region === found ? found.isSmooth : region.roughness > ROUGH + 2 * task.noise[region.limit];
+    const isOff =
+      region === found || region.bendsAway
+        ? found.isSmooth
+        : region.roughness > ROUGH + 2 * task.noise[region.limit];
     const isUnpolished = isOff && isDear(region);
     if (isUnpolished && !task.verdict && profiles.length < 2 && depthOf(region) <= this.relevantWithin)
       region = yield* this.polished(region);

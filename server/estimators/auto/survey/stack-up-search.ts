@@ -2,6 +2,7 @@
 import { mean, variance } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
 import type { Sample, Steps } from '../../problem';
+import { inParallel, sampleAt } from '../../steps';
 import { actingVariables, depthOf, type Region } from '../region';
 import { fitQuadratic, samplesForQuadratic } from '../stack-up/quadratic-terms';
 import { fitSeparately, SIMULATIONS_PER_VARIABLE, type Fit } from '../stack-up/separate-terms';
@@ -11,6 +12,7 @@ import type { Atlas } from './atlas';
 const MOST_VARIABLES = { separate: 600, quadratic: 44 };
 /** A fit takes at most this part of the budget that is left. */
 const BUDGET_SHARE = 0.3;
+const MOST_BENT = 4;
 const CHECK = { samples: 24, rounds: 3 };
 /** In units that change the rate by a factor of e: how far off a fit may be in the mean, in its spread, and at a region. */
 const MISFIT = { mean: 0.3, spread: 0.6, atCentre: 2 };
@@ -29,6 +31,7 @@ interface Attempt {
 
 export class StackUpSearch {
   private readonly tried = new Set<Attempt['fit']>();
+  private readonly fitted = new Set<Region>();
 
   constructor(private readonly atlas: Atlas) {}
 
@@ -41,6 +44,36 @@ export class StackUpSearch {
     return relevant.length === 0
       ? regions.length > 1
       : relevant.filter(isCurved).length > Math.max(1, relevant.length / 2);
+  }
+
+  /** Gives each of a few regions that bend away, as sums of tolerances do, a stack-up of its own around its centre. */
+  *fitBentRegions(): Steps<boolean> {
+    const { task, relevant, regions } = this.atlas;
+    const bent = relevant.filter((region) => region.bendsAway && !this.fitted.has(region));
+    if (bent.length === 0 || relevant.length > MOST_BENT) return false;
+    task.report('Fitting the shape of the failure');
+    const allowance = (BUDGET_SHARE * task.remaining) / bent.length;
+    const stackUps = yield* inParallel(bent.map((region) => this.fitAround(region, allowance)));
+    bent.forEach((region, i) => {
+      if (stackUps[i])
+        regions[regions.indexOf(region)] = {
+          ...region,
+          stackUp: stackUps[i],
+          bendsAway: false,
+          corner: undefined,
+        };
+    });
+    return stackUps.some((stackUp) => stackUp);
+  }
+
+  private *fitAround(region: Region, allowance: number): Steps<StackUp | undefined> {
+    const { limit, normals, centre } = region;
+    this.fitted.add(region);
+    const variables = actingVariables(normals);
+    if (variables.length < 2 || costOf(SIMULATIONS_PER_VARIABLE * variables.length) > allowance)
+      return undefined;
+    const fitted = yield* fitSeparately(this.atlas.task, limit, variables, yield* sampleAt(centre));
+    return fitted && (yield* this.checked(limit, fitted));
   }
 
   *tryAll(): Steps<boolean> {
@@ -96,16 +129,16 @@ export class StackUpSearch {
         !this.tried.has(fit) &&
         length > 1 &&
         length <= MOST_VARIABLES[fit === fitSeparately ? 'separate' : 'quadratic'] &&
-        cost + CHECK.samples * (CHECK.rounds + 1) < BUDGET_SHARE * task.remaining,
+        costOf(cost) < BUDGET_SHARE * task.remaining,
     );
   }
 
   /** Holds a fit against the circuit at the failures that it foresees, and moves its limit by what they show. */
-  private *checked(limit: number, { terms, scale }: Fit): Steps<StackUp | undefined> {
-    const { nominal, dimension, random } = this.atlas.task;
-    const limitOfHarm = scale(nominal.margins[limit]);
+  private *checked(limit: number, { terms, scale, base }: Fit): Steps<StackUp | undefined> {
+    const { dimension, random } = this.atlas.task;
+    const limitOfHarm = scale(base.margins[limit]);
     const excessOf = ({ margins }: Sample): number =>
-      scale(nominal.margins[limit] - margins[limit]) - limitOfHarm;
+      scale(base.margins[limit] - margins[limit]) - limitOfHarm;
     for (let round = 0, shift = 0; round < CHECK.rounds; round++) {
       const stackUp = new StackUp(limit, terms, limitOfHarm - shift);
       const { probability, steepness } = stackUp;
@@ -127,4 +160,8 @@ export class StackUpSearch {
     }
     return undefined;
   }
+}
+
+function costOf(samplesOfFit: number): number {
+  return samplesOfFit + CHECK.samples * (CHECK.rounds + 1);
 }

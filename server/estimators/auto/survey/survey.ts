@@ -50,6 +50,7 @@ export class Survey {
     const decidesFail = (): boolean =>
       mayEndEarly && atlas.probability > VERDICT_ROOM * (task.verdict?.failAbove ?? Infinity);
     for (let blind = 0; ;) {
+      if (!task.verdict) yield* this.stackUps.fitBentRegions();
       task.report('Scouting for other ways to fail');
       const round = yield* scout(atlas, {
         depth: this.depthToScout,

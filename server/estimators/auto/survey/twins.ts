@@ -1,13 +1,14 @@
 // Guesses from symmetry. Equal cells have their variables in the same order, so one cell's way to fail, moved along by
 // a cell's worth of variables, is the next one's; and an offset fails on both sides. Each guess is checked by simulation.
 import { distance, norm, scaled, unit, type Vector } from '../../../stats/vectors';
-import type { Steps } from '../../problem';
+import type { Sample, Steps } from '../../problem';
 import { inParallel, sampleAt } from '../../steps';
 import { actingVariables, FEW, regionAt, type Region } from '../region';
 import { fallsAlong } from '../search/alignment';
 import { narrow } from '../search/boundary';
 import { regionAcross } from '../search/design-point';
 import type { SearchTask } from '../search/noise';
+import { Wedge } from '../wedge';
 
 /** Of the centre's distance: a twin this near to it is the same, and one further off than that adds little. */
 const TOLERANCE = { equal: 0.04, unequal: 0.25 };
@@ -39,14 +40,25 @@ export function* findTwins(task: SearchTask, region: Region, known: Region[]): S
   return (yield* inParallel(unknown.map((guess) => likeIt(task, region, guess)))).flat();
 }
 
-/** The region on the other side of nominal, if there is one. */
-export function* findOpposite(task: SearchTask, region: Region, known: Region[]): Steps<Region[]> {
-  const isWorthTrying = !region.corner && !regionAt(scaled(region.centre, -1), known);
-  return isWorthTrying ? yield* likeIt(task, region, scaled(region.direction, -1)) : [];
+/** The region on the other side of nominal, if it is much like this one. A failure there that is not goes into `strays`. */
+export function* findOpposite(
+  task: SearchTask,
+  region: Region,
+  known: Region[],
+  strays: Sample[],
+): Steps<Region[]> {
+  if (regionAt(scaled(region.centre, -1), known)) return [];
+  const opposite = yield* likeIt(task, region, scaled(region.direction, -1), strays);
+  const mirrored = region.corner?.walls.map(({ normal, offset }) => ({ normal: scaled(normal, -1), offset }));
+  return opposite.map((own) =>
+    own.corner && mirrored
+      ? { ...own, corner: new Wedge(mirrored), normals: mirrored.map(({ normal }) => normal) }
+      : own,
+  );
 }
 
 /** The region in this direction, if it is much like `region`. */
-function* likeIt(task: SearchTask, region: Region, direction: Vector): Steps<Region[]> {
+function* likeIt(task: SearchTask, region: Region, direction: Vector, strays?: Sample[]): Steps<Region[]> {
   const { limit } = region;
   const radius = norm(region.centre);
   const at = (factor: number): ReturnType<typeof sampleAt> => sampleAt(scaled(direction, factor * radius));
@@ -55,15 +67,27 @@ function* likeIt(task: SearchTask, region: Region, direction: Vector): Steps<Reg
   if (failing.margins[limit] < 0) {
     failing = yield* at(1 - TOLERANCE.equal);
     if (failing.margins[limit] >= 0)
-      return [{ ...region, centre: scaled(direction, radius), direction, normals: [direction] }];
+      return [
+        { ...region, centre: scaled(direction, radius), direction, normals: [direction], stackUp: undefined },
+      ];
   } else {
     [passing, failing] = [failing, yield* at(1 + TOLERANCE.unequal)];
     if (failing.margins[limit] >= 0) return [];
   }
   const crossing = yield* narrow({ passing, failing }, limit);
-  if (!(yield* fallsAlong(task, crossing.failing, limit, direction))) return [];
+  if (!(yield* fallsAlong(task, crossing.failing, limit, direction))) {
+    strays?.push(crossing.failing);
+    return [];
+  }
   const found = regionAcross(task, crossing, limit, [direction]);
-  return [{ ...found, offset: found.offset - (radius - region.offset), roughness: region.roughness }];
+  return [
+    {
+      ...found,
+      offset: found.offset - (radius - region.offset),
+      roughness: region.roughness,
+      bendsAway: region.bendsAway,
+    },
+  ];
 }
 
 function shifted(vector: Vector, by: number): Vector {
