@@ -1,4 +1,5 @@
 // A small seeded part of `npm run bench -- hard` and `guidance`.
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { normalTail } from '../../server/stats/normal';
 import { axis } from '../../server/stats/vectors';
@@ -74,6 +75,48 @@ describe('auto on hard kinds', () => {
     }
     expect(held.filter(Boolean).length / held.length).toBeGreaterThanOrEqual(
       leastCoverage(0.95, held.length),
+    );
+  });
+
+  it('keeps to any budget, and to a sound interval, whatever the margin', async () => {
+    const odd = [
+      { dimension: 1, margins: (x) => 4 - Math.abs(x[0]) },
+      { dimension: 5, margins: () => 1 },
+      { dimension: 5, margins: () => [0, Infinity] },
+      { dimension: 5, margins: (x) => [x[0] > 1.5 ? NaN : 3 - x[1], 1e-300 * (5 - x[2])] },
+      { dimension: 3, margins: (x) => 1e300 * (4 - x[0]) },
+      { dimension: 8, margins: (x) => Math.exp(-50 * x[0]) - Math.exp(-200) },
+    ].map((problem) => ({ ...problem, probability: 0 }));
+    const problems = [
+      ...odd,
+      ...['Two equal conditions of 40', 'Steps of half a sigma', '12 squares', 'Spread of 16'].map(
+        (name) => HARD[name],
+      ),
+    ];
+    const runs = fc.record({
+      problem: fc.constantFrom(...problems),
+      seed: fc.nat(1000),
+      budget: fc.integer({ min: 2, max: 900 }),
+      max: fc.constantFrom(undefined, 0.3, 1e-4, 1e-9),
+    });
+    await fc.assert(
+      fc.asyncProperty(runs, async ({ problem, seed, budget, max }) => {
+        const { evaluations, probability, interval } = await solve(
+          'auto',
+          problem,
+          seed,
+          budget,
+          undefined,
+          max,
+        );
+        expect(evaluations).toBeLessThanOrEqual(budget);
+        expect([probability > 0, interval[0] <= probability, probability <= interval[1]]).toEqual([
+          true,
+          true,
+          true,
+        ]);
+      }),
+      { seed: 1, numRuns: 150 },
     );
   });
 

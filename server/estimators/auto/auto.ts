@@ -97,13 +97,13 @@ function* measure(survey: Survey, ending: Ending | undefined, earlier?: Tally): 
 
   // More ways to fail can only add to the rate, so the lower end holds, and with it a Fail.
   const atLeast: Finding = { ...finding, interval: [finding.interval[0], 1] };
-  if (ending !== 'enough')
+  const isFail = task.verdict && verdictOn(finding, task.verdict) === 'fail';
+  if (ending !== 'enough' || (!isFail && task.remaining < tally.count))
     return {
       ...(survey.isNearlyComplete ? finding : atLeast),
       doubts: [...finding.doubts, UNFINISHED_SURVEY],
     };
-  if (verdictOn(finding, task.verdict!) !== 'fail')
-    return yield* measure(survey, yield* explore(survey, [], false));
+  if (!isFail) return yield* measure(survey, yield* explore(survey, [], false));
   return {
     ...atLeast,
     summary: `${finding.summary} That decides, so other ways to fail were not looked for.`,

@@ -27,7 +27,7 @@ export class Atlas {
   /** Stands in for regions without number. */
   stackUp?: StackUp;
   private readonly profiles: Region[] = [];
-  private readonly guessedFrom = new Set<Region>();
+  private isGuessing = false;
 
   constructor(readonly task: SearchTask) {}
 
@@ -98,15 +98,15 @@ export class Atlas {
   }
 
   private *addGuesses(region: Region): Steps<void> {
-    const { task, guessedFrom } = this;
+    const { task } = this;
     const strays: Sample[] = [];
     if (this.regions.length <= 2) this.addAll(yield* findOpposite(task, region, this.regions, strays));
     for (const stray of strays) yield* this.trace(stray);
     // Two searches side by side would try the same twins.
-    if (guessedFrom.size > 0) return;
-    guessedFrom.add(region);
+    if (this.isGuessing) return;
+    this.isGuessing = true;
     this.addAll(yield* findTwins(task, region, this.regions));
-    guessedFrom.delete(region);
+    this.isGuessing = false;
   }
 
   private *measured(found: Region): Steps<Region> {

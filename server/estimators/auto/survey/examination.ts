@@ -140,7 +140,7 @@ export class Examination {
       .slice(this.knownBefore)
       .find((region) => isInside(sample.point, region, 0.9));
     if (!holder) return sample;
-    if (holder) this.repeats.push(holder);
+    this.repeats.push(holder);
     const point = steerClear(
       sample.point.slice(),
       sigma,
