@@ -114,7 +114,7 @@ export function worstCaseSection({ guidance: { worstCases = [] } }: Estimate, { 
   return section(
     'worst-case',
     'Worst found within the tolerances',
-    table(['Spec', 'Limit', 'Worst value', 'There it'], rows),
+    table(['Spec', 'Limit', 'Worst value', 'Result'], rows),
     element(
       'p',
       'note',

@@ -72,11 +72,11 @@ export async function probeLimit(
   );
   const rate = probability * sum(own.map(({ share }) => share));
   if (own.length === 0 || Math.max(rate, wanted) > 0.3) return undefined;
-  const gain = sigmaOf(wanted) ** 2 - sigmaOf(rate) ** 2;
-  const aims = own.map(({ point, share }) => ({
-    point: scaled(point, Math.sqrt(Math.max(0.01, 1 + gain / dot(point, point)))),
-    share,
-  }));
+  const [from, to] = [sigmaOf(rate), sigmaOf(wanted)];
+  // Many regions each lie further out than their joint rate says, and one that bends away lies nearer.
+  const factorFor = (radius: number): number =>
+    radius < from ? to / from : Math.sqrt(1 + (to ** 2 - from ** 2) / radius ** 2);
+  const aims = own.map(({ point, share }) => ({ point: scaled(point, factorFor(norm(point))), share }));
   const samples = await sampleAround(aims, random, simulate);
   return samples.length > 0
     ? evidenceOf({ samples, probability: 1, interval: [0, 1], relativeError: null })

@@ -8,7 +8,7 @@ import { searchTaskWith, type SearchTask } from './search/noise';
 import { leadBeyond, type Lead } from './survey/leads';
 
 /** The limits are moved to where the rate looks this many times below the threshold, if it looks lower than the second. */
-const BELOW = { moved: 300, own: 1e4 };
+const BELOW = { moved: 300, own: 1e6 };
 const MOST_LEADS = 6;
 
 /** Nothing, unless that shows the rate to be below `passBelow`. `estimate` is given the tightened problem. */

@@ -26,7 +26,9 @@ const LEAST = { step: 0.3, gain: 0.01 };
 /** A boundary that is met this near to where its tangent plane said, and this far from where that was laid, is flat. */
 const FLAT = { error: 0.02, across: 2 };
 const MANY_PLANES = 3;
+/** A region in which this part of the variables acts. */
 const DENSE = 0.8;
+const ROUGH = 0.01;
 /** Far out, only the variables with this share of the gradient are told apart. */
 const IDLE_FAR_OUT = 0.12;
 
@@ -60,6 +62,8 @@ export function* findRegion(task: SearchTask, search: Search): Steps<Region> {
     if (twin) return twin;
     const isOnNormal = !wasCoarse && normals.length > 0 && dot(centre, normals.at(-1)!) > 0.99 * radius;
     const isFar = radius > relevantWithin + 2;
+    // A rough margin's gradient costs more than a verdict gains by it.
+    if (task.verdict && isOnNormal && task.noise[limit] > ROUGH) break;
     if (!isDear({ normals })) {
       if (isOnNormal && isFar && step > 1) break;
     } else if (step >= MOST_STEPS.dear) {

@@ -8,7 +8,7 @@ import type { Sample, Steps } from '../../problem';
 import { regionAround, type Region } from '../region';
 import type { SearchTask } from './noise';
 
-const SAMPLES = 13;
+const SAMPLES = { forError: 13, forVerdict: 6 };
 /** The margin's slope is taken over this distance on each side, or more as it is noisy. */
 const SPAN = { least: 0.15, most: 0.8, perNoise: 6 };
 /** Samples this far from the boundary are drawn again, nearer to it. */
@@ -27,12 +27,13 @@ export function* profiled(task: SearchTask, region: Region): Steps<Region> {
   const { direction, limit } = region;
   const noise = task.noise[limit];
   const span = clamp(SPAN.perNoise * noise, SPAN.least, SPAN.most);
+  const count = task.verdict ? SAMPLES.forVerdict : SAMPLES.forError;
   let result = region;
   for (let attempt = 0; attempt < 3 && region.isSmooth && !region.corner; attempt++) {
     const { offset } = result;
     // Spread over a staircase's step, the samples average it out.
-    const places = Array.from({ length: SAMPLES }, (_, i) => offset + 6 * noise * (i / (SAMPLES - 1) - 0.5));
-    const points = task.random.points(SAMPLES, task.dimension);
+    const places = Array.from({ length: count }, (_, i) => offset + 6 * noise * (i / (count - 1) - 0.5));
+    const points = task.random.points(count, task.dimension);
     points.forEach((point, i) => addTo(point, direction, places[i] - dot(point, direction)));
     const [near, far, ...samples] = yield [
       scaled(direction, offset - span),
