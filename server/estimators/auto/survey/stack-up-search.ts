@@ -1,9 +1,10 @@
 // When a stack-up is worth the simulations that it takes to fit, and whether the fit can be trusted.
 import { mean, variance } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
-import type { Sample, Steps } from '../../problem';
+import type { Point, Sample, Steps } from '../../problem';
 import { inParallel, sampleAt } from '../../steps';
 import { actingVariables, depthOf, type Region } from '../region';
+import { slopesAt } from '../search/slope';
 import { fitQuadratic, samplesForQuadratic } from '../stack-up/quadratic-terms';
 import { fitSeparately, SIMULATIONS_PER_VARIABLE, type Fit } from '../stack-up/separate-terms';
 import { StackUp } from '../stack-up/stack-up';
@@ -12,6 +13,8 @@ import type { Atlas } from './atlas';
 const MOST_VARIABLES = { separate: 600, quadratic: 44 };
 /** A fit takes at most this part of the budget that is left. */
 const BUDGET_SHARE = 0.3;
+/** Among so many variables, the idle ones are first found in groups. */
+const SCREEN = { above: 100, step: 3, idle: 1e-3 };
 const MOST_BENT = 4;
 const CHECK = { samples: 24, rounds: 3 };
 /** In units that change the rate by a factor of e: how far off a fit may be in the mean, in its spread, and at a region. */
@@ -88,7 +91,11 @@ export class StackUpSearch {
     this.tried.add(fit);
     atlas.task.report('Fitting the shape of the failure');
     const limit = atlas.regions.toSorted((a, b) => depthOf(a) - depthOf(b))[0]?.limit ?? 0;
-    const fitted = yield* fit(atlas.task, limit, variables);
+    const fitted = yield* fit(
+      atlas.task,
+      limit,
+      variables.length > SCREEN.above ? yield* this.screened(limit) : variables,
+    );
     const stackUp = fitted && (yield* this.checked(limit, fitted));
     if (!stackUp) return false;
     const isExplained = (region: Region): boolean =>
@@ -98,6 +105,17 @@ export class StackUpSearch {
     atlas.regions = atlas.regions.filter((region) => !isExplained(region));
     atlas.stackUp = stackUp;
     return true;
+  }
+
+  /** The variables whose large moves do anything. */
+  private *screened(limit: number): Steps<number[]> {
+    const { nominal, random } = this.atlas.task;
+    const change = function* (point: Point): Steps<number[]> {
+      return [(yield* sampleAt(point)).margins[limit] - nominal.margins[limit]];
+    };
+    const query = { at: nominal.point, change, quantities: 1, step: SCREEN.step, idle: SCREEN.idle };
+    const [slope] = yield* slopesAt(query, random);
+    return [...slope.keys()].filter((i) => slope[i] !== 0);
   }
 
   private get next(): Attempt | undefined {
