@@ -1,4 +1,5 @@
 // A better mixture, from the samples of one that has proved poor.
+import { norm } from '../../../stats/vectors';
 import { fails, type Steps, type WeightedSample } from '../../problem';
 import { inParallel, within } from '../../steps';
 import { isDear } from '../region';
@@ -83,6 +84,9 @@ function* withMorePlanes(atlas: Atlas, tally: Tally): Steps<Mixture | undefined>
 function refitted({ noise }: SearchTask, cloud: Cloud, own: WeightedSample[]): Cloud {
   const { region } = cloud;
   if (own.length < LEAST_SAMPLES.forFailures || region.stackUp) return cloud;
+  // A profile that overstates the roughness puts the samples short of the boundary.
+  if (own.length >= LEAST_SAMPLES.forMargins && region.roughness > 0 && !own.some(fails))
+    return cloudAround({ ...region, offset: norm(region.centre), roughness: 0 });
   // Where hundreds of variables blur the boundary, every margin tells of it, and the few failures mislead.
   const isBlurred = isDear(region) && !region.corner && own.length >= LEAST_SAMPLES.forMargins;
   const profile = isBlurred ? fitProfile(region, own) : undefined;

@@ -92,8 +92,7 @@ export class Examination {
     const { sigmas, depth } = this.round;
     // The suspects are ranked, so all that fail at a lower sigma than the next have been examined.
     const meetings = sum(sigmas.map((own) => normalTail(depth / Math.min(own, DRAW_IN.factor * sigma))));
-    const most =
-      ENOUGH.simulations[this.atlas.task.verdict || returns >= ENOUGH.searches ? 'returning' : 'amongFar'];
+    const most = ENOUGH.simulations[returns >= ENOUGH.searches ? 'returning' : 'amongFar'];
     return searches >= ENOUGH.searches && (meetings >= ENOUGH.meetings || simulations >= most);
   }
 

@@ -16,6 +16,8 @@ const BUDGET_SHARE = 0.3;
 /** Among so many variables, the idle ones are first found in groups. */
 const SCREEN = { above: 100, step: 3, idle: 1e-3 };
 const MOST_BENT = 4;
+/** A single variable's effect cannot be told from more noise than this. */
+const MOST_NOISE = 0.02;
 const CHECK = { samples: 24, rounds: 3 };
 /** In units that change the rate by a factor of e: how far off a fit may be in the mean, in its spread, and at a region. */
 const MISFIT = { mean: 0.3, spread: 0.6, atCentre: 2 };
@@ -52,7 +54,9 @@ export class StackUpSearch {
   /** Gives each of a few regions that bend away, as sums of tolerances do, a stack-up of its own around its centre. */
   *fitBentRegions(): Steps<boolean> {
     const { task, relevant, regions } = this.atlas;
-    const bent = relevant.filter((region) => region.bendsAway && !this.fitted.has(region));
+    const bent = relevant.filter(
+      (region) => region.bendsAway && !this.fitted.has(region) && task.noise[region.limit] < MOST_NOISE,
+    );
     if (bent.length === 0 || relevant.length > MOST_BENT) return false;
     task.report('Fitting the shape of the failure');
     const allowance = (BUDGET_SHARE * task.remaining) / bent.length;
