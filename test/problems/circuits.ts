@@ -42,7 +42,7 @@ export const REFERENCE_CIRCUITS: ExampleCircuit[] = [
 ];
 
 /** Its delay is 0.693 RC and half the edge, so it fails at 4.5 sigma. Steps of a tenth of RC make that far less. */
-export const COARSE_RC = `v1 in 0 pulse(0 1 0 1n)
+export const COARSE_RC = `v1 in 0 pulse(0 1 0 1n 1n 1 2)
 r1 in out 1k
 c1 out 0 1n
 .tran 100n 5u ; the edge
