@@ -15,6 +15,7 @@ const mayImport = {
   simulator: ['protocol', 'system', 'netlist', 'study'],
   estimators: ['protocol', 'stats'],
   insight: ['protocol', 'stats', 'estimators'],
+  sizing: ['protocol', 'stats', 'estimators'],
   runs: [
     'protocol',
     'system',
@@ -24,10 +25,11 @@ const mayImport = {
     'simulator',
     'estimators',
     'insight',
+    'sizing',
     'geometry',
     'extraction',
   ],
-  library: ['protocol', 'stats', 'estimators', 'insight'],
+  library: ['protocol', 'stats', 'estimators', 'insight', 'sizing'],
   cli: ['protocol', 'netlist', 'geometry', 'extraction', 'study', 'runs'],
   lsp: ['protocol', 'netlist', 'annotations', 'geometry', 'study', 'runs'],
 };

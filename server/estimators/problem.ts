@@ -96,7 +96,7 @@ type Aim = Pick<Task, 'relError' | 'verdict'>;
 type Precision = Pick<Finding, 'relativeError' | 'probability' | 'interval'>;
 
 /** An interval is looked at after every batch, so it must clear a threshold with half its width to spare. */
-const SPARE_WIDTH = 1.5;
+export const SPARE_WIDTH = 1.5;
 /** A rate that is still undecided at this part of the error asked for is too near to call. */
 const TOO_NEAR = 0.2;
 

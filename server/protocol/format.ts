@@ -62,6 +62,12 @@ function round(value: number, digits: number): number {
 }
 
 /** To SPICE, M is milli. */
-export function spiceNumber(value: number): string {
-  return formatQuantity(value).replace('µ', 'u').replace('M', 'meg');
+export function spiceNumber(value: number, digits = 3): string {
+  return formatQuantity(value, digits).replace('µ', 'u').replace('M', 'meg');
+}
+
+/** " with w=2µ, l=1µ" for a run with `--set`, and otherwise nothing. */
+export function formatSet(set: Record<string, number> = {}): string {
+  const values = Object.entries(set).map(([name, value]) => `${name}=${formatQuantity(value, 6)}`);
+  return values.length > 0 ? ` with ${values.join(', ')}` : '';
 }
