@@ -8,7 +8,7 @@ const args = process.argv.slice(2);
 const suites =
   args[0] && !args[0].startsWith('-')
     ? [args.shift()]
-    : ['auto', 'hard', 'guidance', 'methods', 'papers', 'circuits', 'overhead'];
+    : ['auto', 'hard', 'guidance', 'sizing', 'methods', 'papers', 'circuits', 'overhead'];
 
 for (const suite of suites) {
   const outfile = resolve('dist', `bench-${suite}.js`);

@@ -5,12 +5,13 @@ import { isError } from '../protocol/diagnostic';
 import { formatCount, formatProbability, formatQuantity } from '../protocol/format';
 import type { RunOptions } from '../protocol/run';
 import { loadStudyFor } from '../runs/prepare';
+import { valueOf } from '../study/sizes/tunes';
 import type { Study } from '../study/study';
 import type { Variable } from '../study/variables';
 import { EXIT } from './exit-status';
 import { printDiagnostics, printJson, printLines, table } from './output';
 
-type Checked = Pick<Study, 'specs' | 'corners' | 'diagnostics'> & {
+type Checked = Pick<Study, 'specs' | 'corners' | 'tunes' | 'objective' | 'diagnostics'> & {
   variables: Pick<Variable, 'name' | 'distribution' | 'nominal' | 'sigma'>[];
 };
 
@@ -21,7 +22,7 @@ export async function check(
   options: Partial<RunOptions> & { json?: boolean },
 ): Promise<number> {
   const study = GEOMETRY_FILE.test(file)
-    ? { ...readGeometry(file), specs: [], corners: [] }
+    ? { ...readGeometry(file), specs: [], corners: [], tunes: [] }
     : await loadStudyFor(file, options);
   if (options.json) printJson(describe(study));
   else printLines(summarize(study));
@@ -29,7 +30,7 @@ export async function check(
   return study.diagnostics.some(isError) ? EXIT.input : EXIT.done;
 }
 
-function describe({ variables, specs, corners, diagnostics }: Checked): object {
+function describe({ variables, specs, corners, tunes, objective, diagnostics }: Checked): object {
   return {
     variables: variables.map(({ name, distribution, nominal, sigma }) => ({
       name,
@@ -46,11 +47,16 @@ function describe({ variables, specs, corners, diagnostics }: Checked): object {
       ...place,
     })),
     corners: corners.map(({ name }) => name),
+    tunes: tunes.map((tune) => {
+      const { name, low, high, step, targets } = tune;
+      return { name, value: valueOf(tune), low, high, step, targets: targets.map((target) => target.name) };
+    }),
+    objective: objective?.expression,
     diagnostics,
   };
 }
 
-function summarize({ variables, specs, corners }: Checked): string[] {
+function summarize({ variables, specs, corners, tunes, objective }: Checked): string[] {
   if (variables.length + specs.length === 0) return [];
   const rows = variables
     .slice(0, VARIABLES_LISTED)
@@ -74,5 +80,14 @@ function summarize({ variables, specs, corners }: Checked): string[] {
       ]),
     ),
     ...(corners.length > 0 ? [`Corners: ${corners.map(({ name }) => name).join(', ')}`] : []),
+    ...(tunes.length > 0 ? [`Tuned: ${tunes.length}`] : []),
+    ...table(
+      tunes.map((tune) => [
+        tune.name,
+        formatQuantity(valueOf(tune), 6),
+        `from ${formatQuantity(tune.low, 6)} to ${formatQuantity(tune.high, 6)}`,
+      ]),
+    ),
+    ...(objective ? [`To be least: ${objective.expression}`] : []),
   ];
 }

@@ -7,9 +7,11 @@ import {
   formatSigma,
 } from '../protocol/format';
 import type { Guidance } from '../protocol/guidance';
+import { describeGroup, describeNeed, REMEDIES_ASSUME } from '../protocol/remedy-wording';
 import { table } from './output';
 
 const LISTED = 6;
+const REMEDIES_LISTED = 3;
 
 export function summarizeGuidance({ guidance, relativeError }: Estimate): string[] {
   const section = (title: string, lines: string[]): string[] =>
@@ -39,10 +41,24 @@ export function summarizeGuidance({ guidance, relativeError }: Estimate): string
       : `yield ${formatYield(rate)} (${interval.map(formatYield).join(' to ')})`,
   ]);
   return [
+    ...section(`To reach ${formatProbability(guidance.remedies?.[0]?.target ?? 0)}`, remedyLines(guidance)),
     ...section('Most to blame', [...table(blame, '    '), ...rangeLines(guidance)]),
     ...section('Likeliest failures', table(regions, '    ')),
     ...section('Worst found within the tolerances', table(worstRows(guidance), '    ')),
     ...section('What if', table([...whatIfRows(guidance), ...arrays], '    ')),
+  ];
+}
+
+function remedyLines({ remedies = [] }: Guidance): string[] {
+  const shown = remedies.filter(({ isCombination }, rank) => isCombination || rank < REMEDIES_LISTED);
+  const rows = shown.map((remedy) => [
+    describeGroup(remedy),
+    formatPercent(remedy.share),
+    'refused' in remedy.needed ? `${describeNeed(remedy)}. ${remedy.needed.refused}` : describeNeed(remedy),
+  ]);
+  return [
+    ...table(rows, '    '),
+    ...(shown.some(({ needed }) => 'area' in needed) ? [`    ${REMEDIES_ASSUME}`] : []),
   ];
 }
 
@@ -69,13 +85,15 @@ function worstRows({ worstCases = [] }: Guidance): string[][] {
   ]);
 }
 
-function whatIfRows({ devices, limits }: Guidance): string[][] {
+function whatIfRows({ remedies = [], limits }: Guidance): string[][] {
   const unknown = 'these samples cannot tell';
   return [
-    ...devices
-      .slice(0, 3)
-      .map(({ name, halvedSigma: answer }) => [
-        `${name} with half its sigma`,
+    ...remedies
+      .filter(({ isCombination }) => !isCombination)
+      .slice(0, REMEDIES_LISTED)
+      .map((remedy) => [describeGroup(remedy), remedy.halvedSigma] as const)
+      .map(([name, answer]) => [
+        `${name} with half the sigma`,
         'refused' in answer
           ? unknown
           : `${formatProbability(answer.probability)} (${answer.interval.map(formatProbability).join(' to ')})`,

@@ -3,7 +3,14 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { version } from '../../package.json';
 import { toFailure } from '../protocol/failure';
 import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
-import { DEFAULT_OPTIONS, DEFAULT_SAMPLES, flagOf, OPTION_READERS, type OptionName } from '../study/options';
+import {
+  DEFAULT_OPTIONS,
+  DEFAULT_SAMPLES,
+  flagOf,
+  OPTION_READERS,
+  readSetting,
+  type OptionName,
+} from '../study/options';
 import { check } from './check';
 import { doctor } from './doctor';
 import { EXIT } from './exit-status';
@@ -23,10 +30,10 @@ function runOption(name: OptionName, argument: string, description: string): Opt
   return parsedBy(option, OPTION_READERS[name]);
 }
 
-function parsedBy(option: Option, read: (text: string) => unknown): Option {
-  return option.argParser((text) => {
+function parsedBy<Value>(option: Option, read: (text: string, earlier: Value) => unknown): Option {
+  return option.argParser((text, earlier: Value) => {
     try {
-      return read(text);
+      return read(text, earlier) as Value;
     } catch (error) {
       throw new InvalidArgumentError(`It ${(error as Error).message}`);
     }
@@ -48,31 +55,42 @@ function netlistCommand(name: string, description: string): Command {
     .description(description)
     .argument('<file>', 'an annotated ngspice netlist')
     .option('--json', 'print one JSON document')
-    .option('--allow-shell', 'let the netlist and a .spiceinit beside it run programs and write files');
+    .option('--allow-shell', 'let the netlist and a .spiceinit beside it run programs and write files')
+    .addOption(
+      parsedBy<RunOptions['set']>(
+        new Option('--set <name=value>', 'another value for a .param or a *@tune line; may be repeated'),
+        (text, earlier) => ({ ...earlier, ...readSetting(text) }),
+      ),
+    );
 }
 
 netlistCommand('check', "list a netlist's variables, specs and problems, without simulating")
   .option('--ngspice <path>', 'the ngspice to read it as, where versions differ')
   .action(exitingWith(check));
 
-function runCommand(kind: 'estimate' | 'distribution', description: string, own: Option[]): void {
-  const command = netlistCommand(kind, description);
+const RUN_COMMANDS = {
+  estimate: {
+    name: 'estimate',
+    spec: 'the spec to estimate (default: any spec fails)',
+    corner: 'a *@corner, or "all" for a table of each spec at each',
+  },
+  distribution: { name: 'distribution', spec: 'the spec whose measurement to take', corner: 'a *@corner' },
+  sizing: {
+    name: 'size',
+    spec: 'the one spec to meet (default: all)',
+    corner: 'the one *@corner to meet them at (default: all)',
+  },
+};
+
+function runCommand(kind: keyof typeof RUN_COMMANDS, description: string, own: Option[]): void {
+  const { name, spec, corner } = RUN_COMMANDS[kind];
+  const command = netlistCommand(name, description);
   const common = [
-    runOption(
-      'spec',
-      'name',
-      kind === 'estimate'
-        ? 'the spec to estimate (default: any spec fails)'
-        : 'the spec whose measurement to take',
-    ),
-    runOption(
-      'corner',
-      'name',
-      `a *@corner${kind === 'estimate' ? ', or "all" for a table of each spec at each' : ''}`,
-    ),
-    runOption('method', 'name', METHODS.join(', ')).hideHelp(kind !== 'estimate'),
+    runOption('spec', 'name', spec),
+    runOption('corner', 'name', corner),
+    runOption('method', 'name', METHODS.join(', ')).hideHelp(kind === 'distribution'),
     runOption('relError', 'fraction', 'the standard error to reach, over the estimate').hideHelp(
-      kind !== 'estimate',
+      kind === 'distribution',
     ),
     runOption('seed', 'n', 'the same seed gives the same result'),
     runOption('maxSims', 'n', 'simulations never to exceed'),
@@ -107,6 +125,13 @@ runCommand('estimate', 'estimate the failure rate', [
 runCommand('distribution', 'describe how a measurement is distributed', [
   new Option('--metric <expression>', "what to measure (default: the first spec's expression)"),
   runOption('samples', 'n', `simulations to make (default: ${DEFAULT_SAMPLES})`),
+]);
+
+runCommand('sizing', 'find the *@tune values that meet every max= at every corner', [
+  parsedBy(
+    new Option('--until <aim>', 'for the closing estimates: verdict (default), or error'),
+    OPTION_READERS.until,
+  ),
 ]);
 
 netlistCommand('nominal', 'simulate once with no variation, and show each measure')

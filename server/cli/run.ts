@@ -6,6 +6,7 @@ import { summarizeDistribution } from './distribution-summary';
 import { EXIT } from './exit-status';
 import { printInterruption, printJson, printLines, shortPath } from './output';
 import { ProgressBar } from './progress-bar';
+import { summarizeSizing } from './sizing-summary';
 import { summarizeCorners, summarizeEstimate, summarizeNominal } from './summary';
 
 export async function runAndPrint(
@@ -47,6 +48,7 @@ export async function runAndPrint(
 
 function summarize(result: RunResult | Nominal): string[] {
   if (result.kind === 'nominal') return summarizeNominal(result);
+  if (result.kind === 'sizing') return summarizeSizing(result);
   if (result.kind === 'distribution') return summarizeDistribution(result);
   return result.kind === 'corners' ? summarizeCorners(result) : summarizeEstimate(result);
 }
@@ -54,6 +56,7 @@ function summarize(result: RunResult | Nominal): string[] {
 function exitStatusOf(result: RunResult | Nominal): number {
   if (result.kind === 'nominal') return EXIT.done;
   if (result.status === 'cancelled') return EXIT.interrupted;
+  if (result.kind === 'sizing') return result.status === 'met' ? EXIT.done : EXIT.notBelowMax;
   const estimates = result.kind === 'corners' ? result.rows : result.kind === 'estimate' ? [result] : [];
   return estimates.some(({ requirement }) => requirement && requirement.verdict !== 'pass')
     ? EXIT.notBelowMax

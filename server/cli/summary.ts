@@ -6,9 +6,11 @@ import {
   formatPercent,
   formatProbability,
   formatQuantity,
+  formatSet,
   formatSigma,
 } from '../protocol/format';
 import type { CornerTable, Nominal } from '../protocol/result';
+import { describeCell } from '../protocol/sizing';
 import { summarizeGuidance } from './guidance-summary';
 import { shortPath, table } from './output';
 
@@ -48,7 +50,7 @@ export function summarizeEstimate(estimate: Estimate): string[] {
   );
   if (estimate.audit) rows.push(['Audit', describeAudit(estimate.audit)]);
   return [
-    `${shortPath(estimate.netlist)}: ${estimate.spec === 'any' ? 'any spec' : estimate.spec}${estimate.corner ? ` at ${estimate.corner}` : ''}, ${formatCount(estimate.variables)} variables`,
+    `${shortPath(estimate.netlist)}: ${estimate.spec === 'any' ? 'any spec' : estimate.spec}${estimate.corner ? ` at ${estimate.corner}` : ''}${formatSet(estimate.set)}, ${formatCount(estimate.variables)} variables`,
     '',
     ...table(rows),
     ...summarizeGuidance(estimate),
@@ -59,9 +61,19 @@ export function summarizeEstimate(estimate: Estimate): string[] {
 }
 
 export function summarizeCorners({ netlist, rows, simulations }: CornerTable): string[] {
+  const warnings = warningsOfRows(rows);
+  return [
+    `${shortPath(netlist)}: each spec at each corner, worst first, in ${formatCount(simulations)} simulations`,
+    '',
+    ...tableOfRows(rows),
+    ...(warnings.length > 0 ? ['', ...warnings] : []),
+  ];
+}
+
+export function tableOfRows(rows: Estimate[]): string[] {
   const cells = rows.map(
     ({ corner, spec, probability, interval, relativeError, sigma, status, requirement }) => [
-      corner,
+      corner ?? '',
       spec,
       `${relativeError === null ? 'below ' : ''}${formatProbability(probability)}`,
       interval.map(formatProbability).join(' to '),
@@ -70,15 +82,15 @@ export function summarizeCorners({ netlist, rows, simulations }: CornerTable): s
       requirement?.verdict.toUpperCase() ?? '',
     ],
   );
-  const warnings = rows.flatMap(({ corner, spec, warnings: own }) =>
-    own.map(({ message }) => `warning: ${spec} at ${corner}: ${message}`),
+  const first = rows.length > 0 && rows.every(({ corner }) => corner === undefined) ? 1 : 0;
+  const header = ['Corner', 'Spec', 'Rate', '95% interval', 'Sigma', 'Status', 'Verdict'];
+  return table([header, ...cells].map((row) => row.slice(first)));
+}
+
+export function warningsOfRows(rows: Estimate[]): string[] {
+  return rows.flatMap((row) =>
+    row.warnings.map(({ message }) => `warning: ${describeCell(row)}: ${message}`),
   );
-  return [
-    `${shortPath(netlist)}: each spec at each corner, worst first, in ${formatCount(simulations)} simulations`,
-    '',
-    ...table([['Corner', 'Spec', 'Rate', '95% interval', 'Sigma', 'Status', 'Verdict'], ...cells]),
-    ...(warnings.length > 0 ? ['', ...warnings] : []),
-  ];
 }
 
 export function summarizeNominal({ netlist, specs, measures, log, warnings }: Nominal): string[] {

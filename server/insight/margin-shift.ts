@@ -1,6 +1,6 @@
 // What it would do to a rate if all margins moved as those of a few samples do. It is rough, and tells only the size.
 import type { Margins, Sample, WeightedSample } from '../estimators/problem';
-import { normalTail, sigmaOf } from '../stats/normal';
+import { normalDensity, normalTail, sigmaOf } from '../stats/normal';
 import { mean, sum } from '../stats/summary';
 import { totalWeight, type Evidence } from './evidence';
 
@@ -26,7 +26,7 @@ export class MarginShift {
           ? typical(evidence, count)
           : nearest(evidence).slice(0, count);
     this.depth = sigmaOf(evidence.probability);
-    this.steepness = Math.exp(-(this.depth ** 2) / 2) / Math.sqrt(2 * Math.PI) / evidence.probability;
+    this.steepness = normalDensity(this.depth) / evidence.probability;
   }
 
   /** In the measurement's sigmas, away from failing. `moved` are the chosen samples' new margins. */

@@ -12,7 +12,7 @@ import { tailCurve, type TailPoint } from './tail-curve';
 
 const LEAST_EFFECTIVE = 10;
 /** Beyond this fall, ways to fail that were too rare to be sampled may take over. */
-const GREATEST_FALL = 300;
+export const GREATEST_FALL = 300;
 /** Without a failure to hold the curve, no limit is advised whose rate is less certain than this factor. */
 const MOST_DOUBT = 3;
 const LIKELIER = 2;

@@ -13,10 +13,20 @@ export interface Source {
 export class Sources {
   private readonly cache = new Map<string, { version: string; source: Source }>();
 
-  constructor(private readonly unsaved: (file: string) => string | undefined = () => undefined) {}
+  constructor(
+    private readonly unsaved: (file: string) => string | undefined = () => undefined,
+    /** Reads all but the unsaved files. */
+    private readonly parent?: Sources,
+  ) {}
+
+  /** These files with other texts, and the rest as they are here. */
+  withTexts(texts: Map<string, string>): Sources {
+    return new Sources((file) => texts.get(file), this);
+  }
 
   exists(file: string): boolean {
     if (this.unsaved(file) !== undefined) return true;
+    if (this.parent) return this.parent.exists(file);
     try {
       return statSync(file).isFile();
     } catch {
@@ -29,6 +39,7 @@ export class Sources {
     const key = `${hasTitle}:${file}`;
     try {
       const unsaved = this.unsaved(file);
+      if (unsaved === undefined && this.parent) return this.parent.read(file, hasTitle);
       const version = unsaved ?? versionOnDisk(file);
       const cached = this.cache.get(key);
       if (cached?.version === version) return cached.source;

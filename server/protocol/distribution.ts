@@ -7,6 +7,8 @@ export interface Distribution {
   kind: 'distribution';
   netlist: string;
   corner?: string;
+  /** The values of `--set`, if there were any. */
+  set?: Record<string, number>;
   /** The expression that was measured. */
   metric: string;
   seed: number;

@@ -11,6 +11,8 @@ export interface Estimate {
   /** The spec that was estimated, or `any` when a failure of any of several counts. */
   spec: string;
   corner?: string;
+  /** The values of `--set`, if there were any. */
+  set?: Record<string, number>;
   method: string;
   seed: number;
   /** With status `bound`, this is the upper limit that the samples support, never 0. */

@@ -5,6 +5,8 @@ export interface Guidance {
   /** Most important first. Empty until a few failures have been seen. */
   parameters: ParameterGuidance[];
   devices: DeviceGuidance[];
+  /** What the devices to blame would need, with matched partners together. Absent in a run that was cut short, or stored without it. */
+  remedies?: Remedy[];
   /** The ways to fail, the likeliest first. */
   regions: RegionGuidance[];
   /** What keeping to the parameters' ranges achieves; null if none has a range. */
@@ -37,10 +39,35 @@ export interface DeviceGuidance {
   share: number;
   place: Place;
   /** The rate if all its sigmas were halved, as four times the area does. */
-  halvedSigma: WhatIf<{ probability: number; interval: [low: number, high: number] }>;
+  halvedSigma: HalvedRate;
+  /** The factor on its area, and on its partners', that meets the target rate; null where that alone cannot. Its remedy says why. */
+  areaForTarget: number | null;
 }
 
-/** An answer from reweighted samples, or why they cannot give one. */
+export type HalvedRate = WhatIf<{ probability: number; interval: [low: number, high: number] }>;
+
+/** It assumes that nominal behaviour stays as it is, and that no way to fail takes over that the run did not find. */
+export interface Remedy {
+  /** A device and its matched partners. */
+  devices: string[];
+  /** It is the leading groups all at once. */
+  isCombination?: true;
+  /** What sets their spread. No size sets a `global` one's, such as that of a model's parameter. */
+  lever: 'area' | 'tolerance' | 'global';
+  share: number;
+  place: Place;
+  target: number;
+  /** As it is now, if they have one in common. A relative one is a fraction of nominal. */
+  tolerance?: { key: 'tol' | 'sigma'; value: number; isRelative: boolean };
+  /**
+   * The factors on their sigmas, and so on their area, that meet the target. `isSimulated`: new samples with those
+   * sigmas bore it out. `floor`: the rate that is left however little they vary.
+   */
+  needed: { sigma: number; area: number; isSimulated: boolean } | { refused: string; floor?: number };
+  halvedSigma: HalvedRate;
+}
+
+/** An answer from samples, or why they cannot give one. */
 export type WhatIf<Answer> = Answer | { refused: string };
 
 export interface RegionGuidance {

@@ -4,6 +4,7 @@ import type { Checkup } from './doctor';
 import type { Requirement, Warning } from './estimate';
 import type { Extraction } from './extraction';
 import type { Failure } from './failure';
+import type { Remedy } from './guidance';
 import type { Layout } from './layout';
 import type { RunRecord, RunResult, SampleChoice, StoredRun } from './result';
 import type { ExtractionRequest, Progress, RunEvent, RunOptions, RunRequest } from './run';
@@ -15,6 +16,7 @@ export const GEOMETRY_LANGUAGE_ID = 'fastcap';
 export const ESTIMATE_COMMAND = 'sigmalens.estimate';
 export const DISTRIBUTION_COMMAND = 'sigmalens.distribution';
 export const CORNERS_COMMAND = 'sigmalens.corners';
+export const SIZE_COMMAND = 'sigmalens.size';
 export const NOMINAL_COMMAND = 'sigmalens.nominal';
 export const EXTRACT_COMMAND = 'sigmalens.extract';
 /** Its one argument is a `SpecRequest`. */
@@ -31,7 +33,7 @@ export interface RunTarget {
   corner?: string;
   metric?: string;
   /** For this run alone. What may be executed is only for the settings to say. */
-  options?: Pick<Partial<RunOptions>, 'method' | 'resume' | 'out' | 'relError' | 'maxSims'>;
+  options?: Pick<Partial<RunOptions>, 'method' | 'resume' | 'out' | 'relError' | 'maxSims' | 'set'>;
 }
 
 export function isEnd({ type }: RunEvent): boolean {
@@ -45,10 +47,15 @@ export interface SpecRequest {
 }
 
 /** A spec around a nominal value, with all else that the netlist lacks for an estimate. */
-export interface SpecOffer {
+export interface SpecOffer extends Addition {
   expression: string;
   nominal: number;
-  /** What is added, the spec last. */
+}
+
+export interface Addition {
+  /** The document to edit. */
+  uri: string;
+  /** What is added, the line to show last. */
   lines: string[];
   /** As LSP's `TextEdit`s. */
   edits: { range: Record<'start' | 'end', { line: number; character: number }>; newText: string }[];
@@ -66,6 +73,13 @@ export interface RunSummary extends Pick<RunRecord, 'kind' | 'netlist' | 'starte
   stale: boolean;
 }
 
+/** How a run stands to the netlist as it is now. */
+export interface Freshness {
+  stale: boolean;
+  /** It is a sizing, and the netlist has its sizes. */
+  applied: boolean;
+}
+
 export type ExportFormat = 'html' | 'csv';
 
 /** Custom LSP requests from the extension, by method. */
@@ -74,9 +88,11 @@ export interface ClientRequests {
   'sigmalens/listRuns': { params: { directories: string[] }; result: RunSummary[] };
   /** Empty until a nominal run of the netlist has measured something. */
   'sigmalens/specOffers': { params: { uri: string }; result: SpecOffer[] };
+  /** Null if the netlist has `*@tune` lines. Otherwise lines for these remedies, or by default for its last estimate's. */
+  'sigmalens/tuneOffer': { params: { uri: string; remedies?: Remedy[] }; result: Addition | null };
   /** `uri` is the netlist whose folder and `.spiceinit` to try ngspice with. */
   'sigmalens/doctor': { params: { uri?: string; options: Partial<RunOptions> }; result: Checkup };
-  'sigmalens/openRun': { params: { folder: string }; result: StoredRun & { stale: boolean } };
+  'sigmalens/openRun': { params: { folder: string }; result: StoredRun & Freshness };
   'sigmalens/replay': {
     params: { folder: string; sample: SampleChoice };
     result: { sample: number; netlist: string };
@@ -118,19 +134,18 @@ export interface ServerNotifications {
 }
 
 /** All that the panel shows of a run. */
-export interface RunView {
+export interface RunView extends Partial<Freshness> {
   /** The netlist's name, for display. */
   netlist: string;
   spec?: string;
   state: 'running' | 'cancelling' | 'ended';
-  progress?: Omit<Progress, 'estimate'>;
+  progress?: Omit<Progress, 'estimate' | 'sizing'>;
   notices: Warning[];
   /** Provisional until the run has ended. */
   result?: RunResult;
   failure?: Failure;
   /** Where the run is kept. Replay and export need it. */
   folder?: string;
-  stale?: boolean;
   /** Present when the run extracts a geometry, and filled in as it goes. */
   geometry?: { layout?: Layout; extraction?: Extraction; subcircuit?: string };
 }
@@ -148,6 +163,11 @@ export type PanelAction =
   | { type: 'cancel' }
   | { type: 'runAgain' }
   | { type: 'halveError' }
+  | { type: 'resume' }
+  | { type: 'size'; remedies?: Remedy[] }
+  | { type: 'apply' }
+  /** The netlist as it is now, after Apply. */
+  | { type: 'estimate' }
   | { type: 'reveal'; place: Place }
   /** `row` is the folder of a row of a corner table. */
   | { type: 'replay'; sample: SampleChoice; row?: string }

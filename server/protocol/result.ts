@@ -2,8 +2,9 @@ import type { Distribution } from './distribution';
 import type { Place } from './diagnostic';
 import type { Estimate, SimulatorInfo, Warning } from './estimate';
 import type { RunOptions } from './run';
+import type { Sizing } from './sizing';
 
-export type RunResult = Estimate | Distribution | CornerTable;
+export type RunResult = Estimate | Distribution | CornerTable | Sizing;
 
 /** The JSON of `sigmalens estimate --corner all`. */
 export interface CornerTable {

@@ -3,6 +3,7 @@ import type { Extraction } from './extraction';
 import type { Failure } from './failure';
 import type { Layout } from './layout';
 import type { LogLine, Nominal, RunResult } from './result';
+import type { Sizing } from './sizing';
 
 export const METHODS = [
   'auto',
@@ -33,6 +34,8 @@ export interface RunOptions {
   spec?: string;
   /** A `*@corner`, or `all` for a table of each spec at each. */
   corner?: string;
+  /** Other values for `*@tune` lines and top-level parameters, by name in lower case. */
+  set?: Record<string, number>;
   method: Method;
   seed: number;
   relError: number;
@@ -71,7 +74,7 @@ export interface RunOptions {
 
 export interface RunRequest {
   /** By default an estimate. */
-  kind?: 'estimate' | 'distribution' | 'nominal';
+  kind?: 'estimate' | 'distribution' | 'nominal' | 'sizing';
   /** The netlist's absolute path. */
   file: string;
   /** The text of unsaved files by absolute path; it stands in for what is on disk. */
@@ -92,6 +95,7 @@ export interface Progress {
   maxSimulations: number;
   /** What would be reported if the run were cancelled now. */
   estimate?: Estimate;
+  sizing?: Sizing;
 }
 
 /** What a run tells its owner. The last event is a `result`, a `nominal`, an `extraction` or a `failure`. */

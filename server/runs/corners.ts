@@ -7,6 +7,7 @@ import { runEstimate } from './estimate';
 import { lockFolder } from './lock';
 import { prepare, sourcesOf, type Plan } from './prepare';
 import { beginRecord } from './record';
+import { worstFirst } from './result';
 import type { Finished, RunHooks } from './session';
 import { createRunFolder, FILES, openRun, writeJson } from './store';
 
@@ -88,11 +89,7 @@ async function fillTable(
     if (hooks.signal?.aborted) break;
   }
   if (hooks.signal?.aborted) table.status = 'cancelled';
-  // An upper limit is not a rate, so rows in which nothing failed come last.
-  table.rows.sort(
-    (a, b) =>
-      Number(b.relativeError !== null) - Number(a.relativeError !== null) || b.probability - a.probability,
-  );
+  table.rows.sort(worstFirst);
   writeJson(folder, FILES.result, table);
   return { result: table, folder };
 }

@@ -2,14 +2,20 @@ import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { stringify } from 'csv-stringify/sync';
 import { InputError } from '../protocol/failure';
 import type { CornerTable } from '../protocol/result';
+import type { Sizing } from '../protocol/sizing';
 import { physicalValue } from '../study/variables';
 import { openRun } from './store';
 import { openSamples } from './stored-samples';
 
-/** Writes a run's samples in physical units, or the rows of a table of corners. */
+/** Writes a run's samples in physical units, the rows of a table of corners, or what a sizing changes. */
 export function writeCsv(folder: string, file: string): void {
   const { result } = openRun(folder);
-  const lines = result?.kind === 'corners' ? cornerLines(result) : sampleLines(openSamples(folder));
+  const lines =
+    result?.kind === 'corners'
+      ? cornerLines(result)
+      : result?.kind === 'sizing'
+        ? sizingLines(result)
+        : sampleLines(openSamples(folder));
   let output: number | undefined;
   try {
     output = openSync(file, 'w');
@@ -44,5 +50,23 @@ function cornerLines({ rows }: CornerTable): string[] {
       ({ corner, spec, status, requirement, probability, interval, sigma, simulations }) =>
         `${textCells([corner, spec, status, requirement?.verdict ?? ''])},${[probability, ...interval, sigma ?? '', simulations].join()}\n`,
     ),
+  ];
+}
+
+function sizingLines({ parameters, objective, rows, measurements }: Sizing): string[] {
+  const line = (
+    kind: string,
+    name: string,
+    corner: string | undefined,
+    ...numbers: (number | null)[]
+  ): string => `${textCells([kind, name, corner ?? ''])},${numbers.join()}\n`;
+  return [
+    'kind,name,corner,from,to\n',
+    ...parameters.map(({ name, from, to }) => line('parameter', name, undefined, from, to)),
+    line('objective', objective.expression ?? 'failure rate', undefined, objective.from, objective.to),
+    ...rows.map(({ spec, corner, probability, relativeError }) =>
+      line(relativeError === null ? 'bound' : 'rate', spec, corner, null, probability),
+    ),
+    ...measurements.map(({ name, corner, from, to }) => line('measurement', name, corner, from, to)),
   ];
 }

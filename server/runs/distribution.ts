@@ -35,6 +35,7 @@ export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Fini
       kind: 'distribution',
       netlist: study.file,
       corner: options.corner,
+      set: options.set,
       metric: expression,
       seed: options.seed,
       variables: study.variables.length,

@@ -5,11 +5,12 @@ import { NOMINAL } from '../netlist/value';
 import type { Estimate, Warning } from '../protocol/estimate';
 import { correlate } from '../study/correlation';
 import { marginsOf } from '../study/sample';
+import { thresholdsOf } from '../study/specs';
 import { auditSamples } from './audit';
 import { doubtsAboutCoarseness } from './coarseness';
 import { Insight } from './insight';
 import type { Plan } from './prepare';
-import { describeOutcome, thresholdsOf } from './result';
+import { describeOutcome } from './result';
 import { withSession, type Finished, type RunHooks, type Session } from './session';
 import { throttled } from './throttle';
 import { checkWireCapacitors } from './wires';
@@ -19,7 +20,11 @@ const PARTIAL_RESULT_EVERY_MS = 500;
 const CONVERGENCE_STEP = 1.05;
 const REGIONS_AUDITED = 3;
 
-export function runEstimate(plan: Plan, hooks: RunHooks = {}): Promise<Finished<Estimate>> {
+export function runEstimate(
+  plan: Plan,
+  hooks: RunHooks = {},
+  onOutcome?: (outcome: Outcome) => void,
+): Promise<Finished<Estimate>> {
   return withSession(plan, hooks, async (session) => {
     for (;;) {
       const convergence: Estimate['convergence'] = [];
@@ -38,6 +43,7 @@ export function runEstimate(plan: Plan, hooks: RunHooks = {}): Promise<Finished<
           doubts.push(...(await doubtsAboutCoarseness(session, outcome, insight.evidence)));
         addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, insight))]);
       }
+      onOutcome?.(outcome);
       const own = { ...session.facts };
       if (audited) await investigate(session, insight);
       const estimate = { ...describeOutcome(insight, own, convergence), audit: audited?.audit };

@@ -1,6 +1,5 @@
 // Guidance in the netlist's names and units.
-import { HALVED, halvedTogether, marginForRate, reweightedRate } from '../insight/what-if';
-import type { Place } from '../protocol/diagnostic';
+import { marginForRate } from '../insight/what-if';
 import {
   arrayYield,
   type DeviceGuidance,
@@ -10,30 +9,18 @@ import {
   type RegionGuidance,
   type WorstCase,
 } from '../protocol/guidance';
-import { sum } from '../stats/summary';
 import { norm } from '../stats/vectors';
-import { deviceOf, physicalValue } from '../study/variables';
+import { physicalValue } from '../study/variables';
 import type { Insight } from './insight';
+import { blameOwners, listed, reweightedForHalf, type BlamedOwner } from './remedies';
 
-const LISTED = { devices: 12, regions: 12, inPoint: 8 };
-const LEAST_DEVICE_SHARE = 1e-4;
+const LISTED = { regions: 12, inPoint: 8 };
 const ARRAY_SIZES = [1024, 1024 ** 2];
 
 export function describeGuidance(insight: Insight): Guidance {
   const { plan, outcome } = insight;
-  const { devices, instances } = plan.design.circuit;
-  const places = new Map<string, Place>([
-    ...devices.map(({ path, place }) => [path, place] as const),
-    ...instances.map(({ scope }) => [scope.path, scope.place] as const),
-    // A wrapper's one device stands in the PDK, and its X line in the user's file.
-    ...instances.flatMap(({ scope, devices: inside }) =>
-      inside.length === 1 ? [[inside[0].path, scope.place] as const] : [],
-    ),
-  ]);
-  for (const { geometry, place } of plan.study.wires)
-    for (const name of geometry.conductors)
-      if (!places.has(name.toLowerCase())) places.set(name.toLowerCase(), place);
-  const owners = plan.study.variables.map((variable) => deviceOf(variable, places));
+  const owners = blameOwners(insight);
+  const places = new Map(owners.flatMap(({ variables, place }) => variables.map((index) => [index, place])));
   const parameters = insight.ranking.map(({ index, share, shift }): ParameterGuidance => {
     const variable = plan.study.variables[index];
     const { name, nominal, sigma } = variable;
@@ -46,13 +33,14 @@ export function describeGuidance(insight: Insight): Guidance {
       range: ends ? [Math.min(...ends), Math.max(...ends)] : null,
       nominal,
       sigma,
-      place: places.get(owners[index]) ?? variable.place,
+      place: places.get(index)!,
     };
   });
   const sizes = plan.options.cells ? [plan.options.cells] : ARRAY_SIZES;
   return {
     parameters,
-    devices: describeDevices(insight, owners, parameters),
+    devices: listed(owners).map((owner) => describeDevice(insight, owner)),
+    remedies: insight.remedies?.groups,
     regions: describeRegions(insight),
     ranges: insight.ranges?.check ?? null,
     limits: adviseLimits(insight),
@@ -62,57 +50,17 @@ export function describeGuidance(insight: Insight): Guidance {
   };
 }
 
-function describeDevices(
-  insight: Insight,
-  owners: string[],
-  parameters: ParameterGuidance[],
-): DeviceGuidance[] {
-  const devices = new Map<string, { share: number; place: Place; variables: number[] }>();
-  insight.ranking.forEach(({ index, share }, rank) => {
-    const device = devices.get(owners[index]) ?? { share: 0, place: parameters[rank].place, variables: [] };
-    devices.set(owners[index], {
-      ...device,
-      share: device.share + share,
-      variables: [...device.variables, index],
-    });
-  });
-  const ranked = [...devices]
-    .filter(([, { share }]) => share >= LEAST_DEVICE_SHARE)
-    .sort(([, a], [, b]) => b.share - a.share);
-  return ranked.slice(0, LISTED.devices).map(([name, { share, place, variables }]) => ({
+function describeDevice(insight: Insight, { name, share, place, variables }: BlamedOwner): DeviceGuidance {
+  const { groups = [], halved } = insight.remedies ?? {};
+  const remedy = groups.find(({ devices }) => devices.includes(name));
+  const needed = remedy?.lever === 'global' ? undefined : remedy?.needed;
+  return {
     name,
     share,
     place,
-    halvedSigma: withHalvedSigma(insight, variables),
-  }));
-}
-
-function withHalvedSigma(
-  { plan: { study, options }, evidence, outcome, regions }: Insight,
-  variables: number[],
-): DeviceGuidance['halvedSigma'] {
-  const kinds = variables.map((index) => study.variables[index].draw.distribution);
-  if (
-    kinds.includes('binary') ||
-    variables.some((index) => study.variables[index].draw.clip !== undefined) ||
-    study.correlations.some(({ indices }) => indices.some((index) => variables.includes(index)))
-  ) {
-    return {
-      refused:
-        'Correlated, clipped and two-valued variables cannot be reweighted. Change the netlist and estimate again.',
-    };
-  }
-  // Some methods' samples only show where failures lie, and do not add up to the rate.
-  const isWeighted =
-    Math.abs(Math.log(sum(evidence.failures.map(({ weight }) => weight)) / outcome.probability)) < 0.5;
-  if (!isWeighted || options.method === 'sss')
-    return { refused: 'The samples of this method cannot be reweighted. Estimate with auto.' };
-  const normals = variables.filter((_, v) => kinds[v] === 'normal');
-  const uniforms = variables.filter((_, v) => kinds[v] === 'uniform');
-  const ofNormals = halvedTogether(normals, regions);
-  return reweightedRate(evidence, (sample) =>
-    uniforms.reduce((ratio, i) => ratio * HALVED.uniform(sample.point[i]), ofNormals(sample)),
-  );
+    halvedSigma: halved?.get(name) ?? reweightedForHalf(insight, variables),
+    areaForTarget: needed && 'area' in needed ? needed.area : null,
+  };
 }
 
 function describeRegions({ regions, sides, plan }: Insight): RegionGuidance[] {

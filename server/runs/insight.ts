@@ -8,6 +8,7 @@ import {
   type ExplainedRegion,
 } from '../insight/blame';
 import { evidenceOf, type Evidence } from '../insight/evidence';
+import { LimitSearch } from '../insight/limit-search';
 import type { Simulate } from '../insight/probe';
 import { adviseRanges, type Box } from '../insight/ranges';
 import { findMarginForRate, type marginForRate } from '../insight/what-if';
@@ -15,13 +16,15 @@ import { findWorstCase } from '../insight/worst-case';
 import { evaluate, NOMINAL } from '../netlist/value';
 import type { Warning } from '../protocol/estimate';
 import type { RangeCheck } from '../protocol/guidance';
+import { isBounded } from '../stats/deviation';
 import { Random } from '../stats/random';
 import { MOST_SOBOL_DIMENSIONS } from '../stats/sobol';
 import { effectiveCount } from '../stats/summary';
 import { correlate } from '../study/correlation';
 import { marginsOf } from '../study/sample';
-import type { Spec } from '../study/specs';
+import { thresholdsOf, type Spec } from '../study/specs';
 import type { Plan } from './prepare';
+import { findRemedies, type Remedies } from './remedies';
 
 /** One limit of a spec. Margins come in this order. */
 export interface Side {
@@ -43,6 +46,8 @@ export class Insight {
   readonly regions: ExplainedRegion[];
   readonly ranking: Blame[];
   readonly sides: Side[];
+  /** The estimator's and the plain ones, at their independent normals. */
+  readonly independentSamples: Sample[];
   /** Plain samples, where the estimator's own lie only near the failure. */
   bulk: WeightedSample[] = [];
   ranges?: { variables: number[]; box: Box; check: RangeCheck };
@@ -50,6 +55,7 @@ export class Insight {
   worstCases?: (Sample | undefined)[];
   /** By limit: where it would have to lie, once that has been looked into. */
   neededMargins?: ReturnType<typeof marginForRate>[];
+  remedies?: Remedies;
   simulations = 0;
   readonly warnings: Warning[] = [];
 
@@ -63,6 +69,7 @@ export class Insight {
       point: correlate(item.point, plan.study.correlations),
     });
     this.evidence = evidenceOf({ ...outcome, samples: outcome.samples.map(toNormals) });
+    this.independentSamples = [...outcome.samples];
     this.regions = this.failsAtNominal
       ? explainCommonFailure(this.evidence)
       : explainRegions(this.evidence, outcome.regions?.map(toNormals));
@@ -87,10 +94,9 @@ export class Insight {
   /** The rate that guidance aims for. */
   get target(): number | undefined {
     const { plan, evidence } = this;
-    const strictest = Math.min(...plan.specs.map(({ max }) => max ?? Infinity));
     const ofEstimate =
       evidence.failures.length > 0 ? Number((evidence.probability / 10).toPrecision(1)) : undefined;
-    return plan.options.target ?? (strictest < Infinity ? strictest : ofEstimate);
+    return plan.options.target ?? thresholdsOf(plan.specs)?.passBelow ?? ofEstimate;
   }
 
   /** Whether the estimator's own samples describe the middle of the distribution. */
@@ -123,7 +129,9 @@ export class Insight {
       return samples;
     };
     if (!this.coversBulk) {
-      const plain = await counted(Array.from({ length: BULK_SAMPLES }, chancePoint));
+      const points = random.points(BULK_SAMPLES, study.variables.length);
+      const plain = await counted(points.map((point) => correlate(point, study.correlations)));
+      this.independentSamples.push(...plain.map((sample, i) => ({ ...sample, point: points[i] })));
       this.bulk = plain.map((sample) => ({ ...sample, weight: 1 / plain.length }));
     }
 
@@ -134,6 +142,8 @@ export class Insight {
         (points) => counted(points.map((point) => correlate(point, study.correlations))),
         random,
       );
+    // A verdict is to be cheap.
+    this.remedies = await findRemedies(this, random, options.until === 'verdict' ? undefined : counted);
 
     const top = this.ranking.filter(
       ({ share, index }) =>
@@ -158,21 +168,24 @@ export class Insight {
   }
 
   private async findLimits(simulate: Simulate, random: Random): Promise<void> {
-    const { target, sides, evidence } = this;
+    const { target, sides, evidence, plan } = this;
     if (target === undefined) return;
     this.neededMargins = [];
-    for (const limit of sides.keys())
-      this.neededMargins.push(
-        await findMarginForRate(evidence, limit, target / sides.length, random, simulate),
-      );
+    const known = {
+      samples: this.independentSamples,
+      nominal: marginsOf(plan.specs, this.nominal, NOMINAL),
+      laws: plan.study.variables.map(({ draw }) => draw),
+    };
+    const [search, rate] = [new LimitSearch(known, random, simulate), target / sides.length];
+    for (const limit of sides.keys()) {
+      const near = await findMarginForRate(evidence, limit, rate, random, simulate);
+      this.neededMargins.push(('refused' in near && (await search.marginFor(limit, rate))) || near);
+    }
   }
 
   private async findWorstCases(simulate: (normals: Float64Array[]) => Promise<Sample[]>): Promise<void> {
     const samples = [...this.evidence.samples, ...this.bulk];
-    const isBounded = this.plan.study.variables.every(
-      ({ draw }) => draw.distribution !== 'normal' || draw.clip !== undefined,
-    );
-    if (!isBounded || samples.length === 0) return;
+    if (!this.plan.study.variables.every(({ draw }) => isBounded(draw)) || samples.length === 0) return;
     this.worstCases = [];
     for (const limit of this.sides.keys()) {
       const start = samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a));

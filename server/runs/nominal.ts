@@ -4,7 +4,9 @@ import { simulateNominal } from '../simulator/simulator';
 import { Observables } from '../study/observables';
 import { marginsOf } from '../study/sample';
 import type { Subject } from '../study/specs';
+import type { Design } from '../study/study';
 import type { Plan } from './prepare';
+import { netlistWarnings } from './result';
 import type { Finished, RunHooks } from './session';
 import { addWireCapacitors } from './wires';
 
@@ -12,15 +14,7 @@ import { addWireCapacitors } from './wires';
 export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<Nominal>> {
   const { study, design, options, specs } = plan;
   await addWireCapacitors(plan, { signal: hooks.signal });
-  const measures = [...new Observables(design.circuit, design.testbench).names].map(
-    ([name, place]): Subject => ({
-      name,
-      place,
-      expression: name,
-      value: { kind: 'deferred', name },
-      limits: [],
-    }),
-  );
+  const measures = measuresIn(design);
   const { values, log, info, warnings } = await simulateNominal(design, [...specs, ...measures], options, {
     ...hooks,
     notify: (notice) => hooks.onNotice?.(notice),
@@ -37,8 +31,20 @@ export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<
     }),
     measures: measures.map(({ name, place }, i) => ({ name, place, value: valueAt(specs.length + i) })),
     log,
-    warnings,
+    // A command that was left out may have changed these values.
+    warnings: [...warnings, ...netlistWarnings(plan).filter(({ code }) => code === 'shell-not-run')],
     simulator: info,
   };
   return { result };
+}
+
+/** Each `.meas`, and each `meas` and `let` of `.control`. */
+export function measuresIn({ circuit, testbench }: Design): Subject[] {
+  return [...new Observables(circuit, testbench).names].map(([name, place]) => ({
+    name,
+    place,
+    expression: name,
+    value: { kind: 'deferred', name },
+    limits: [],
+  }));
 }

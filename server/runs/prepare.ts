@@ -34,14 +34,18 @@ export interface Plan {
 }
 
 /** Reads the netlist as the ngspice that is to run it does, which is asked only if that can matter. */
-export async function prepareFor(request: RunRequest, hooks: SimulatorHooks): Promise<Plan> {
-  const plan = prepare(request);
+export async function prepareFor(
+  request: RunRequest,
+  hooks: SimulatorHooks,
+  sources = sourcesOf(request),
+): Promise<Plan> {
+  const plan = prepare(request, sources);
   if (!plan.design.circuit.dependsOnEdition) return plan;
   const edition = await findEdition(dirname(plan.study.file), plan.options, hooks).catch((error: unknown) => {
     if (!hooks.signal?.aborted) throw error;
     return undefined;
   });
-  return prepare(request, sourcesOf(request), edition);
+  return prepare(request, sources, edition);
 }
 
 export function prepare(request: RunRequest, sources = sourcesOf(request), edition?: Edition): Plan {
@@ -53,11 +57,12 @@ export function prepare(request: RunRequest, sources = sourcesOf(request), editi
   ];
   const given: Partial<RunOptions> = Object.fromEntries(stated.filter(([, value]) => value !== undefined));
   const load = (corner?: string): Study & { design: Design } => {
-    const { allowShell, metric } = given;
+    const { allowShell, metric, set } = given;
     const loading: LoadOptions = {
       allowShell,
       corner,
       edition,
+      set,
       metric: kind === 'distribution' ? metric : undefined,
     };
     const study = loadStudy(request.file, sources, loading);
@@ -68,17 +73,22 @@ export function prepare(request: RunRequest, sources = sourcesOf(request), editi
     return { ...study, design: study.design };
   };
   let study = load();
-  const options: RunOptions = { ...DEFAULT_OPTIONS, ...study.defaults, ...given };
+  // A netlist that is usually estimated at one corner must still be sized for all.
+  const ofKind: Partial<RunOptions> =
+    kind === 'sizing' ? { spec: undefined, corner: undefined, until: 'verdict' } : {};
+  const options: RunOptions = { ...DEFAULT_OPTIONS, ...study.defaults, ...ofKind, ...given };
   options.samples = kind === 'distribution' ? (options.samples ?? DEFAULT_SAMPLES) : undefined;
-  if (kind !== 'estimate' && options.corner === ALL_CORNERS) {
+  if (kind !== 'estimate' && kind !== 'sizing' && options.corner === ALL_CORNERS) {
     if (request.options.corner)
       throw new InputError('Only an estimate can be made at all corners. Name one.');
     options.corner = undefined;
   }
   if (options.corner === ALL_CORNERS && study.corners.length === 0)
     throw new InputError('The netlist has no corners. Add a line such as "*@corner hot: temp=125".');
-  if (options.corner !== undefined && options.corner !== ALL_CORNERS)
-    study = load(named(study.corners, options.corner, 'corner').name);
+  if (options.corner !== undefined && options.corner !== ALL_CORNERS) {
+    const { name } = named(study.corners, options.corner, 'corner');
+    if (kind !== 'sizing') study = load(name);
+  }
 
   const isAny =
     options.spec === undefined || (options.spec === 'any' && !study.specs.some(({ name }) => name === 'any'));

@@ -21,7 +21,7 @@ export function beginRecord(
 }
 
 function setAside(folder: string): void {
-  const present = [FILES.record, FILES.result, FILES.circuit, FILES.journal].filter((name) =>
+  const present = [FILES.record, FILES.result, FILES.circuit, FILES.journal, FILES.trials].filter((name) =>
     existsSync(join(folder, name)),
   );
   if (present.length === 0) return;

@@ -1,15 +1,22 @@
+import { basename } from 'node:path';
 import type { Outcome } from '../estimators/loop';
-import type { Thresholds } from '../estimators/problem';
 import { DISTRUST } from '../protocol/audit';
-import type { Estimate, Requirement, Warning } from '../protocol/estimate';
+import type { Estimate, Requirement, SimulatorInfo, Warning } from '../protocol/estimate';
 import { formatCount } from '../protocol/format';
 import { sigmaOf } from '../stats/normal';
-import { sum } from '../stats/summary';
-import type { Spec } from '../study/specs';
+import { thresholdsOf, type Spec } from '../study/specs';
 import { describeScatter, describeSpreads, describeTails } from './charts';
 import { describeGuidance } from './guidance';
 import type { Insight } from './insight';
-import type { RunFacts } from './session';
+import type { Plan } from './prepare';
+
+/** What a run knows beside its samples. */
+export interface RunFacts {
+  simulations: number;
+  unmeasured: number;
+  simulator: SimulatorInfo;
+  warnings: Warning[];
+}
 
 export function describeOutcome(
   insight: Insight,
@@ -27,6 +34,7 @@ export function describeOutcome(
     netlist: study.file,
     spec: specs.length === 1 ? specs[0].name : 'any',
     corner: options.corner,
+    set: options.set,
     method: options.method,
     seed: options.seed,
     probability,
@@ -55,11 +63,15 @@ export function describeOutcome(
   };
 }
 
-/** With several specs, their joint rate must be below the strictest `max=` to pass, and above all of them together to fail. */
-export function thresholdsOf(specs: Spec[]): Thresholds | undefined {
-  const maxima = specs.map(({ max }) => max ?? Infinity);
-  const passBelow = Math.min(...maxima);
-  return passBelow < Infinity ? { passBelow, failAbove: sum(maxima) } : undefined;
+/** An upper limit is not a rate, so rows in which nothing failed come last. */
+export function worstFirst(a: Estimate, b: Estimate): number {
+  return Number(b.relativeError !== null) - Number(a.relativeError !== null) || b.probability - a.probability;
+}
+
+export function netlistWarnings({ study }: Plan): Warning[] {
+  return study.diagnostics
+    .filter(({ severity }) => severity === 'warning')
+    .map(({ code, message, file, line }) => ({ code, message: `${basename(file)}:${line}: ${message}` }));
 }
 
 function requirementOf(specs: Spec[], { interval: [low, high], warnings }: Outcome): Requirement | undefined {

@@ -2,7 +2,9 @@
 // sample that the journal has is answered from there.
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Sources } from '../netlist/sources';
+import type { Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { StoredRun } from '../protocol/result';
 import type { RunOptions, RunRequest } from '../protocol/run';
@@ -12,21 +14,29 @@ import { changedFiles, FILES, listRuns, openRun } from './store';
 import { withEditorsDrive } from '../protocol/paths';
 
 /** These decide which samples are drawn and what is measured. */
-const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples', 'until'] as const;
+const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples', 'until', 'set'] as const;
 
 const INHERITED = ['relError', 'maxSims', 'timeout', 'guidance', 'target', 'cells'] as const;
+
+const KINDS = { estimate: 'an estimate', distribution: 'a distribution', sizing: 'a sizing' };
+
+export const NOTHING_TO_RESUME: Warning = {
+  code: 'nothing-to-resume',
+  message: 'There is no run to resume, so a new one starts.',
+};
 
 /** The run that `--resume` means: the one in `--out`, or the netlist's latest. There may be none. */
 export function findResumed(request: RunRequest, sources: Sources): StoredRun | undefined {
   const { out, resume } = request.options;
   if (!resume) return undefined;
+  const kind = request.kind === 'nominal' ? 'estimate' : (request.kind ?? 'estimate');
   const isOfKind = ({ record }: StoredRun): boolean =>
-    (record.kind === 'distribution') === (request.kind === 'distribution');
+    (record.kind === 'corners' ? 'estimate' : record.kind) === kind;
   const differing = ({ record }: StoredRun): (typeof FIXED)[number] | undefined =>
     FIXED.find(
       (name) =>
         request.options[name] !== undefined &&
-        request.options[name] !== (record.options[name] ?? DEFAULT_OPTIONS[name]),
+        !isDeepStrictEqual(request.options[name], record.options[name] ?? DEFAULT_OPTIONS[name]),
     );
   const candidates =
     out === undefined
@@ -41,20 +51,23 @@ export function findResumed(request: RunRequest, sources: Sources): StoredRun | 
     throw new InputError(`Cannot resume ${run.folder}: ${reason} Start a new run without --resume.`);
   };
   const { record } = run;
-  if (!isOfKind(run))
-    refuse(`it is not ${request.kind === 'distribution' ? 'a distribution' : 'an estimate'}.`);
+  if (!isOfKind(run)) refuse(`it is not ${KINDS[kind]}.`);
   if (record.netlist !== withEditorsDrive(request.file)) refuse(`it is a run of ${record.netlist}.`);
   const changed = changedFiles(record, sources);
   if (changed.length > 0)
     refuse(`${changed.map((file) => basename(file)).join(', ')} changed after it started.`);
   const option = differing(run);
-  if (option)
-    refuse(
-      `it has ${record.options[option] === undefined ? `no --${flagOf(option)}` : `--${flagOf(option)} ${record.options[option]}`}.`,
-    );
+  if (option) refuse(`it has ${asFlags(option, record.options)}.`);
   if ((request.options.maxSims ?? Infinity) < record.options.maxSims)
     refuse(`--max-sims cannot be lowered from ${record.options.maxSims}.`);
   return run;
+}
+
+function asFlags(name: (typeof FIXED)[number], options: RunOptions): string {
+  const value = options[name];
+  if (value === undefined) return `no --${flagOf(name)}`;
+  const texts = typeof value === 'object' ? Object.entries(value).map((entry) => entry.join('=')) : [value];
+  return texts.map((text) => `--${flagOf(name)} ${text}`).join(' ');
 }
 
 /** What a resumed run takes over. Where it runs, and what it may run, are for whoever resumes it to say. */

@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { NOMINAL, type Deviations } from '../netlist/value';
 import type { Audit } from '../protocol/audit';
-import type { Estimate, SimulatorInfo, Warning } from '../protocol/estimate';
+import type { Estimate, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { LogLine, RunRecord, RunResult, Stage } from '../protocol/result';
 import type { Progress } from '../protocol/run';
@@ -17,7 +17,8 @@ import { JournalWriter, readJournal, type Entry, type Measured, type Shape } fro
 import { lockFolder } from './lock';
 import type { Plan } from './prepare';
 import { beginRecord } from './record';
-import { Recall } from './resume';
+import { netlistWarnings, type RunFacts } from './result';
+import { NOTHING_TO_RESUME, Recall } from './resume';
 import { readChecked, writeSnapshot } from './snapshot';
 import { createRunFolder, FILES, writeJson } from './store';
 import { throttled } from './throttle';
@@ -29,14 +30,6 @@ export interface RunHooks {
   onProgress?(progress: Progress): void;
   onNotice?(notice: Warning): void;
   onLog?: (lines: LogLine[]) => void;
-}
-
-/** What a run knows beside its samples. */
-export interface RunFacts {
-  simulations: number;
-  unmeasured: number;
-  simulator: SimulatorInfo;
-  warnings: Warning[];
 }
 
 export interface Finished<Result> {
@@ -111,11 +104,7 @@ export class Session {
     const { plan, facts } = this;
     const { signal, onLog } = this.hooks;
     const { resumed, options } = plan;
-    if (options.resume && !resumed)
-      this.hooks.onNotice?.({
-        code: 'nothing-to-resume',
-        message: 'There is no run to resume, so a new one starts.',
-      });
+    if (options.resume && !resumed) this.hooks.onNotice?.(NOTHING_TO_RESUME);
     // A named folder may be another run's, which is best known before anything is simulated.
     const claim = (): string => {
       const folder = createRunFolder(plan.study.file, options.out);
@@ -302,12 +291,6 @@ export class Session {
     if (notice.code !== 'waiting-for-slurm') this.facts.warnings.push(notice);
     this.hooks.onNotice?.(notice);
   }
-}
-
-function netlistWarnings({ study }: Plan): Warning[] {
-  return study.diagnostics
-    .filter(({ severity }) => severity === 'warning')
-    .map(({ code, message, file, line }) => ({ code, message: `${basename(file)}:${line}: ${message}` }));
 }
 
 function nominalWarnings({ specs }: Plan, nominal: number[]): Warning[] {

@@ -22,13 +22,14 @@ export const FILES = {
   result: 'result.json',
   circuit: 'circuit.json',
   journal: 'samples.bin',
+  trials: 'trials.txt',
   lock: 'lock',
 };
 const RUNS = '.sigmalens';
 const FORMAT = 1;
 
 const recordSchema = z.looseObject({
-  kind: z.enum(['estimate', 'distribution', 'corners']),
+  kind: z.enum(['estimate', 'distribution', 'corners', 'sizing']),
   netlist: z.string(),
   started: z.string(),
   options: z.looseObject({ seed: z.number(), method: z.string() }),

@@ -19,9 +19,9 @@ export function openSamples(path: string): {
   samples: Iterable<StoredSample>;
 } {
   const { folder, record } = openRun(path);
-  if (record.kind === 'corners')
+  if (record.kind === 'corners' || record.kind === 'sizing')
     throw new InputError(
-      `${folder} holds a table of corners. Name the folder of one of its rows, inside it.`,
+      `${folder} holds ${record.kind === 'sizing' ? 'a sizing' : 'a table of corners'}. Name the folder of one of its rows, inside it.`,
     );
   const snapshot = readSnapshot(folder);
   const { variables, subjects, checked } = snapshot;

@@ -69,6 +69,25 @@ export async function check(bench: Bench): Promise<Checked> {
   return new Checks(bench, judged).run();
 }
 
+/**
+ * For trials that each load a deck of their own. A start that gives no measurement may be just what sizing is to mend,
+ * so its rejection is handed back, with a way that needs no check.
+ */
+export async function checkForTrials(bench: Bench): Promise<Checked & { rejection?: InputError }> {
+  const judged = await judgeNominal(bench);
+  bench.hooks.onLog?.(logOf(judged.output, judged.deck));
+  const checks = new Checks(bench, judged, Math.min(bench.options.maxSims, LEAST_BUDGET.offNominal), false);
+  const unmeasured = bench.subjects.find((_, i) => Number.isNaN(judged.values[i]));
+  if (!unmeasured) return checks.run();
+  const timeoutSeconds = bench.options.timeout ?? timeoutAfter(judged.seconds);
+  return {
+    ...checks.checked,
+    centres: undefined,
+    timeoutSeconds,
+    rejection: rejection(bench, unmeasured, judged),
+  };
+}
+
 /** How the form that a run would start with differs from plain ngspice's at nominal, if it does. */
 export async function compareAtNominal(bench: Bench, judged: Judgement): Promise<Warning | undefined> {
   const way = {
@@ -93,17 +112,17 @@ export function judgeTimeout({
 }
 
 class Checks {
-  private readonly checked: Checked;
-  private readonly budget: number;
+  readonly checked: Checked;
   /** Every variable off nominal, one way and the other. */
   private readonly astray: Deviations[];
 
   constructor(
     private readonly bench: Bench,
     private readonly judged: NominalJudgement,
+    private readonly budget = Math.min(bench.options.maxSims, bench.options.samples ?? Infinity),
+    private readonly wantsParts = bench.options.method === 'auto' && bench.options.samples === undefined,
   ) {
     const { options, design, info, subjects } = bench;
-    this.budget = Math.min(options.maxSims, options.samples ?? Infinity);
     const places = new Map(design.draws.map((draw, i) => [draw, 0.9 * Math.sin(1 + 2.4 * i)]));
     this.astray = [1, -1].map((sign) => (draw) => sign * (places.get(draw) ?? 0));
     this.checked = {
@@ -137,8 +156,7 @@ class Checks {
       // In the written deck, ngspice does arithmetic that we do for `alter`, and may round it otherwise.
       checked.alters = areSame(altered.flat(), offNominal.flat(), checked.form === 'flat' ? 0 : ROUNDING);
     }
-    const isForAuto = bench.options.method === 'auto' && bench.options.samples === undefined;
-    if (isForAuto && this.budget >= LEAST_BUDGET.parts) await this.tryParts();
+    if (this.wantsParts && this.budget >= LEAST_BUDGET.parts) await this.tryParts();
     bench.hooks.signal?.throwIfAborted();
     const wanted = MOST_AUDITED + (bench.options.samples === undefined ? REFINED_SAMPLES : 0);
     const left = this.budget - checked.simulations;
@@ -157,7 +175,7 @@ class Checks {
     };
     [checked.nominal] = await this.simulate(way, [NOMINAL]);
     const seconds = (performance.now() - started) / 1000;
-    checked.timeoutSeconds = timeout ?? Math.max(TIMEOUT.floorSeconds, TIMEOUT.factor * seconds);
+    checked.timeoutSeconds = timeout ?? timeoutAfter(seconds);
     return differenceAt('At nominal', bench.subjects, this.judged, checked.nominal);
   }
 
@@ -263,7 +281,11 @@ export function cannotBeLive(objection: string): Warning {
   );
 }
 
-function firstForm(design: Design): Way['form'] {
+function timeoutAfter(nominalSeconds: number): number {
+  return Math.max(TIMEOUT.floorSeconds, TIMEOUT.factor * nominalSeconds);
+}
+
+export function firstForm(design: Design): Way['form'] {
   return prefersFlat(design) ? 'flat' : 'lean';
 }
 

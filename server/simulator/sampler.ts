@@ -1,7 +1,7 @@
 import type { Deviations } from '../netlist/value';
 import { tighterTolerances, withFinerSteps, type Refinement } from '../study/refinement';
 import type { Bench } from './bench';
-import type { Outcome, Receiver, Workload } from './engines/pool';
+import type { Outcome, Pool, Receiver, Workload } from './engines/pool';
 import { gaveUp, parseParts } from './readings';
 import type { Script, ScriptOptions } from './script';
 import { altering, loading, planAlterations } from './workloads';
@@ -27,6 +27,32 @@ export const AIDS = [
   'itl1=1000 itl2=1000 itl4=1000 gminsteps=20 srcsteps=200 method=gear',
 ];
 
+/** Hands over each item's outcome as it finishes. One that does not converge is tried again with each aid. */
+export async function withAids<Item>(
+  pool: Pool,
+  items: Item[],
+  workloadWith: (aid?: string) => Workload<Item>,
+  receive: Receiver,
+): Promise<void> {
+  let waiting = [...items.keys()];
+  for (let tried = 0; waiting.length > 0; tried++) {
+    const indices = waiting;
+    const isSettled = (outcome: Outcome): boolean =>
+      tried === AIDS.length || typeof outcome !== 'string' || !gaveUp(outcome);
+    waiting = [];
+    await pool.runAll(
+      indices.map((index) => items[index]),
+      workloadWith(AIDS[tried - 1]),
+      (finished) => {
+        for (const [i, outcome] of finished) if (!isSettled(outcome)) waiting.push(indices[i]);
+        receive(
+          finished.filter(([, outcome]) => isSettled(outcome)).map(([i, outcome]) => [indices[i], outcome]),
+        );
+      },
+    );
+  }
+}
+
 /** Simulates samples in one way. */
 export class Sampler {
   readonly script: Script;
@@ -47,26 +73,18 @@ export class Sampler {
   }
 
   /** Hands over each sample's outcome as it finishes, with the aids if it needs them. */
-  async simulate(samples: Deviations[], receive: Receiver): Promise<void> {
-    const { bench } = this;
-    let waiting = [...samples.keys()];
-    for (let tried = 0; waiting.length > 0; tried++) {
-      const indices = waiting;
-      const workload = tried > 0 ? this.loading(this.scriptWith(AIDS[tried - 1])) : this.workload;
-      const isSettled = (outcome: Outcome): boolean =>
-        tried === AIDS.length || typeof outcome !== 'string' || !gaveUp(outcome);
-      waiting = [];
-      await bench.pool.runAll(
-        indices.map((index) => samples[index]),
-        workload,
-        (finished) => {
-          for (const [i, outcome] of finished) if (!isSettled(outcome)) waiting.push(indices[i]);
-          receive(
-            finished.filter(([, outcome]) => isSettled(outcome)).map(([i, outcome]) => [indices[i], outcome]),
-          );
-        },
-      );
-    }
+  simulate(samples: Deviations[], receive: Receiver): Promise<void> {
+    return withAids(
+      this.bench.pool,
+      samples,
+      (aid) => (aid ? this.loadingWith(aid) : this.workload),
+      receive,
+    );
+  }
+
+  /** Each sample loads its own deck. */
+  loadingWith(aid?: string): Workload<Deviations> {
+    return this.loading(aid ? this.scriptWith(aid) : this.script);
   }
 
   /** The values of a few samples, one after another in one worker, with no aid. */

@@ -4,6 +4,10 @@ import erfcinv from '@stdlib/math-base-special-erfcinv';
 /** Standard errors in half of a 95% interval. */
 export const Z95 = 1.959963984540054;
 
+export function normalDensity(z: number): number {
+  return Math.exp(-(z ** 2) / 2) / Math.sqrt(2 * Math.PI);
+}
+
 /** P(Z > z), accurate far into the tail. */
 export function normalTail(z: number): number {
   return 0.5 * erfc(z / Math.SQRT2);

@@ -13,6 +13,8 @@ import type { Annotation } from '../annotations/annotation';
 export interface Corner extends Overrides {
   name: string;
   place: Place;
+  /** The names of those that it sets. */
+  parameters: string[];
 }
 
 export function readCorners(
@@ -44,7 +46,13 @@ function readCorner(annotation: Annotation, netlist: Netlist, { top }: Circuit):
       'bad-annotation',
       'Write "*@corner NAME: ...", as in "*@corner hot: temp=125 vsupply=0.9 lib=ss".',
     );
-  const corner: Corner = { name: head[1], place: annotation.place, sections: new Map(), statements: [] };
+  const corner: Corner = {
+    name: head[1],
+    place: annotation.place,
+    sections: new Map(),
+    statements: [],
+    parameters: [],
+  };
   for (const token of annotation.tokens(head[0].length)) {
     const { key } = token;
     if (key === 'lib') {
@@ -59,6 +67,7 @@ function readCorner(annotation: Annotation, netlist: Netlist, { top }: Circuit):
         );
       corner.statements.push(card(`.temp ${annotation.number(token)}`, annotation));
     } else if (key !== undefined && top.block.parameters.has(key)) {
+      corner.parameters.push(key);
       corner.statements.push(card(`.param ${key}=${annotation.number(token)}`, annotation));
     } else {
       const hint = didYouMean(key ?? token.text, ['temp', 'lib', ...top.block.parameters.keys()]);

@@ -23,6 +23,9 @@ import { applyVariation } from './vary';
 import { readWires } from './wires';
 import { fullPath } from '../protocol/paths';
 import { oncePerKind } from './repeats';
+import { changesFor, withChanges } from './sizes/changes';
+import { assignmentsFor, undoneByCorner } from './sizes/set';
+import { readObjective, readTunes } from './sizes/tunes';
 
 export interface LoadOptions {
   allowShell?: boolean;
@@ -31,9 +34,25 @@ export interface LoadOptions {
   /** An expression to measure, which stands in for a spec. */
   metric?: string;
   edition?: Edition;
+  /** Other values for `*@tune` lines and top-level parameters. */
+  set?: Record<string, number>;
+  /** The same netlist at no corner, if that has been read. */
+  plain?: Study;
 }
 
-const KEYWORDS = ['vary', 'correlate', 'hold', 'fail', 'corner', 'extract', 'estimate', 'begin', 'end'];
+const KEYWORDS = [
+  'vary',
+  'correlate',
+  'hold',
+  'fail',
+  'corner',
+  'extract',
+  'tune',
+  'minimize',
+  'estimate',
+  'begin',
+  'end',
+];
 
 /** Reads a netlist and its annotations. It never throws: what is wrong is in the diagnostics. */
 export function loadStudy(path: string, sources = new Sources(), options: LoadOptions = {}): Study {
@@ -49,10 +68,18 @@ export function loadStudy(path: string, sources = new Sources(), options: LoadOp
     specs: [],
     corners: [],
     wires: [],
+    tunes: [],
     defaults: {},
   };
   try {
-    fillIn(study, sources, options, problems, files);
+    const { set = {}, ...rest } = options;
+    const plain =
+      Object.keys(set).length > 0 ? loadStudy(file, sources, { ...rest, corner: undefined }) : undefined;
+    const changed = plain?.design
+      ? withChanges(changesFor(assignmentsFor(set, plain), file, sources), file, sources)
+      : sources;
+    fillIn(study, changed, rest, problems, files);
+    undoneByCorner(set, study, options.corner).forEach((warning) => problems.add(warning));
   } catch (error) {
     if (error instanceof NetlistProblem) problems.error(error.place, error.code, error.message);
     else if (error instanceof RangeError)
@@ -74,16 +101,16 @@ function fillIn(
   files: Set<string>,
 ): void {
   // A corner's values are in terms of the netlist without it.
-  const corners =
+  const plain =
     options.corner === undefined
       ? undefined
-      : loadStudy(study.file, sources, { ...options, corner: undefined }).corners;
+      : (options.plain ?? loadStudy(study.file, sources, { ...options, corner: undefined }));
   const netlist = readNetlist(
     study.file,
     sources,
     problems,
     files,
-    corners?.find(({ name }) => name === options.corner),
+    plain?.corners.find(({ name }) => name === options.corner),
   );
   study.annotated = netlist.root.source.statements.some(({ kind }) => kind === 'annotation');
   // With a file missing, every name that it defines would be reported as well.
@@ -126,7 +153,12 @@ function fillIn(
   study.specs = readSpecs(lines('fail'), observables, problems);
   study.metric =
     metric === undefined ? undefined : problems.attempt(() => readMetric(metric, circuit.top, observables));
-  study.corners = corners ?? readCorners(lines('corner'), netlist, circuit, problems);
+  study.corners = plain?.corners ?? readCorners(lines('corner'), netlist, circuit, problems);
+  study.tunes =
+    plain?.tunes ?? readTunes(lines('tune'), { netlist, circuit, corners: study.corners }, problems);
+  // The names of a line that could not be read would be reported again.
+  if (!plain && study.tunes.length === new Set(lines('tune').map(({ statement }) => statement)).size)
+    study.objective = problems.attempt(() => readObjective(lines('minimize'), study.tunes, observables));
   const inSpecs = study.specs.flatMap(({ value, limits }) => [value, ...limits.map(({ bound }) => bound)]);
   study.wires = lines('extract').flatMap(
     (line) => problems.attempt(() => readWires(line, observables.nodes, sources, files, problems)) ?? [],

@@ -74,8 +74,8 @@ export class Observables {
       commands.some(({ keyword }) => keyword === 'op');
   }
 
-  /** An expression over measurements, checked against the circuit. */
-  read(annotation: Annotation, span: Span): Value {
+  /** An expression over measurements and `known` numbers, checked against the circuit. */
+  read(annotation: Annotation, span: Span, known = new Map<string, number>()): Value {
     const fail = (code: string, message: string, word: string): never => {
       const start =
         span.start + span.text.search(new RegExp(`(?<![\\w.])${word.replace(/\W/g, '\\$&')}(?![\\w.])`));
@@ -86,6 +86,7 @@ export class Observables {
       );
     };
     const isOurs = (name: string): boolean =>
+      known.has(name) ||
       this.names.has(name) ||
       annotation.scope.defines(name) ||
       annotation.scope.findFunction(name) !== undefined;
@@ -99,6 +100,7 @@ export class Observables {
       if (term && /[`$;<>'\\{]/.test(term))
         fail('bad-name', `ngspice would read "${term}" as a command. Compute it with "let".`, term);
       if (term) return { kind: 'deferred', name: term };
+      if (known.has(name)) return known.get(name);
       if (this.names.has(name)) return { kind: 'deferred', name };
       if (annotation.scope.defines(name)) return undefined;
       if (name === 'pi') return Math.PI;
@@ -106,7 +108,7 @@ export class Observables {
       const hint =
         (outside &&
           ` Line ${outside.line} sets it, but is no part of a sample. A spec names what one sample measures.`) ||
-        didYouMean(name, this.names.keys()) ||
+        didYouMean(name, [...this.names.keys(), ...known.keys()]) ||
         (this.nodes.has(name) ? ` For the node's voltage, write v(${name}).` : '');
       return fail('unknown-measure', `No .meas, "let" or .param is named "${name}".${hint}`, name);
     });

@@ -78,6 +78,15 @@ export function readDefaults(lines: Annotation[], problems: Problems): Partial<R
   return defaults;
 }
 
+/** One `--set`. */
+export function readSetting(text: string): NonNullable<RunOptions['set']> {
+  const [, name, written = ''] = /^\s*([^=\s]+)\s*=\s*(\S+)\s*$/.exec(text.toLowerCase()) ?? [];
+  const value = parseNumber(written.replace(/[µμ]/, 'u'));
+  if (!Number.isFinite(value))
+    throw new RangeError(`must be a name and a number, as in "w_in=4.5u", got "${text}".`);
+  return { [name]: value! };
+}
+
 function readRate(text: string): number {
   const { digits, toRate } = splitRate(text.toLowerCase());
   const rate = toRate(parseNumber(digits) ?? NaN);

@@ -1,9 +1,9 @@
 import { printProbe, type Probe } from '../netlist/expression';
 import { evaluate, leavesOf, type Deferred, type Deviations, type Draw, type Value } from '../netlist/value';
+import { deviationAt } from '../stats/deviation';
 import { correlate } from './correlation';
 import type { Spec } from './specs';
 import type { Study } from './study';
-import { deviationAt } from './variables';
 
 /** Something that the simulator is asked for: a measure, a scalar of `.control`, or a probe. */
 export type Quantity = Deferred | Probe;

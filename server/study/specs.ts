@@ -6,6 +6,7 @@ import type { Place } from '../protocol/diagnostic';
 import { formatQuantity } from '../protocol/format';
 import { normalTail } from '../stats/normal';
 import { Annotation, type Span } from '../annotations/annotation';
+import { sum } from '../stats/summary';
 import { readsSimulator, type Observables } from './observables';
 
 /** Something that is measured in each sample. */
@@ -51,6 +52,13 @@ export function readSpecs(lines: Annotation[], observables: Observables, problem
     }
   });
   return specs;
+}
+
+/** With several specs, their joint rate must be below the strictest `max=` to pass, and above all of them together to fail. */
+export function thresholdsOf(specs: Spec[]): { passBelow: number; failAbove: number } | undefined {
+  const maxima = specs.map(({ max }) => max ?? Infinity);
+  const passBelow = Math.min(...maxima);
+  return passBelow < Infinity ? { passBelow, failAbove: sum(maxima) } : undefined;
 }
 
 /** An expression that is given from outside the netlist. Its problems stand at the netlist's first line. */

@@ -5,6 +5,7 @@ import type { Diagnostic } from '../protocol/diagnostic';
 import type { RunOptions } from '../protocol/run';
 import type { Corner } from './corners';
 import type { Correlation } from './correlation';
+import type { Tune } from './sizes/tunes';
 import type { Spec, Subject } from './specs';
 import type { Testbench } from './testbench';
 import type { Variable } from './variables';
@@ -24,6 +25,9 @@ export interface Study {
   specs: Spec[];
   corners: Corner[];
   wires: Wires[];
+  tunes: Tune[];
+  /** What sizing makes least. */
+  objective?: Subject;
   /** The metric that was asked for. */
   metric?: Subject;
   /** The options of `*@estimate`. */

@@ -4,7 +4,12 @@ import { didYouMean } from '../netlist/suggest';
 import { evaluate, type Change, type Value } from '../netlist/value';
 import type { Annotation, Span } from '../annotations/annotation';
 import { PathIndex, pathMatcher } from '../annotations/glob';
-import { deviceKnob, mainValueKnob, modelKnob, type Knob } from './knobs';
+import type { Block } from '../netlist/blocks';
+import { parseNumber } from '../netlist/numbers';
+import type { Statement } from '../netlist/statements';
+import type { Token } from '../netlist/tokens';
+import { deviceKnob, mainValueField, mainValueKnob, modelKnob, type Knob } from './knobs';
+import { instanceDefault } from './parameter-defaults';
 
 /** One thing that a `*@vary` pattern names. */
 export interface Target {
@@ -14,6 +19,21 @@ export interface Target {
   size(name: string): Value | undefined;
   /** Absent for a `.param`, which must be changed while the circuit is flattened. */
   turn?(change: Change): void;
+  /** Undefined for one device's use of a model's parameter, which no line holds. */
+  written: () => Written | undefined;
+}
+
+/** The line on which a value stands, or could. */
+export interface Written {
+  statement: Statement;
+  /** The top level, or the instance in whose subcircuit the line stands. */
+  scope: Scope;
+  key?: string;
+  /** For a main value, which needs no key. */
+  token?: Token;
+  value?: Value;
+  /** What holds if the line does not have the key. */
+  fallback?: string;
 }
 
 /** Finds what patterns name in one flat circuit. */
@@ -36,7 +56,11 @@ export class Targets {
     if (pattern.startsWith('model:')) return this.modelParameters(pattern.slice('model:'.length), fail);
 
     const whole = this.devices.matching(pattern);
-    const mainValues = whole.flatMap((device) => this.target(device.path, device, mainValueKnob(device)));
+    const mainValues = whole.flatMap((device) => {
+      const knob = mainValueKnob(device);
+      const { token, value } = mainValueField(device) ?? {};
+      return this.target(device.path, device, knob, () => lineOf(device, { token, value }));
+    });
     if (mainValues.length > 0) return mainValues;
     const [path, parameter] = splitLast(pattern);
     const [devices, instances] = [this.devices.matching(path), this.instances.matching(path)];
@@ -70,19 +94,26 @@ export class Targets {
     fail: Fail,
   ): Target[] {
     const owners = [
-      ...devices.map((device) => ({ path: device.path, device, own: undefined })),
+      ...devices.map((device) => ({ path: device.path, device, own: undefined, instance: undefined })),
       // A PDK wraps each transistor in a subcircuit; what the wrapper lacks is the transistor's.
-      ...instances.map(({ scope, devices: inside }) => ({
-        path: scope.path,
-        device: inside.length === 1 ? inside[0] : undefined,
-        own: scope.block.parameters.has(parameter) ? scope : undefined,
+      ...instances.map((instance) => ({
+        instance,
+        path: instance.scope.path,
+        device: instance.devices.length === 1 ? instance.devices[0] : undefined,
+        own: instance.scope.block.parameters.has(parameter) ? instance.scope : undefined,
       })),
     ];
-    const found = owners.map(({ path, device, own }) => {
+    const found = owners.map(({ path, device, own, instance }) => {
       const name = `${path}.${parameter}`;
+      const written = (): Written | undefined =>
+        instance && (own || parameter === 'm')
+          ? onInstanceLine(instance, parameter)
+          : onDeviceLine(device!, parameter);
       if (own)
-        return [{ name, nominal: evaluate(own.parameter(parameter)!), size: this.sizeOf(device, own) }];
-      return device ? this.target(name, device, deviceKnob(device, parameter)) : [];
+        return [
+          { name, nominal: evaluate(own.parameter(parameter)!), size: this.sizeOf(device, own), written },
+        ];
+      return device ? this.target(name, device, deviceKnob(device, parameter), written) : [];
     });
     // A glob may sweep up other kinds of device, but must not skip one of the kind that it is after.
     const kinds = new Set(owners.filter((_, i) => found[i].length > 0).map(({ device }) => device?.name[0]));
@@ -111,6 +142,12 @@ export class Targets {
       name: `param:${name}`,
       nominal: evaluate(top.parameter(name)!),
       size: () => undefined,
+      written: () => ({
+        statement: top.block.parameters.get(name)!.statement,
+        scope: top,
+        key: name,
+        value: top.parameter(name),
+      }),
     }));
   }
 
@@ -143,13 +180,20 @@ export class Targets {
             `The nominal value of "${parameter}" in model "${model.family}" is unknown.${hint || ' Give it in the model.'}`,
             'unknown-nominal',
           );
-        return { name: `model:${model.family}.${parameter}`, size: () => undefined, ...knob };
+        const { value } = fieldNamed(card.fields, parameter) ?? {};
+        const written = (): Written => ({
+          statement: card.statement,
+          scope: model.owner,
+          key: parameter,
+          value,
+        });
+        return { name: `model:${model.family}.${parameter}`, size: () => undefined, written, ...knob };
       }),
     );
   }
 
-  private target(name: string, device: Device, knob: Knob | undefined): Target[] {
-    return knob ? [{ name, size: this.sizeOf(device), ...knob }] : [];
+  private target(name: string, device: Device, knob: Knob | undefined, written: Target['written']): Target[] {
+    return knob ? [{ name, size: this.sizeOf(device), written, ...knob }] : [];
   }
 
   private sizeOf(device: Device | undefined, scope?: Scope): Target['size'] {
@@ -160,6 +204,27 @@ export class Targets {
       return value === undefined ? undefined : evaluate(value) * this.circuit.scale;
     };
   }
+}
+
+function lineOf({ statement, scope }: Device, rest: Partial<Written>): Written | undefined {
+  return statement && { statement, scope, ...rest };
+}
+
+function onDeviceLine(device: Device, key: string): Written | undefined {
+  const [field, fallback] = [fieldNamed(device.fields, key), instanceDefault(device.name[0], key)];
+  if (!field && fallback === undefined) return undefined;
+  return lineOf(device, { key, value: field?.value, fallback: fallback?.toString() });
+}
+
+function onInstanceLine({ statement, scope }: Instance, key: string): Written {
+  const fallback = scope.block.parameters.has(key) ? plainDefault(key, scope.block) : '1';
+  return { statement, scope: scope.parent!, key, value: scope.parameter(key), fallback };
+}
+
+/** A subcircuit's default, if it is a number. */
+export function plainDefault(name: string, { parameters }: Block): string | undefined {
+  const { text } = parameters.get(name)!.token;
+  return parseNumber(text) === undefined ? undefined : text;
 }
 
 type Fail = (message: string, code?: string) => never;

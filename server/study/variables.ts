@@ -4,7 +4,8 @@ import { LimitExceeded, type Problems } from '../netlist/problems';
 import { didYouMean } from '../netlist/suggest';
 import { drawsOf, evaluate, type Draw, type Value } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
-import { normalTail, sigmaOf } from '../stats/normal';
+import { deviationAt } from '../stats/deviation';
+import { normalDensity, normalTail } from '../stats/normal';
 import type { Annotation } from '../annotations/annotation';
 import { pathMatcher } from '../annotations/glob';
 import type { Declared } from './vary';
@@ -102,13 +103,6 @@ export function applyHolds(
   return free;
 }
 
-/** The unit deviation of a draw whose underlying normal is `z`. */
-export function deviationAt(draw: Draw, z: number): number {
-  if (draw.clip !== undefined) return clippedAt(draw.clip, z);
-  if (draw.distribution === 'uniform') return Math.sign(z) * (1 - 2 * normalTail(Math.abs(z)));
-  return draw.distribution === 'binary' ? Math.sign(z) : z;
-}
-
 /** A variable in physical units when its underlying normal is `z` and all others are nominal. */
 export function physicalValue({ draw, quantity }: Pick<Variable, 'draw' | 'quantity'>, z: number): number {
   return valueAt(quantity, draw, deviationAt(draw, z));
@@ -146,19 +140,8 @@ function valueAt(quantity: Value, draw: Draw, deviation: number): number {
   return evaluate(quantity, (other) => (other === draw ? deviation : 0));
 }
 
-/** The same quantile of a normal distribution that has lost all beyond `clip` sigmas. */
-function clippedAt(clip: number, z: number): number {
-  const lost = normalTail(clip);
-  return z === 0
-    ? 0
-    : Math.sign(z) * Math.min(clip, sigmaOf(lost + (1 - 2 * lost) * normalTail(Math.abs(z))));
-}
-
 function unitSigma({ distribution, clip }: Draw): number {
-  if (clip !== undefined) {
-    const density = Math.exp(-(clip ** 2) / 2) / Math.sqrt(2 * Math.PI);
-    return Math.sqrt(1 - (2 * clip * density) / (1 - 2 * normalTail(clip)));
-  }
+  if (clip !== undefined) return Math.sqrt(1 - (2 * clip * normalDensity(clip)) / (1 - 2 * normalTail(clip)));
   return distribution === 'uniform' ? 1 / Math.sqrt(3) : 1;
 }
 

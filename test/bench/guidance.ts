@@ -1,4 +1,5 @@
 import { GUIDED_RUNS, guidanceCoverage } from '../problems/guidance';
+import { REMEDIABLE, remedyAccuracy } from '../problems/remedies';
 import { isWanted, percent, run, seedsOr, Table } from './table';
 
 run(async () => {
@@ -17,4 +18,18 @@ run(async () => {
     table.row(name, `\`${guided.method}\``, ...shares.map(percent));
   }
   table.finish();
+
+  const remedies = new Table('remedies', [
+    'Problem',
+    'Area given',
+    'Median error',
+    'Worst error',
+    'Half the sigma covered',
+    'Simulations',
+  ]);
+  for (const [name, problem] of Object.entries(REMEDIABLE).filter(([name]) => isWanted(name))) {
+    const { given, median, worst, coverage, simulations } = await remedyAccuracy(problem, seedsOr(100));
+    remedies.row(name, ...[given, median, worst, coverage].map(percent), simulations);
+  }
+  remedies.finish();
 });

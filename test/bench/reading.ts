@@ -77,11 +77,11 @@ async function annotate(file: string) {
   return true;
 }
 
-/** One that the guards stop gets a second try with them off, as its message advises. */
+/** One that the guards stop or cut gets a second try with them off, as their messages advise. */
 async function consultExample(file: string): Promise<Verdict> {
   const options = { ngspice, seconds: 3 * SECONDS, tolerance: 1e-4 };
   const guarded = await consult(file, options);
-  if (guarded.kind !== 'refused') return guarded;
+  if (guarded.kind !== 'refused' && guarded.kind !== 'differs') return guarded;
   const allowed = await consult(file, { ...options, allowShell: true });
   return allowed.kind === 'same'
     ? { ...allowed, notices: [...allowed.notices, 'with --allow-shell'] }

@@ -8,9 +8,9 @@ import { EXAMPLE_CIRCUITS } from '../problems/circuits';
 import { describeWith, ngspice, root } from '../support/components';
 import { simulate } from '../support/netlists';
 
-it('every example has a reference rate', () => {
+it('every example has a reference rate, but the one to size', () => {
   const netlists = readdirSync(join(root, 'examples')).filter((name) => name.endsWith('.cir'));
-  expect(EXAMPLE_CIRCUITS.map(({ file }) => file).sort()).toEqual(
+  expect([...EXAMPLE_CIRCUITS.map(({ file }) => file), 'examples/sram-sizing.cir'].sort()).toEqual(
     netlists.map((name) => `examples/${name}`).sort(),
   );
 });

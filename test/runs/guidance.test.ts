@@ -33,7 +33,7 @@ describeWith([ngspice], 'guidance', () => {
     expect(ranges.checked).toBeGreaterThan(50);
     expect(simulations).toBeLessThan(400);
 
-    expect(devices[0].halvedSigma).toHaveProperty('refused');
+    expect(devices[0].halvedSigma.probability / normalTail(0.4 / Math.hypot(0.05, 0.03))).toBeCloseTo(1, 0);
     expect(overlap(devices[1].halvedSigma.interval, (await estimate(stack('15m'))).interval)).toBe(true);
     const ends = await Promise.all(limits[0].needed.interval.map((limit) => estimate(stack('30m', limit))));
     expect(overlap([ends[1].interval[0], ends[0].interval[1]], [2e-5, 2e-5])).toBe(true);

@@ -35,6 +35,16 @@ describeWith([ngspice, ...slurm], 'on a two-node Slurm', () => {
     });
   }
 
+  it('sizes a circuit as it does locally', async () => {
+    const args = ['size', join(root, 'test/cases/sizing/centre.cir'), '--json', '--jobs', 2];
+    const here = await sigmalens([...args, '--out', newFolder()]);
+    const there = await sigmalens([...args, '--out', newFolder(), '--simulator', 'slurm'], {
+      env: cluster.env,
+    });
+    expect(JSON.parse(there.stdout).status).toBe('met');
+    expect(there.stdout.replaceAll('"slurm"', '"native"')).toBe(here.stdout);
+  });
+
   it('gives the local result, though one task never starts, one is killed and one is pre-empted', async () => {
     const out = newFolder();
     const run = start(out, '--jobs', 3);

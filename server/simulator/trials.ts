@@ -1,0 +1,73 @@
+// Simulates many variants of one circuit in one pool. What they give only steers, so one variant's checks serve for all.
+import type { Deviations } from '../netlist/value';
+import type { InputError } from '../protocol/failure';
+import type { RunOptions } from '../protocol/run';
+import type { Subject } from '../study/specs';
+import type { Design } from '../study/study';
+import { Bench, withBench, type SimulatorHooks } from './bench';
+import { checkForTrials, firstForm, type Checked } from './checks';
+import type { Workload } from './engines/pool';
+import { Sampler, withAids } from './sampler';
+import { texts } from './workloads';
+
+export interface Variant {
+  design: Design;
+  subjects: Subject[];
+}
+
+/** `rejection` says why the first variant gave no measurement. */
+export type TrialWay = Checked & { rejection?: InputError };
+
+export class TrialSimulator {
+  private constructor(
+    private readonly bench: Bench,
+    readonly way: TrialWay,
+  ) {}
+
+  /** `earlier` is the way of one that has been closed. */
+  static open(
+    { design, subjects }: Variant,
+    options: RunOptions,
+    hooks: SimulatorHooks,
+    earlier?: TrialWay,
+  ): Promise<TrialSimulator> {
+    return withBench(
+      design,
+      subjects,
+      options,
+      hooks,
+      async (bench) => new TrialSimulator(bench, earlier ?? (await checkForTrials(bench))),
+    );
+  }
+
+  /** Hands over each sample's values as they finish. */
+  async simulate(
+    trials: { variant: Variant; sample: Deviations }[],
+    receive: (finished: [index: number, values: number[]][]) => void,
+  ): Promise<void> {
+    const { options, hooks, engine, pool, traits } = this.bench;
+    const variants = new Map(
+      [...new Set(trials.map(({ variant }) => variant))].map((variant) => {
+        const bench = new Bench(variant.design, variant.subjects, options, hooks, engine, pool, traits);
+        const form = this.way.form === 'flat' ? firstForm(variant.design) : this.way.form;
+        return [variant, { bench, sampler: new Sampler(bench, { ...this.way, form }) }];
+      }),
+    );
+    const workloadWith = (aid?: string): Workload<(typeof trials)[number]> => ({
+      ...texts(this.way.isFresh, this.way.timeoutSeconds),
+      request: ([{ variant, sample }]) => variants.get(variant)!.sampler.loadingWith(aid).request([sample]),
+    });
+    await withAids(pool, trials, workloadWith, (finished) =>
+      receive(
+        finished.map(([index, outcome]) => {
+          const { bench, sampler } = variants.get(trials[index].variant)!;
+          return [index, bench.valuesIn(outcome, sampler.script, trials[index].sample)];
+        }),
+      ),
+    );
+  }
+
+  close(): Promise<void> {
+    return this.bench.pool.close();
+  }
+}
