@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { formatQuantity } from '../server/protocol/format';
 import type { SpecOffer, SpecRequest } from '../server/protocol/messages';
-import { reveal } from './documents';
+import { addLines } from './documents';
 import type { LanguageServer } from './language-server';
 import type { NominalRuns } from './nominal-runs';
 
@@ -24,7 +24,7 @@ export async function addSpec(
     return;
   }
   const chosen = expression ? choices[0] : await pickOffer(choices);
-  if (chosen) await insert(vscode.Uri.parse(uri), chosen);
+  if (chosen) await addLines(chosen);
 }
 
 async function pickOffer(offers: SpecOffer[]): Promise<SpecOffer | undefined> {
@@ -37,17 +37,4 @@ async function pickOffer(offers: SpecOffer[]): Promise<SpecOffer | undefined> {
   const placeHolder = 'What must stay within limits? You can change them afterwards.';
   // It opens after a simulation, by when a panel or the walkthrough may be taking the focus.
   return (await vscode.window.showQuickPick(items, { placeHolder, ignoreFocusOut: true }))?.offer;
-}
-
-async function insert(uri: vscode.Uri, { edits, lines }: SpecOffer): Promise<void> {
-  const edit = new vscode.WorkspaceEdit();
-  for (const {
-    range: { start, end },
-    newText,
-  } of edits)
-    edit.replace(uri, new vscode.Range(start.line, start.character, end.line, end.character), newText);
-  await vscode.workspace.applyEdit(edit);
-  const document = await vscode.workspace.openTextDocument(uri);
-  const { line } = document.positionAt(document.getText().lastIndexOf(lines.at(-1)!));
-  await reveal(uri, { file: uri.fsPath, line: line + 1 });
 }

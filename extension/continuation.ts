@@ -13,3 +13,12 @@ export function toHalfTheError({ folder, record, result }: StoredRun): RunTarget
     maxSims: maxSims + 4 * result.simulations,
   };
 }
+
+/** The options that go on with a run that was cancelled, or with a sizing that ran out of simulations. */
+export function toGoOn({ folder, record, result }: StoredRun): RunTarget['options'] {
+  return {
+    resume: true,
+    out: folder,
+    ...(result?.status === 'budget' && { maxSims: 2 * record.options.maxSims }),
+  };
+}

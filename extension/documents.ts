@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Place } from '../server/protocol/diagnostic';
-import { GEOMETRY_LANGUAGE_ID, LANGUAGE_ID } from '../server/protocol/messages';
+import { GEOMETRY_LANGUAGE_ID, LANGUAGE_ID, type Addition } from '../server/protocol/messages';
 
 export const NETLIST_FILES = '**/*.{cir,sp,spice,net,ckt,lib,inc}';
 export const GEOMETRY_FILES = '**/*.{qui,lst}';
@@ -66,6 +66,19 @@ export async function reveal(uri: vscode.Uri, { line, column = 1 }: Place): Prom
     viewColumn: shown?.viewColumn ?? vscode.ViewColumn.One,
     selection: new vscode.Range(position, position),
   });
+}
+
+/** Makes the edit, and shows its last line. */
+export async function addLines({ uri: address, edits, lines }: Addition): Promise<void> {
+  const [uri, edit] = [vscode.Uri.parse(address), new vscode.WorkspaceEdit()];
+  for (const { range, newText } of edits) {
+    const { start, end } = range;
+    edit.replace(uri, new vscode.Range(start.line, start.character, end.line, end.character), newText);
+  }
+  await vscode.workspace.applyEdit(edit);
+  const document = await vscode.workspace.openTextDocument(uri);
+  const { line } = document.positionAt(document.getText().lastIndexOf(lines.at(-1)!));
+  await reveal(uri, { file: uri.fsPath, line: line + 1 });
 }
 
 /** Opens a netlist that has no file yet, away from the panel. */

@@ -7,6 +7,7 @@ import {
   EXTRACT_COMMAND,
   NOMINAL_COMMAND,
   OPEN_RUN_COMMAND,
+  SIZE_COMMAND,
   type RunSummary,
   type RunTarget,
   type SpecRequest,
@@ -73,6 +74,10 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     registerCommand(ESTIMATE_COMMAND, starting({})),
     registerCommand(DISTRIBUTION_COMMAND, starting({ kind: 'distribution' })),
     registerCommand(CORNERS_COMMAND, starting({ corner: 'all' })),
+    registerCommand(
+      SIZE_COMMAND,
+      onNetlist((target) => runs.size(target)),
+    ),
     registerCommand(
       EXTRACT_COMMAND,
       onGeometry((uri) => runs.start({ uri, kind: 'extraction' })),

@@ -67,6 +67,11 @@ export class Panel implements vscode.Disposable {
 function titleOf(content: ToPanel): string {
   if (content.type === 'compare') return 'Comparison';
   if (content.view.geometry) return 'Capacitance';
-  const titles = { estimate: 'Failure Rate', distribution: 'Distribution', corners: 'Corners' };
+  const titles = {
+    estimate: 'Failure Rate',
+    distribution: 'Distribution',
+    corners: 'Corners',
+    sizing: 'Sizing',
+  };
   return titles[content.view.result?.kind ?? 'estimate'];
 }

@@ -1,14 +1,16 @@
 import { basename, posix, resolve } from 'node:path';
 import * as vscode from 'vscode';
+import type { Remedy } from '../server/protocol/guidance';
 import type { PanelAction, PanelState, RunTarget, RunView } from '../server/protocol/messages';
-import type { RunEvent } from '../server/protocol/run';
-import { toHalfTheError } from './continuation';
+import { ALL_CORNERS, type RunEvent } from '../server/protocol/run';
+import { toGoOn, toHalfTheError } from './continuation';
 import { reveal, showNewNetlist } from './documents';
 import type { LanguageServer } from './language-server';
 import { Panel, PANEL_TYPE } from './panel';
 import type { PastRuns } from './past-runs';
 import { applyEvent } from './run-view';
 import { openSimulatorSettings, optionsFromSettings } from './settings';
+import { applyChanges, proposeTunes } from './sizes';
 import { announceFailure, explainUntrustedWorkspace, SERVER_STOPPED, tellingErrors } from './troubles';
 
 interface Run {
@@ -58,7 +60,7 @@ export class RunController implements vscode.Disposable {
     const uri = vscode.Uri.parse(target.uri);
     const view: RunView = {
       netlist: posix.basename(uri.path),
-      spec: target.metric ?? target.spec,
+      spec: target.kind === 'sizing' ? 'Sizing' : (target.metric ?? target.spec),
       state: 'running',
       notices: [],
       geometry: target.kind === 'extraction' ? {} : undefined,
@@ -76,6 +78,12 @@ export class RunController implements vscode.Disposable {
       .catch(() => this.receive({ type: 'failure', failure: SERVER_STOPPED }));
   }
 
+  /** A netlist that does not say what may change gets a proposal first. */
+  async size(target: RunTarget, remedies?: Remedy[]): Promise<void> {
+    const offer = await this.server.ask('sigmalens/tuneOffer', { uri: target.uri, remedies });
+    await (offer ? proposeTunes(target.uri, offer) : this.start({ ...target, kind: 'sizing' }));
+  }
+
   showLive(): void {
     if (this.live) this.bringUp(this.live);
   }
@@ -87,24 +95,39 @@ export class RunController implements vscode.Disposable {
   }
 
   async open(folder: string): Promise<void> {
-    const { record, result, stale } = await this.pastRuns.open(folder);
+    const { record, result, stale, applied } = await this.pastRuns.open(folder);
     const { live } = this;
     if (
       live &&
       (result ? live.view.folder === folder : live.view.state !== 'ended' && live.file === record.netlist)
     ) {
-      return this.bringUp(live, { ...live.view, stale });
+      return this.bringUp(live, { ...live.view, stale, applied });
     }
     if (!result)
       throw new Error(
         'This run has no result: it is going on elsewhere, or it was killed and can be resumed from its lens.',
       );
     // Only the question is taken from the folder. What may be executed is for the settings to say.
-    const { spec, corner, metric } = record.options;
-    const kind = record.kind === 'distribution' ? record.kind : undefined;
+    const { spec, corner, metric, set } = record.options;
+    const kind = record.kind === 'distribution' || record.kind === 'sizing' ? record.kind : undefined;
     this.bringUp({
-      target: { uri: vscode.Uri.file(record.netlist).toString(), kind, spec, corner, metric },
-      view: { netlist: basename(record.netlist), state: 'ended', notices: [], result, folder, stale },
+      target: {
+        uri: vscode.Uri.file(record.netlist).toString(),
+        kind,
+        spec,
+        corner,
+        metric,
+        options: { set },
+      },
+      view: {
+        netlist: basename(record.netlist),
+        state: 'ended',
+        notices: [],
+        result,
+        folder,
+        stale,
+        applied,
+      },
     });
   }
 
@@ -158,18 +181,41 @@ export class RunController implements vscode.Disposable {
     if (!run?.view.folder) return;
     // A run whose folder has been deleted stays on show as it is.
     const kept = await this.pastRuns.open(run.view.folder).catch(() => undefined);
-    if (kept && kept.stale !== (run.view.stale ?? false))
-      this.update(run, { ...run.view, stale: kept.stale });
+    const { stale = false, applied = false } = run.view;
+    if (kept && (kept.stale !== stale || kept.applied !== applied))
+      this.update(run, { ...run.view, stale: kept.stale, applied: kept.applied });
   }
 
   private async perform(action: PanelAction, run: Run | undefined): Promise<void> {
     if (action.type === 'cancel') return this.cancel();
     if (!run) return;
     const { file, target } = run;
-    const { folder } = run.view;
+    const { folder, result } = run.view;
+    const uriOf = (path: string): vscode.Uri =>
+      path === file ? vscode.Uri.parse(target.uri) : vscode.Uri.file(path);
     switch (action.type) {
       case 'runAgain':
-        return this.start({ ...target, options: { method: target.options?.method } });
+        return this.start({
+          ...target,
+          options: { method: target.options?.method, set: target.options?.set },
+        });
+      case 'resume':
+        if (folder) await this.start({ ...target, options: toGoOn(await this.pastRuns.open(folder)) });
+        return;
+      case 'size':
+        return this.size({ uri: target.uri }, action.remedies);
+      case 'apply':
+        if (result?.kind !== 'sizing') return;
+        await applyChanges(result.changes, uriOf);
+        // Undo goes to the editor that has the focus.
+        return reveal(uriOf(result.changes[0].file), result.changes[0]);
+      case 'estimate': {
+        const rows = result?.kind === 'sizing' ? result.rows : [];
+        return this.start({
+          uri: target.uri,
+          corner: rows.some(({ corner }) => corner) ? ALL_CORNERS : undefined,
+        });
+      }
       case 'halveError': {
         const options = folder && toHalfTheError(await this.pastRuns.open(folder));
         if (options) await this.start({ ...target, options });
@@ -180,13 +226,8 @@ export class RunController implements vscode.Disposable {
       case 'openSubcircuit':
         if (run.view.geometry?.subcircuit) await showNewNetlist(run.view.geometry.subcircuit);
         return;
-      case 'reveal': {
-        const { place } = action;
-        return reveal(
-          place.file === file ? vscode.Uri.parse(target.uri) : vscode.Uri.file(place.file),
-          place,
-        );
-      }
+      case 'reveal':
+        return reveal(uriOf(action.place.file), action.place);
       case 'replay':
         if (folder) await this.pastRuns.replay(resolve(folder, action.row ?? ''), action.sample);
         return;

@@ -9,7 +9,7 @@ interface NetlistNode {
 }
 type Node = NetlistNode | RunSummary;
 
-const KIND_ICONS = { estimate: 'graph-line', distribution: 'graph', corners: 'table' };
+const KIND_ICONS = { estimate: 'graph-line', distribution: 'graph', corners: 'table', sizing: 'settings' };
 const VERDICT_ICONS = {
   pass: new vscode.ThemeIcon('pass', new vscode.ThemeColor('charts.green')),
   fail: new vscode.ThemeIcon('error', new vscode.ThemeColor('charts.red')),

@@ -5,8 +5,8 @@ import type { RunEvent } from '../server/protocol/run';
 export function applyEvent(view: RunView, event: RunEvent): RunView {
   switch (event.type) {
     case 'progress': {
-      const { estimate, ...progress } = event.progress;
-      return { ...view, progress, result: estimate ?? view.result };
+      const { estimate, sizing, ...progress } = event.progress;
+      return { ...view, progress, result: estimate ?? sizing ?? view.result };
     }
     case 'notice':
       return { ...view, notices: [...view.notices, event.notice] };

@@ -5,6 +5,7 @@ import {
   DISTRIBUTION_COMMAND,
   ESTIMATE_COMMAND,
   NOMINAL_COMMAND,
+  SIZE_COMMAND,
   type RunView,
 } from '../server/protocol/messages';
 import { currentNetlist } from './documents';
@@ -15,6 +16,7 @@ export const STATUS_COMMAND = 'sigmalens.status';
 const MENU = [
   { label: 'Estimate failure rate', command: ESTIMATE_COMMAND },
   { label: 'Estimate with method…', command: 'sigmalens.estimateWithMethod' },
+  { label: 'Size to pass', command: SIZE_COMMAND },
   { label: 'Show distribution', command: DISTRIBUTION_COMMAND },
   { label: 'Run nominal', command: NOMINAL_COMMAND },
   { label: 'Add a spec…', command: ADD_SPEC_COMMAND },

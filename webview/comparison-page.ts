@@ -1,6 +1,7 @@
 import type { Estimate } from '../server/protocol/estimate';
 import { formatCount, formatQuantity } from '../server/protocol/format';
 import type { ComparedRun, Comparison } from '../server/protocol/messages';
+import { describeCell } from '../server/protocol/sizing';
 import { Gallery } from './charts/gallery';
 import { tailFigures } from './charts/rates';
 import { distributionFigures } from './charts/spreads';
@@ -11,6 +12,7 @@ import {
   describeOutcome,
   describeRate,
   describeShare,
+  describeSizingStatus,
   describeStatus,
   describeSubject,
   describeTime,
@@ -85,9 +87,15 @@ function factsOf({ record, result }: ComparedRun): Facts {
     facts.set('Mean', formatQuantity(result.mean, digitsToTell(result.mean, result.sigma)));
     facts.set('Sigma', formatQuantity(result.sigma)).set('Skewness', result.skewness.toFixed(2));
   } else {
+    if (result.kind === 'sizing') {
+      facts.set('Status', describeSizingStatus(result, false).text);
+      for (const { name, to } of result.parameters) facts.set(name, formatQuantity(to, 6));
+      const { expression, to } = result.objective;
+      if (expression && to !== null) facts.set('Objective', formatQuantity(to, 4));
+    }
     for (const row of result.rows)
       facts.set(
-        describeSubject(row),
+        describeCell(row),
         `${describeRate(row).headline}, ${describeOutcome(row).text.toLowerCase()}`,
       );
   }

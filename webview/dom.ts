@@ -55,8 +55,8 @@ export function section(className: string, heading: string, ...children: Child[]
   return element('section', className, element('h2', '', heading), ...children);
 }
 
-/** A table whose first column names the row. In a narrow panel each cell shows its own heading. */
-export function table(headings: string[], rows: Child[][]): HTMLElement {
+/** A table whose first column names the row. In a narrow panel each cell shows its own heading, unless all are short. */
+export function table(headings: string[], rows: Child[][], isShort = headings.length <= 3): HTMLElement {
   const head = element('tr', '', ...headings.map((heading) => element('th', '', heading)));
   const body = rows.map((cells) =>
     element(
@@ -69,12 +69,7 @@ export function table(headings: string[], rows: Child[][]): HTMLElement {
       }),
     ),
   );
-  return element(
-    'table',
-    headings.length > 3 ? 'wide' : '',
-    element('thead', '', head),
-    element('tbody', '', ...body),
-  );
+  return element('table', isShort ? '' : 'wide', element('thead', '', head), element('tbody', '', ...body));
 }
 
 /** A part of a page that is rebuilt only when its data change, so that focus and selection outlast updates. */

@@ -20,6 +20,7 @@ import { YieldView } from './yield-view';
 /** An estimate, verdict first. It knows no host, so a report can show it too. */
 export class EstimateView {
   private readonly verdict = new Slot('stack');
+  private readonly devices = new Slot('stack');
   private readonly rates = new Gallery();
   private readonly parameters = new Slot('stack');
   private readonly scatter = new Gallery();
@@ -30,9 +31,16 @@ export class EstimateView {
   readonly element = element(
     'article',
     'estimate stack',
-    ...[this.verdict, this.rates, this.parameters, this.scatter, this.advice, this.yield, this.method].map(
-      (part) => part.element,
-    ),
+    ...[
+      this.verdict,
+      this.devices,
+      this.rates,
+      this.parameters,
+      this.scatter,
+      this.advice,
+      this.yield,
+      this.method,
+    ].map((part) => part.element),
   );
 
   show(estimate: Estimate, running: boolean, actions: Actions): void {
@@ -40,7 +48,11 @@ export class EstimateView {
     const { tails, spreads, guidance, probability, scatter } = estimate;
     const guided = [guidance, probability, Boolean(actions.reveal), Boolean(actions.replay)];
     this.element.classList.toggle('provisional', provisional);
-    this.verdict.show([estimate, running], () => [rate(estimate, running, provisional), warnings(estimate)]);
+    this.verdict.show([estimate, running, Boolean(actions.size)], () => [
+      rate(estimate, running, provisional, actions),
+      warnings(estimate),
+    ]);
+    this.devices.show(guided, () => [deviceSection(estimate, actions)]);
     this.rates.show((palette) => [
       ...tailFigures(tails, palette, provisional),
       ...convergenceFigures(estimate, palette),
@@ -51,7 +63,6 @@ export class EstimateView {
     this.advice.show([guided, scatter], () => [
       replaySection(estimate, actions),
       regionSection(estimate, actions),
-      deviceSection(estimate, actions),
       worstCaseSection(estimate, actions),
       limitSection(estimate),
     ]);
@@ -69,7 +80,12 @@ export class EstimateView {
   }
 }
 
-function rate(estimate: Estimate, running: boolean, provisional: boolean): HTMLElement {
+function rate(
+  estimate: Estimate,
+  running: boolean,
+  provisional: boolean,
+  { size, button }: Actions,
+): HTMLElement {
   const { headline, equivalents, confidence } = describeRate(estimate);
   const status = describeStatus(estimate, running);
   const verdict = estimate.requirement && describeVerdict(estimate.requirement, provisional);
@@ -86,6 +102,14 @@ function rate(estimate: Estimate, running: boolean, provisional: boolean): HTMLE
     facts('equivalents', equivalents),
     element('p', 'confidence muted', confidence),
     verdict && element('p', `callout verdict ${verdict.tone}`, verdict.text),
+    size &&
+      !provisional &&
+      estimate.requirement?.verdict === 'fail' &&
+      element(
+        'div',
+        'controls',
+        button?.('Size to pass', 'primary', () => size(estimate.guidance.remedies)),
+      ),
   );
 }
 

@@ -2,7 +2,8 @@
 import type { Place } from '../server/protocol/diagnostic';
 import type { Estimate } from '../server/protocol/estimate';
 import { formatCount, formatProbability, formatQuantity, formatSigma } from '../server/protocol/format';
-import type { WhatIf } from '../server/protocol/guidance';
+import type { Remedy, WhatIf } from '../server/protocol/guidance';
+import { describeGroup, describeNeed, REMEDIES_ASSUME } from '../server/protocol/remedy-wording';
 import type { Actions } from './actions';
 import { element, facts, link, section, table, type Child } from './dom';
 import {
@@ -15,6 +16,7 @@ import {
 } from './wording';
 
 const SHOWN = 8;
+const SHOWN_DEVICES = 4;
 
 export function parameterSection(estimate: Estimate, actions: Actions): Child {
   const { parameters } = estimate.guidance;
@@ -49,35 +51,54 @@ export function parameterSection(estimate: Estimate, actions: Actions): Child {
   );
 }
 
-export function deviceSection({ guidance: { devices }, probability }: Estimate, actions: Actions): Child {
-  if (devices.length === 0) return false;
-  const top = devices.slice(0, SHOWN);
+/** A run that was cut short, or stored without remedies, has only its devices one by one. */
+export function deviceSection({ guidance, probability }: Estimate, actions: Actions): Child {
+  const { remedies = [], devices } = guidance;
+  const all = remedies.length > 0 ? remedies : devices;
+  if (all.length === 0) return false;
+  const top = all.filter(
+    (entry, rank) => rank < SHOWN_DEVICES || ('isCombination' in entry && entry.isCombination),
+  );
   // Many devices are refused for one reason, which is given once below the table.
-  const reasons = [
-    ...new Set(top.flatMap(({ halvedSigma }) => ('refused' in halvedSigma ? [halvedSigma.refused] : []))),
-  ];
-  const mark = (reason: string): string => `[${reasons.indexOf(reason) + 1}]`;
-  const rows = top.map(({ name, place, share, halvedSigma: halved }) => [
-    named(name, place, actions),
-    shareBar(share),
-    'refused' in halved
-      ? element('span', 'muted', `Cannot tell ${mark(halved.refused)}`)
-      : detailed(
-          `${formatProbability(halved.probability)}, ${describeChange(halved.probability / probability)}`,
-          describeInterval(halved.interval),
-        ),
-  ]);
+  const reasons: string[] = [];
+  const refused = (words: string, reason: string): HTMLElement => {
+    if (!reasons.includes(reason)) reasons.push(reason);
+    return element('span', 'muted', `${words} [${reasons.indexOf(reason) + 1}]`);
+  };
+  const need = (remedy: Remedy): Child => {
+    const { needed } = remedy;
+    const words = describeNeed(remedy).replace(
+      /^(about|not|cannot)/,
+      (word) => word[0].toUpperCase() + word.slice(1),
+    );
+    if (!('refused' in needed)) return element('strong', '', words);
+    if (needed.floor === undefined) return refused(words, needed.refused);
+    return detailed(words, `the rest would still fail at about ${formatProbability(needed.floor)}`);
+  };
+  const rows = top.map((entry) => {
+    const { place, share, halvedSigma: halved } = entry;
+    return [
+      named('name' in entry ? entry.name : describeGroup(entry), place, actions),
+      shareBar(share),
+      ...('needed' in entry ? [need(entry)] : []),
+      'refused' in halved
+        ? 'isCombination' in entry && entry.isCombination
+          ? undefined
+          : refused('Cannot tell', halved.refused)
+        : detailed(
+            `${formatProbability(halved.probability)}, ${describeChange(halved.probability / probability)}`,
+            describeInterval(halved.interval),
+          ),
+    ];
+  });
+  const needs = remedies.length > 0 ? [`To reach ${formatProbability(remedies[0].target)}`] : [];
   return section(
     'devices',
-    'What if a device varied less',
-    table(['Device', 'Share', 'Rate with half its sigma'], rows),
-    more(devices.length - SHOWN),
-    ...reasons.map((reason) => element('p', 'note', `${mark(reason)} ${reason}`)),
-    element(
-      'p',
-      'note',
-      'Four times the area halves sigma. These rates reweight the samples, with 95% intervals, and leave out any change in nominal behaviour.',
-    ),
+    'What to change',
+    table(['Device', 'Share', ...needs, 'Rate with half the sigma'], rows),
+    more(all.length - top.length),
+    ...reasons.map((reason, i) => element('p', 'note', `[${i + 1}] ${reason}`)),
+    element('p', 'note', REMEDIES_ASSUME),
   );
 }
 

@@ -4,6 +4,7 @@ import { CornerView } from './corner-view';
 import { DistributionView } from './distribution-view';
 import { element, fill } from './dom';
 import { EstimateView } from './estimate-view';
+import { SizingView } from './sizing-view';
 
 /** A result of any kind, for the panel and the report alike. */
 export class ResultView {
@@ -11,6 +12,7 @@ export class ResultView {
     estimate: new EstimateView(),
     distribution: new DistributionView(),
     corners: new CornerView(),
+    sizing: new SizingView(),
   };
 
   readonly element = element('div', '');
@@ -22,5 +24,6 @@ export class ResultView {
     if (result?.kind === 'estimate') this.views.estimate.show(result, running, actions);
     if (result?.kind === 'distribution') this.views.distribution.show(result);
     if (result?.kind === 'corners') this.views.corners.show(result, actions);
+    if (result?.kind === 'sizing') this.views.sizing.show(result, running, actions);
   }
 }

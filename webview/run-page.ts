@@ -24,6 +24,11 @@ export class RunPage {
     () => this.act({ type: 'halveError' }),
     'Keeps the samples so far, and needs about four times as many in all',
   );
+  private readonly resume = link(
+    'Resume',
+    () => this.act({ type: 'resume' }),
+    'Goes on from the simulations so far',
+  );
   private readonly tools = element(
     'nav',
     'controls',
@@ -31,6 +36,7 @@ export class RunPage {
     link('Export HTML', () => this.act({ type: 'export', format: 'html' })),
     link('Export CSV', () => this.act({ type: 'export', format: 'csv' })),
     this.halveError,
+    this.resume,
   );
   private readonly progress = new ProgressView();
   private readonly messages = new Slot('messages');
@@ -50,7 +56,7 @@ export class RunPage {
   constructor(private readonly act: (action: PanelAction) => void) {}
 
   show(view: RunView): void {
-    const { netlist, state, result, folder, notices, failure, stale } = view;
+    const { netlist, state, result, folder, notices, failure, stale, applied } = view;
     const subject = result ? describeSubject(result) : view.spec;
     // Another run is read from its verdict, and not from where the last was left.
     if (this.view?.folder && this.view.folder !== folder) scrollTo(0, 0);
@@ -67,6 +73,9 @@ export class RunPage {
       result?.kind !== 'estimate' ||
       !['converged', 'budget'].includes(result.status) ||
       !result.relativeError;
+    const isShort =
+      result?.status === 'cancelled' || (result?.kind === 'sizing' && result.status === 'budget');
+    this.resume.hidden = !isShort || stale === true || applied === true;
     this.progress.show(view);
     this.messages.show([notices, failure, stale, !view.geometry], () => [
       failure && failureView(failure, this.act, view.geometry !== undefined),
@@ -77,8 +86,12 @@ export class RunPage {
     else if (!this.extraction.element.isConnected) this.element.append(this.extraction.element);
     this.extraction.show(view);
     this.result.show(result, state !== 'ended', {
+      button,
       reveal: (place) => this.act({ type: 'reveal', place }),
       replay: folder ? (sample, row) => this.act({ type: 'replay', sample, row }) : undefined,
+      size: (remedies) => this.act({ type: 'size', remedies }),
+      apply: folder && !stale && !applied ? () => this.act({ type: 'apply' }) : undefined,
+      estimate: applied ? () => this.act({ type: 'estimate' }) : undefined,
     });
   }
 

@@ -6,10 +6,12 @@ import {
   formatOdds,
   formatPercent,
   formatProbability,
+  formatSet,
   formatSigma,
 } from '../server/protocol/format';
 import { arrayYield } from '../server/protocol/guidance';
 import type { CornerTable, RunResult } from '../server/protocol/result';
+import { describeCell, type Sizing } from '../server/protocol/sizing';
 
 export interface RateWording {
   headline: string;
@@ -62,6 +64,17 @@ export function describeStatus({ status }: Estimate, running: boolean): Judgemen
     case 'cancelled':
       return { text: 'Cancelled, provisional', tone: 'caution' };
   }
+}
+
+export function describeSizingStatus({ status }: Sizing, running: boolean): Judgement {
+  if (running) return { text: 'Searching', tone: 'neutral' };
+  const judgements: Record<Sizing['status'], Judgement> = {
+    met: { text: 'Met', tone: 'good' },
+    unmet: { text: 'Not met', tone: 'bad' },
+    budget: { text: 'Out of simulations', tone: 'caution' },
+    cancelled: { text: 'Cancelled, unproven', tone: 'caution' },
+  };
+  return judgements[status];
 }
 
 export function describeVerdict({ max, verdict, isWithheld }: Requirement, provisional: boolean): Judgement {
@@ -159,10 +172,11 @@ export function readCells(text: string): number | undefined {
 }
 
 export function describeSubject(result: RunResult): string {
-  if (result.kind === 'corners') return 'All corners';
+  if (result.kind === 'corners') return `All corners${formatSet(result.rows.at(0)?.set)}`;
+  if (result.kind === 'sizing') return 'Sizing';
   const subject =
     result.kind === 'distribution' ? result.metric : result.spec === 'any' ? 'any spec' : result.spec;
-  return result.corner ? `${subject} at ${result.corner}` : subject;
+  return describeCell({ spec: subject, corner: result.corner }) + formatSet(result.set);
 }
 
 export function describeChange(ratio: number): string {

@@ -57,7 +57,7 @@ export function codeActionsFor(
   const measure = statement && measureDefinedBy(statement);
   if (measure && !specs.some(({ expression }) => expression.toLowerCase() === measure)) {
     const title = `Add a spec for ${measure}`;
-    const offer = specOffers(document).find(({ expression }) => expression === measure);
+    const offer = specOffers(document, uri).find(({ expression }) => expression === measure);
     // Without a nominal value there is no sensible limit, so the command simulates first.
     actions.push(
       offer ? editing({ title, edits: offer.edits }) : asking(title, { uri, expression: measure }),

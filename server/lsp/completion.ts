@@ -69,6 +69,11 @@ function choicesFor(keyword: string, rest: string, place: Place, study: Study): 
       .map(([label, { token }]) => ({ label: label + suffix, kind: Kind.Variable, detail: token.text }));
 
   if (keyword === 'fail') return inSpec(rest, design, parameters);
+  if (keyword === 'minimize') {
+    const tuned = study.tunes.map((tune) => tune.name);
+    const { typed, items } = inSpec(rest.replace(/ +$/, '+'), design, parameters);
+    return { typed, items: [...named(tuned, Kind.Variable, 'tuned'), ...items] };
+  }
   if (/\{[^}]*$/.test(rest)) {
     const sizes = keyword === 'vary' ? named(['w', 'l', 'm', 'nf'], Kind.Field, "the instance's") : [];
     return { typed: name, items: [...sizes, ...parameters()] };
@@ -88,7 +93,9 @@ function choicesFor(keyword: string, rest: string, place: Place, study: Study): 
       items: named([...variables, ...(keyword === 'hold' ? instances : [])], Kind.Field),
     };
   }
-  if (keyword !== 'vary' || word.includes('=')) return undefined;
+  if ((keyword !== 'vary' && keyword !== 'tune') || word.includes('=')) return undefined;
+  if (keyword === 'tune' && / [-+.\d{]/.test(rest))
+    return /^[-+.\d]/.test(word) ? undefined : { typed: word, items: named(['step='], Kind.Keyword) };
 
   const distribution = Object.entries(DISTRIBUTIONS).find(([law]) => rest.includes(` ${law} `));
   if (distribution) {
@@ -107,7 +114,9 @@ function choicesFor(keyword: string, rest: string, place: Place, study: Study): 
   const { typed, items } = inPath(word, place, design);
   if (word.includes('.')) return { typed, items };
   const laws =
-    rest.trim() === word ? [] : Object.entries(DISTRIBUTIONS).map(([law, key]) => `${law} ${key}=`);
+    keyword === 'tune' || rest.trim() === word
+      ? []
+      : Object.entries(DISTRIBUTIONS).map(([law, key]) => `${law} ${key}=`);
   return {
     typed,
     items: [...named(laws, Kind.Keyword), ...items, ...named(['param:', 'model:'], Kind.Keyword)],

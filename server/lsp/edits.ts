@@ -17,3 +17,9 @@ export function lastCircuitLine(netlist: OpenNetlist): number {
   const end = statementsOf(netlist).findLast(({ kind, keyword }) => kind === 'card' && keyword === '.end');
   return Math.max(1, end ? end.line - 1 : netlist.lines.findLastIndex((line) => line.trim()) + 1);
 }
+
+export function unused(name: string, taken: Set<string>): string {
+  let candidate = name;
+  for (let count = 2; taken.has(candidate); count++) candidate = `${name}_${count}`;
+  return candidate;
+}

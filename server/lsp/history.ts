@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { Sources } from '../netlist/sources';
 import type { Estimate } from '../protocol/estimate';
-import type { RunSummary } from '../protocol/messages';
+import type { Freshness, RunSummary } from '../protocol/messages';
 import type { StoredRun } from '../protocol/result';
 import { holderOf } from '../runs/lock';
 import { isStale, listRunsIn, openRun } from '../runs/store';
@@ -28,7 +28,7 @@ export class History {
 
   /** The newest estimate of a netlist, if it is of the text as it stands. */
   currentEstimate(netlist: string): Estimate | undefined {
-    const run = this.runsOf(netlist).find(({ result }) => result?.kind === 'estimate');
+    const run = this.runsOf(netlist).find(({ result }) => result?.kind === 'estimate' && !result.set);
     return run?.result?.kind === 'estimate' && !isStale(run.record, this.sources) ? run.result : undefined;
   }
 
@@ -39,9 +39,9 @@ export class History {
     return holderOf(run.folder) || isStale(run.record, this.sources) ? undefined : run;
   }
 
-  open(folder: string): StoredRun & { stale: boolean } {
+  open(folder: string): StoredRun & Freshness {
     const run = openRun(folder);
-    return { ...run, stale: isStale(run.record, this.sources) };
+    return { ...run, ...this.freshnessOf(run) };
   }
 
   forget(): void {
@@ -49,7 +49,14 @@ export class History {
   }
 
   private summary(run: StoredRun): RunSummary {
-    return summarize(run, isStale(run.record, this.sources));
+    return summarize(run, this.freshnessOf(run).stale);
+  }
+
+  private freshnessOf({ record, result }: StoredRun): Freshness {
+    const differs = isStale(record, this.sources);
+    const applied =
+      differs && result?.kind === 'sizing' && !isStale({ ...record, files: result.filesAfter }, this.sources);
+    return { stale: differs && !applied, applied };
   }
 
   private runsOf(netlist: string): StoredRun[] {

@@ -4,6 +4,7 @@ import { evaluate, isDeferred } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
 import { formatCount, formatPercent, formatProbability, formatQuantity } from '../protocol/format';
 import { DEFAULT_OPTIONS } from '../study/options';
+import type { Tune } from '../study/sizes/tunes';
 import type { Spec } from '../study/specs';
 import type { Design, Study } from '../study/study';
 import type { Variable } from '../study/variables';
@@ -39,13 +40,22 @@ export function hoverAt(place: Place, document: OpenNetlist, netlists: OpenNetli
   if (statement.kind !== 'annotation') return undefined;
   const [form, meaning] = ANNOTATIONS.get(statement.keyword) ?? [];
   const spec = study.specs.find((candidate) => isHere(candidate.place));
+  const tune = study.tunes.find((candidate) => isHere(candidate.place));
   const resolved = [
     describeVariables(study.variables.filter((variable) => isHere(variable.place))),
     spec && describeSpec(spec, netlist),
+    tune && describeTune(tune),
     statement.keyword === 'hold' && `**${counted(study.variables.length, 'variable')}** left to vary.`,
     statement.keyword === 'estimate' && describeOptions(study),
   ];
   return form && [...resolved, `\`${form}\`  \n${meaning}`].filter(Boolean).join('\n\n');
+}
+
+function describeTune({ name, targets }: Tune): string {
+  const rows = targets
+    .slice(0, MOST_ROWS)
+    .map((target) => `- \`${target.name}\`, now ${formatQuantity(target.nominal, 6)}`);
+  return [`\`${name}\` sets **${counted(targets.length, 'value')}**:`, '', ...rows].join('\n');
 }
 
 function describeVariables(variables: Variable[]): string | undefined {

@@ -3,6 +3,14 @@ export const ANNOTATIONS = new Map<string, [form: string, meaning: string]>([
   ['vary', ['*@vary TARGET... DISTRIBUTION [shared]', 'Gives each target its own random draw.']],
   ['fail', ['*@fail NAME: EXPR > X [max=RATE]', 'Says when the circuit fails, with `<`, `>` or `outside`.']],
   ['corner', ['*@corner NAME: PARAM=X temp=T lib=SECTION', 'Names a set of operating conditions.']],
+  [
+    'tune',
+    [
+      '*@tune [NAME:] TARGET... LOW HIGH [step=S]',
+      'A value that sizing may change. All its targets take it.',
+    ],
+  ],
+  ['minimize', ['*@minimize EXPR', 'What sizing makes least while every `max=` holds.']],
   ['estimate', ['*@estimate OPTION=VALUE...', 'Sets the method, seed, error target and budget.']],
   ['correlate', ['*@correlate A B RHO', 'Correlates the draws of two variables.']],
   ['hold', ['*@hold PATTERN...', 'Keeps matching variables at nominal.']],

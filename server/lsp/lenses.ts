@@ -8,13 +8,13 @@ import {
   ESTIMATE_COMMAND,
   NOMINAL_COMMAND,
   OPEN_RUN_COMMAND,
+  SIZE_COMMAND,
   type RunSummary,
   LANGUAGE_ID,
   type RunTarget,
 } from '../protocol/messages';
-import type { Study } from '../study/study';
 import type { History } from './history';
-import { includersOf, isFragment, type OpenNetlist } from './open-netlist';
+import { hasAnnotation, includersOf, isFragment, type OpenNetlist } from './open-netlist';
 import { rangeOf } from './ranges';
 
 /** The lenses over the specs and corners of a file. In an included file they run the open netlists that include it. */
@@ -36,7 +36,8 @@ export function lensesFor(
       command,
       arguments: [{ uri: uriOf(netlist), ...target }],
     });
-    if (netlist === file && lacksSpec(study) && (study.annotated || languageId.startsWith(LANGUAGE_ID))) {
+    const lacksSpec = study.design && !hasAnnotation(study, 'fail');
+    if (netlist === file && lacksSpec && (study.annotated || languageId.startsWith(LANGUAGE_ID))) {
       // At the top, since an export's analysis may be pages down.
       return lensesAt({ file, line: 1 }, [
         start('Add a spec…', ADD_SPEC_COMMAND),
@@ -45,7 +46,7 @@ export function lensesFor(
     }
     const unfinished = history.resumable(netlist);
     const resumeAt = (name: string): Command[] => {
-      if (!unfinished) return [];
+      if (!unfinished || unfinished.record.kind === 'sizing') return [];
       const { kind, options } = unfinished.record;
       const owner = study.specs.find(
         (spec) => spec.name === options.spec || spec.expression === options.metric,
@@ -59,7 +60,10 @@ export function lensesFor(
       history.last(
         netlist,
         ({ result }) =>
-          result?.kind === 'estimate' && result.spec === spec && result.corner === study.defaults.corner,
+          result?.kind === 'estimate' &&
+          !result.set &&
+          result.spec === spec &&
+          result.corner === study.defaults.corner,
       );
 
     const overSpecs = study.specs
@@ -72,19 +76,24 @@ export function lensesFor(
           ...lastResult(lastEstimate(name)),
         ]),
       );
-    const corner = study.corners.find(({ place }) => place.file === file);
-    if (!corner) return overSpecs;
-    const lastTable = history.last(netlist, ({ result }) => result?.kind === 'corners');
+    const overFirst = (lines: { place: Place }[], commands: () => Command[]): CodeLens[] => {
+      const first = lines.find(({ place }) => place.file === file);
+      return first ? lensesAt(first.place, commands()) : [];
+    };
+    const lastOf = (kind: RunSummary['kind']): Command[] =>
+      lastResult(history.last(netlist, ({ record, result }) => result?.kind === kind && !record.options.set));
     return [
       ...overSpecs,
-      ...lensesAt(corner.place, [start('All corners', CORNERS_COMMAND), ...lastResult(lastTable)]),
+      ...overFirst(study.corners, () => [start('All corners', CORNERS_COMMAND), ...lastOf('corners')]),
+      ...overFirst(study.tunes, () => [
+        start('Size to pass', SIZE_COMMAND),
+        ...(unfinished?.record.kind === 'sizing'
+          ? [start('Resume', SIZE_COMMAND, { options: { resume: true, out: unfinished.folder } })]
+          : []),
+        ...lastOf('sizing'),
+      ]),
     ];
   });
-}
-
-/** A spec that is half typed, or broken, wants mending and not another. */
-function lacksSpec({ design }: Study): boolean {
-  return design?.circuit.annotations.every(({ statement }) => statement.keyword !== 'fail') ?? false;
 }
 
 function lensesAt(place: Place, commands: Command[]): CodeLens[] {

@@ -25,10 +25,13 @@ import { writeReport } from '../runs/report';
 import { diagnosticsByUri } from './diagnostics';
 import { DiskWatcher } from './disk-watcher';
 import { EDITING_CAPABILITIES, serveEditing } from './editing';
+import { insertAtEnd } from './edits';
 import { History } from './history';
+import { hasAnnotation } from './open-netlist';
 import { DiagnosticPublisher } from './publisher';
 import { Runs } from './runs';
 import { specOffers } from './suggested-specs';
+import { suggestTunes } from './suggested-tunes';
 import { Workspace } from './workspace';
 
 /** Telling whether runs are stale reads every file of theirs, so it waits for a pause in typing. */
@@ -80,7 +83,14 @@ serveEditing(connection, workspace, history);
 
 answer('sigmalens/specOffers', ({ uri }) => {
   const netlist = workspace.netlistAt(workspace.pathOf(uri));
-  return netlist ? specOffers(netlist) : [];
+  return netlist ? specOffers(netlist, uri) : [];
+});
+answer('sigmalens/tuneOffer', ({ uri, remedies }) => {
+  const netlist = workspace.netlistAt(workspace.pathOf(uri));
+  if (!netlist?.study.design || hasAnnotation(netlist.study, 'tune')) return null;
+  const blamed = remedies ?? history.currentEstimate(netlist.file)?.guidance.remedies ?? [];
+  const lines = suggestTunes(netlist, blamed, workspace.sources);
+  return { uri, lines, edits: [insertAtEnd(netlist, lines)] };
 });
 answer('sigmalens/listRuns', ({ directories }) =>
   history.list([...directories, ...workspace.netlists().map(({ file }) => dirname(file))]),

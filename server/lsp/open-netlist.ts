@@ -25,6 +25,11 @@ export function isStudied({ study }: OpenNetlist): boolean {
   return study.annotated || study.specs.length > 0;
 }
 
+/** Even one that is half typed, or broken. It wants mending, and not another. */
+export function hasAnnotation({ design }: Study, keyword: string): boolean {
+  return design?.circuit.annotations.some(({ statement }) => statement.keyword === keyword) ?? false;
+}
+
 /** The other open netlists that read this file. */
 export function includersOf(file: string, netlists: OpenNetlist[]): OpenNetlist[] {
   return netlists.filter((other) => other.file !== file && other.study.files.includes(file));

@@ -70,6 +70,7 @@ function entriesOf(statement: Statement): Entry[] {
   if (kind === 'command') return [];
   if (kind === 'annotation') {
     const [, name, rest] = /^\S*\s*(?:([^\s:]+)\s*:\s)?\s*(.*)/.exec(written) ?? [];
+    if (keyword === 'tune' || keyword === 'minimize') return [[written, SymbolKind.Operator]];
     if (keyword === 'vary') return [[`vary ${rest}`, SymbolKind.Operator]];
     if (keyword === 'fail') return [[name ?? rest, SymbolKind.Event, name && `fails if ${rest}`]];
     return keyword === 'corner' ? [[name ?? rest, SymbolKind.EnumMember, name && rest]] : [];

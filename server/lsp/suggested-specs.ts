@@ -3,7 +3,7 @@ import type { Device } from '../netlist/circuit';
 import type { SpecOffer } from '../protocol/messages';
 import { Observables } from '../study/observables';
 import type { Design } from '../study/study';
-import { insertAtEnd, lastCircuitLine } from './edits';
+import { insertAtEnd, lastCircuitLine, unused } from './edits';
 import type { OpenNetlist } from './open-netlist';
 import { suggestVariation } from './suggested-variation';
 import { switchMismatchOn } from './trap-fixes';
@@ -26,7 +26,7 @@ const MOST_NODES = 24;
 const PLAIN_NODE = /^[^`$"'\\!;.(),]+$/;
 
 /** A spec for each thing whose nominal value is known, with whatever else the netlist needs to run it. */
-export function specOffers(netlist: OpenNetlist): SpecOffer[] {
+export function specOffers(netlist: OpenNetlist, uri: string): SpecOffer[] {
   const { study, nominal } = netlist;
   if (!study.design || !nominal) return [];
   const isStill = study.variables.length === 0;
@@ -45,7 +45,7 @@ export function specOffers(netlist: OpenNetlist): SpecOffer[] {
     const spec = `*@fail ${unused(name, taken)}: ${expression} outside ${window}`;
     const lines = [...(needs ? [needs] : []), ...variation, spec];
     const edits = [...(switchOn ?? []), insertAtEnd(netlist, lines)];
-    return [{ expression, nominal: value, lines, edits }];
+    return [{ expression, nominal: value, uri, lines, edits }];
   });
 }
 
@@ -105,10 +105,4 @@ function nodesOf(devices: Device[]): string[] {
     (node) => node !== '0' && !held.has(node) && PLAIN_NODE.test(node),
   );
   return free.sort((a, b) => Number(b.includes('out')) - Number(a.includes('out'))).slice(0, MOST_NODES);
-}
-
-function unused(name: string, taken: Set<string>): string {
-  let candidate = name;
-  for (let count = 2; taken.has(candidate); count++) candidate = `${name}_${count}`;
-  return candidate;
 }

@@ -101,7 +101,7 @@ class Symbols {
       if (symbol)
         found.push({ symbol, place: placeOf(statement, { start, end: start + symbol.name.length }) });
     };
-    const seesMeasures = kind === 'command' || keyword === 'fail' || keyword.startsWith('.meas');
+    const seesMeasures = kind === 'command' || /^(fail$|minimize$|\.meas)/.test(keyword);
     const seesParameters = kind !== 'command' || keyword === 'alterparam';
     const addNames = (start: number, end: number, hidden: string[] = []): void => {
       for (const { 0: name, index } of text.slice(start, end).matchAll(NAME)) {
@@ -123,6 +123,7 @@ class Symbols {
     if (kind === 'command') addNames(/^(meas +\w+|\w*)/.exec(text)![0].length, text.length);
     else if (kind === 'annotation' && keyword === 'fail')
       addNames(/^fail *([^\s:?(){}<>]+ *:)?/.exec(text)![0].length, text.length);
+    else if (kind === 'annotation' && keyword === 'minimize') addNames(keyword.length, text.length);
     else if (macro) addNames(keyword.length, text.length, macro[1].split(/[\s,]+/));
     else {
       tokens.filter((token) => token.key !== undefined || isBracketed(token.text)).forEach(addValue);
