@@ -4,12 +4,15 @@ import type { SpecOffer, SpecRequest } from '../server/protocol/messages';
 import { addLines } from './documents';
 import type { LanguageServer } from './language-server';
 import type { NominalRuns } from './nominal-runs';
+import type { RunController } from './run-controller';
 
-/** Writes a spec around a nominal value, simulating first if that is not known. */
+/** Enough for a sigma within about a tenth. */
+const SAMPLES = 80;
+
+/** Shows how a measurement spreads. The panel then offers limits against that. */
 export async function addSpec(
   { uri, expression }: SpecRequest,
-  server: LanguageServer,
-  nominal: NominalRuns,
+  { server, nominal, runs }: { server: LanguageServer; nominal: NominalRuns; runs: RunController },
 ): Promise<void> {
   const offers = async (): Promise<SpecOffer[]> =>
     (await server.ask('sigmalens/specOffers', { uri })).filter(
@@ -24,17 +27,22 @@ export async function addSpec(
     return;
   }
   const chosen = expression ? choices[0] : await pickOffer(choices);
-  if (chosen) await addLines(chosen);
+  if (!chosen) return;
+  for (const addition of chosen.additions) await addLines(addition);
+  await runs.start({ uri, kind: 'distribution', metric: chosen.expression, options: { samples: SAMPLES } });
 }
 
 async function pickOffer(offers: SpecOffer[]): Promise<SpecOffer | undefined> {
-  const items = offers.map((offer) => ({
-    label: offer.expression,
-    description: `${formatQuantity(offer.nominal, 4)} at nominal`,
-    detail: offer.lines.join('   '),
-    offer,
-  }));
-  const placeHolder = 'What must stay within limits? You can change them afterwards.';
+  const items = offers.map((offer) => {
+    const lines = offer.additions.flatMap((addition) => addition.lines);
+    return {
+      label: offer.expression,
+      description: `${formatQuantity(offer.nominal, 4)} at nominal`,
+      detail: lines.length > 0 ? `Adds ${lines.join('   ')}` : undefined,
+      offer,
+    };
+  });
+  const placeHolder = 'What must stay within limits? A small sample then shows its spread.';
   // It opens after a simulation, by when a panel or the walkthrough may be taking the focus.
   return (await vscode.window.showQuickPick(items, { placeHolder, ignoreFocusOut: true }))?.offer;
 }

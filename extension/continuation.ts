@@ -1,5 +1,5 @@
 import type { RunTarget } from '../server/protocol/messages';
-import type { StoredRun } from '../server/protocol/result';
+import { isOpen, type StoredRun } from '../server/protocol/result';
 
 /** The options that take a finished estimate on to half the error that it reached. */
 export function toHalfTheError({ folder, record, result }: StoredRun): RunTarget['options'] {
@@ -14,11 +14,13 @@ export function toHalfTheError({ folder, record, result }: StoredRun): RunTarget
   };
 }
 
-/** The options that go on with a run that was cancelled, or with a sizing that ran out of simulations. */
-export function toGoOn({ folder, record, result }: StoredRun): RunTarget['options'] {
-  return {
-    resume: true,
-    out: folder,
-    ...(result?.status === 'budget' && { maxSims: 2 * record.options.maxSims }),
-  };
+/** The options that go on with a run that was cut short, a sizing that ran out of simulations, or a table's open rows. */
+export function toGoOn({ folder, record: { options }, result }: StoredRun): RunTarget['options'] {
+  const resuming = { resume: true, out: folder };
+  if (result?.kind === 'corners' && result.status === 'done') {
+    // A row that has simulations to spare is too near its max= for the error that was asked.
+    const isTooNear = result.rows.some((row) => isOpen(row) && row.status === 'converged');
+    return { ...resuming, maxSims: 2 * options.maxSims, relError: options.relError / (isTooNear ? 2 : 1) };
+  }
+  return result?.status === 'budget' ? { ...resuming, maxSims: 2 * options.maxSims } : resuming;
 }

@@ -1,8 +1,9 @@
 import * as vscode from 'vscode';
 import type { Place } from '../server/protocol/diagnostic';
+import { isFastCap } from '../server/protocol/fastcap';
 import { GEOMETRY_LANGUAGE_ID, LANGUAGE_ID, type Addition } from '../server/protocol/messages';
 
-export const NETLIST_FILES = '**/*.{cir,sp,spice,net,ckt,lib,inc}';
+export const NETLIST_FILES = '**/*.{cir,sp,spice,net,ckt,lib,inc,sigma}';
 export const GEOMETRY_FILES = '**/*.{qui,lst}';
 /** Runs also come from the command line, and go when their folders are deleted. */
 export const RUN_FILES = '**/{.sigmalens,.sigmalens/*,.sigmalens/*/*.json,.sigmalens/*/lock}';
@@ -64,21 +65,44 @@ export async function reveal(uri: vscode.Uri, { line, column = 1 }: Place): Prom
   );
   await vscode.window.showTextDocument(uri, {
     viewColumn: shown?.viewColumn ?? vscode.ViewColumn.One,
+    preview: false,
     selection: new vscode.Range(position, position),
   });
 }
 
 /** Makes the edit, and shows its last line. */
-export async function addLines({ uri: address, edits, lines }: Addition): Promise<void> {
+export async function addLines({ uri: address, edits, lines, isCompanion }: Addition): Promise<void> {
   const [uri, edit] = [vscode.Uri.parse(address), new vscode.WorkspaceEdit()];
+  const wasDirty = vscode.workspace.textDocuments.some(
+    (open) => open.uri.toString() === uri.toString() && open.isDirty,
+  );
+  if (isCompanion) edit.createFile(uri, { ignoreIfExists: true });
   for (const { range, newText } of edits) {
     const { start, end } = range;
     edit.replace(uri, new vscode.Range(start.line, start.character, end.line, end.character), newText);
   }
-  await vscode.workspace.applyEdit(edit);
+  if (!(await vscode.workspace.applyEdit(edit)))
+    throw new Error(`Cannot write to ${uri.fsPath}. Check that it is not read-only.`);
   const document = await vscode.workspace.openTextDocument(uri);
+  // The file is there for the lines to last, so it is not left empty on disk.
+  if (isCompanion && !wasDirty) await document.save();
   const { line } = document.positionAt(document.getText().lastIndexOf(lines.at(-1)!));
   await reveal(uri, { file: uri.fsPath, line: line + 1 });
+}
+
+/** Other tools write `.lst` files too, so one gets FastCap's language only once its text shows that. */
+export function claimFastCapLists(): vscode.Disposable {
+  const claim = (document: vscode.TextDocument): void => {
+    const { fileName, languageId } = document;
+    if (
+      languageId === 'plaintext' &&
+      /\.lst$/i.test(fileName) &&
+      isFastCap(fileName, document.getText().split('\n'))
+    )
+      void vscode.languages.setTextDocumentLanguage(document, GEOMETRY_LANGUAGE_ID);
+  };
+  vscode.workspace.textDocuments.forEach(claim);
+  return vscode.workspace.onDidOpenTextDocument(claim);
 }
 
 /** Opens a netlist that has no file yet, away from the panel. */

@@ -6,6 +6,7 @@ import {
   ESTIMATE_COMMAND,
   EXTRACT_COMMAND,
   NOMINAL_COMMAND,
+  OPEN_COMPANION_COMMAND,
   OPEN_RUN_COMMAND,
   SIZE_COMMAND,
   type RunSummary,
@@ -14,15 +15,17 @@ import {
 } from '../server/protocol/messages';
 import { addSpec } from './add-spec';
 import { showCheckup } from './doctor';
-import { coveredNetlist, currentGeometry, currentNetlist } from './documents';
+import { claimFastCapLists, coveredNetlist, currentGeometry, currentNetlist } from './documents';
 import { openExample } from './examples';
 import { LanguageServer } from './language-server';
 import { pickMethod } from './method-picker';
 import { NominalRuns } from './nominal-runs';
+import { sizeOrPropose } from './panel-actions';
 import { PastRuns } from './past-runs';
 import { RunController } from './run-controller';
 import { RunTree } from './run-tree';
 import { SimulatorLog } from './simulator-log';
+import { SpecTests } from './spec-tests';
 import { STATUS_COMMAND, StatusItem } from './status-item';
 import { tellingErrors } from './troubles';
 
@@ -49,13 +52,22 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     pastRuns,
     log,
     status,
+    new SpecTests(server, runs, pastRuns),
+    claimFastCapLists(),
+    registerCommand(OPEN_COMPANION_COMMAND, (uri: string) =>
+      vscode.window.showTextDocument(vscode.Uri.parse(uri)),
+    ),
+    registerCommand('sigmalens.nameRun', ({ folder }: RunSummary) => tellingErrors(pastRuns.rename(folder))),
+    registerCommand('sigmalens.deleteRun', (run: RunSummary, selected: RunSummary[] = [run]) =>
+      tellingErrors(runs.delete(selected.flatMap(({ folder }) => folder ?? []))),
+    ),
     registerCommand(
       NOMINAL_COMMAND,
       onNetlist(({ uri }) => nominal.show(uri)),
     ),
     registerCommand(
       ADD_SPEC_COMMAND,
-      onNetlist((request) => addSpec(request, server, nominal)),
+      onNetlist((request) => addSpec(request, { server, nominal, runs })),
     ),
     registerCommand(
       'sigmalens.estimateWithMethod',
@@ -73,10 +85,10 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     registerCommand(STATUS_COMMAND, () => status.act()),
     registerCommand(ESTIMATE_COMMAND, starting({})),
     registerCommand(DISTRIBUTION_COMMAND, starting({ kind: 'distribution' })),
-    registerCommand(CORNERS_COMMAND, starting({ corner: 'all' })),
+    registerCommand(CORNERS_COMMAND, starting({ kind: 'signoff' })),
     registerCommand(
       SIZE_COMMAND,
-      onNetlist((target) => runs.size(target)),
+      onNetlist((target) => sizeOrPropose(target, { runs, server })),
     ),
     registerCommand(
       EXTRACT_COMMAND,

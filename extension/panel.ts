@@ -70,7 +70,7 @@ function titleOf(content: ToPanel): string {
   const titles = {
     estimate: 'Failure Rate',
     distribution: 'Distribution',
-    corners: 'Corners',
+    corners: 'Sign-off',
     sizing: 'Sizing',
   };
   return titles[content.view.result?.kind ?? 'estimate'];

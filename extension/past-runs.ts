@@ -2,6 +2,7 @@ import { basename, dirname, extname, join } from 'node:path';
 import * as vscode from 'vscode';
 import type { ClientRequests, Comparison, ExportFormat, RunSummary } from '../server/protocol/messages';
 import type { SampleChoice } from '../server/protocol/result';
+import type { LineChange } from '../server/protocol/sizing';
 import { showNewNetlist } from './documents';
 import type { LanguageServer } from './language-server';
 
@@ -57,13 +58,33 @@ export class PastRuns implements vscode.Disposable {
     if (!uri) return;
     await this.server.ask('sigmalens/export', { folder, format, file: uri.fsPath });
     if (!(await vscode.window.showInformationMessage(`Wrote ${basename(uri.fsPath)}.`, 'Open'))) return;
+    if (format !== 'html') await vscode.window.showTextDocument(uri, { viewColumn: vscode.ViewColumn.One });
     // The user's browser cannot reach a file on a remote machine.
-    if (format === 'html' && !vscode.env.remoteName) await vscode.env.openExternal(uri);
-    else await vscode.window.showTextDocument(uri, { viewColumn: vscode.ViewColumn.One });
+    else if (vscode.env.remoteName) await showPage(uri);
+    else await vscode.env.openExternal(uri);
+  }
+
+  async rename(folder: string): Promise<void> {
+    const value = (await this.open(folder)).name;
+    const name = await vscode.window.showInputBox({
+      value,
+      prompt: 'A name for this run, such as "wider input pair"',
+    });
+    if (name !== undefined) await this.server.ask('sigmalens/nameRun', { folder, name });
+  }
+
+  /** False if the user thinks better of it. */
+  async delete(folders: string[]): Promise<boolean> {
+    const question = `Delete ${folders.length === 1 ? 'this run' : `these ${folders.length} runs`} for good, with all samples?`;
+    if (!(await vscode.window.showWarningMessage(question, { modal: true }, 'Delete'))) return false;
+    for (const folder of folders) await this.server.ask('sigmalens/deleteRun', { folder });
+    return true;
   }
 
   /** Compares the given runs, and asks for those that are lacking. */
-  async comparison(folders: string[]): Promise<Comparison | undefined> {
+  async comparison(
+    folders: string[],
+  ): Promise<{ comparison: Comparison; changes: LineChange[] } | undefined> {
     const runs = await Promise.all(folders.map((folder) => this.open(folder)));
     while (runs.length < 2) {
       const first = runs.at(0);
@@ -80,10 +101,16 @@ export class PastRuns implements vscode.Disposable {
     if (!earlier.result || !later.result || earlier.result.kind !== later.result.kind) {
       throw new Error('Only two finished runs of one kind can be compared.');
     }
-    return [
-      { record: earlier.record, result: earlier.result },
-      { record: later.record, result: later.result },
-    ];
+    return {
+      comparison: [
+        { record: earlier.record, result: earlier.result, name: earlier.name },
+        { record: later.record, result: later.result, name: later.name },
+      ],
+      changes: await this.server.ask('sigmalens/changedLines', {
+        earlier: earlier.folder,
+        later: later.folder,
+      }),
+    };
   }
 
   dispose(): void {
@@ -95,9 +122,20 @@ export function startTime({ started }: RunSummary): string {
   return new Date(started).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
+async function showPage(uri: vscode.Uri): Promise<void> {
+  const options = { enableScripts: true, localResourceRoots: [] };
+  const host = vscode.window.createWebviewPanel(
+    'sigmalens.report',
+    basename(uri.fsPath),
+    vscode.ViewColumn.One,
+    options,
+  );
+  host.webview.html = new TextDecoder().decode(await vscode.workspace.fs.readFile(uri));
+}
+
 async function pickRun(runs: RunSummary[], placeHolder: string): Promise<RunSummary | undefined> {
   const items = runs.map((run) => ({
-    label: `${run.subject} in ${basename(run.netlist)}`,
+    label: `${run.name ?? run.subject} in ${basename(run.netlist)}`,
     description: run.outcome,
     detail: startTime(run),
     run,

@@ -1,24 +1,19 @@
-import { basename, posix, resolve } from 'node:path';
+import { basename, posix } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import * as vscode from 'vscode';
-import type { Remedy } from '../server/protocol/guidance';
 import type { PanelAction, PanelState, RunTarget, RunView } from '../server/protocol/messages';
-import { ALL_CORNERS, type RunEvent } from '../server/protocol/run';
-import { toGoOn, toHalfTheError } from './continuation';
-import { reveal, showNewNetlist } from './documents';
+import type { RunEvent } from '../server/protocol/run';
+import { toGoOn } from './continuation';
 import type { LanguageServer } from './language-server';
 import { Panel, PANEL_TYPE } from './panel';
+import { performOn, type Run } from './panel-actions';
 import type { PastRuns } from './past-runs';
-import { applyEvent } from './run-view';
-import { openSimulatorSettings, optionsFromSettings } from './settings';
-import { applyChanges, proposeTunes } from './sizes';
+import { applyEvent, targetOf } from './run-view';
+import { optionsFromSettings } from './settings';
 import { announceFailure, explainUntrustedWorkspace, SERVER_STOPPED, tellingErrors } from './troubles';
 
-interface Run {
-  target: RunTarget;
-  /** The server's path for the netlist, known from the first event on. */
-  file?: string;
-  view: RunView;
-}
+/** A run that a reload has cut off takes a moment to let go of its folder. */
+const LETTING_GO = { tries: 50, pauseMs: 200 };
 
 /** Owns the live run and what the panel shows. A run takes every core, so a new one replaces the last. */
 export class RunController implements vscode.Disposable {
@@ -41,13 +36,14 @@ export class RunController implements vscode.Disposable {
       this.panel,
       this.liveChanges,
       vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, {
-        deserializeWebviewPanel: (host, state?: PanelState) => this.restore(host, state?.folder),
+        deserializeWebviewPanel: (host, state?: PanelState) => this.restore(host, state),
       }),
       pastRuns.onDidChange(() => this.updateStaleness()),
       server.onDidStop(() => this.receive({ type: 'failure', failure: SERVER_STOPPED })),
       server.onRunEvent(({ runId, netlist, event }) => {
         if (runId !== this.live?.id) return;
         this.live.file = netlist;
+        if (this.live.target.uri.startsWith('file:')) this.live.view.netlist = basename(netlist);
         this.receive(event);
       }),
     );
@@ -60,14 +56,20 @@ export class RunController implements vscode.Disposable {
     const uri = vscode.Uri.parse(target.uri);
     const view: RunView = {
       netlist: posix.basename(uri.path),
-      spec: target.kind === 'sizing' ? 'Sizing' : (target.metric ?? target.spec),
+      spec:
+        target.kind === 'sizing'
+          ? 'Sizing'
+          : target.kind === 'signoff'
+            ? 'Sign-off'
+            : (target.metric ?? target.spec),
       state: 'running',
       notices: [],
       geometry: target.kind === 'extraction' ? {} : undefined,
     };
-    const run = { id: this.server.newRunId(), target, view };
+    const run: Run & { id: number } = { id: this.server.newRunId(), target, view };
     this.live = run;
     this.bringUp(run);
+    if (view.geometry) run.version = await this.server.ask('sigmalens/geometryVersion', { uri: target.uri });
 
     await this.server
       .send('sigmalens/startRun', {
@@ -78,10 +80,17 @@ export class RunController implements vscode.Disposable {
       .catch(() => this.receive({ type: 'failure', failure: SERVER_STOPPED }));
   }
 
-  /** A netlist that does not say what may change gets a proposal first. */
-  async size(target: RunTarget, remedies?: Remedy[]): Promise<void> {
-    const offer = await this.server.ask('sigmalens/tuneOffer', { uri: target.uri, remedies });
-    await (offer ? proposeTunes(target.uri, offer) : this.start({ ...target, kind: 'sizing' }));
+  /** Undefined if it could not start, or another run took its place. */
+  async toItsEnd(target: RunTarget): Promise<RunView | undefined> {
+    await this.start(target);
+    const run = this.live;
+    if (run?.target !== target) return undefined;
+    while (this.live === run && run.view.state !== 'ended') {
+      await new Promise((resolve) => {
+        const listener = this.onDidChangeLive(() => resolve(listener.dispose()));
+      });
+    }
+    return run.view.state === 'ended' ? run.view : undefined;
   }
 
   showLive(): void {
@@ -95,36 +104,19 @@ export class RunController implements vscode.Disposable {
   }
 
   async open(folder: string): Promise<void> {
-    const { record, result, stale, applied } = await this.pastRuns.open(folder);
+    const { record, result, name, stale, applied, isRunning } = await this.pastRuns.open(folder);
     const { live } = this;
-    if (
-      live &&
-      (result ? live.view.folder === folder : live.view.state !== 'ended' && live.file === record.netlist)
-    ) {
-      return this.bringUp(live, { ...live.view, stale, applied });
-    }
-    if (!result)
-      throw new Error(
-        'This run has no result: it is going on elsewhere, or it was killed and can be resumed from its lens.',
-      );
-    // Only the question is taken from the folder. What may be executed is for the settings to say.
-    const { spec, corner, metric, set } = record.options;
-    const kind = record.kind === 'distribution' || record.kind === 'sizing' ? record.kind : undefined;
+    if (live?.view.folder === folder) return this.bringUp(live, { ...live.view, stale, applied, name });
+    if (isRunning && !result) throw new Error('This run is going on elsewhere. Open it when it has ended.');
     this.bringUp({
-      target: {
-        uri: vscode.Uri.file(record.netlist).toString(),
-        kind,
-        spec,
-        corner,
-        metric,
-        options: { set },
-      },
+      target: targetOf(record, vscode.Uri.file(record.netlist).toString()),
       view: {
         netlist: basename(record.netlist),
         state: 'ended',
         notices: [],
         result,
         folder,
+        name,
         stale,
         applied,
       },
@@ -132,22 +124,44 @@ export class RunController implements vscode.Disposable {
   }
 
   async compare(folders: string[]): Promise<void> {
-    const comparison = await this.pastRuns.comparison(folders);
-    if (!comparison) return;
+    const compared = await this.pastRuns.comparison(folders);
+    if (!compared) return;
     this.shown = undefined;
     this.panel.open();
-    this.panel.show({ type: 'compare', comparison });
+    this.panel.show({ type: 'compare', ...compared });
+  }
+
+  async delete(folders: string[]): Promise<void> {
+    if (!(await this.pastRuns.delete(folders))) return;
+    const { shown } = this;
+    if (shown && folders.includes(shown.view.folder ?? '')) {
+      const notices = [{ code: 'deleted', message: 'This run has been deleted.' }];
+      this.update(shown, { netlist: shown.view.netlist, state: 'ended', notices });
+    }
   }
 
   dispose(): void {
     this.subscriptions.dispose();
   }
 
-  /** After a reload the panel shows its run again, or closes if it had none that is still kept. */
-  private async restore(host: vscode.WebviewPanel, folder: string | undefined): Promise<void> {
+  /** After a reload the panel shows its run again, and goes on with one that the reload cut off. */
+  private async restore(host: vscode.WebviewPanel, { folder, wasRunning }: PanelState = {}): Promise<void> {
     if (!folder || this.panel.exists) return void host.dispose();
     this.panel.adopt(host);
-    await this.open(folder).catch(() => void host.dispose());
+    try {
+      let run = await this.pastRuns.open(folder);
+      for (let tries = 0; wasRunning && run.isRunning && tries < LETTING_GO.tries; tries++) {
+        await setTimeout(LETTING_GO.pauseMs);
+        run = await this.pastRuns.open(folder);
+      }
+      await this.open(folder);
+      const isCutOff =
+        wasRunning && !run.isRunning && !run.stale && (run.result?.status ?? 'cancelled') === 'cancelled';
+      if (isCutOff && vscode.workspace.isTrusted)
+        await this.start({ ...this.shown!.target, options: toGoOn(run) });
+    } catch {
+      host.dispose();
+    }
   }
 
   private receive(event: RunEvent): void {
@@ -178,64 +192,23 @@ export class RunController implements vscode.Disposable {
 
   private async updateStaleness(): Promise<void> {
     const run = this.shown;
-    if (!run?.view.folder) return;
+    if (!run) return;
+    const { folder, stale = false, applied = false, name } = run.view;
+    const { uri } = run.target;
     // A run whose folder has been deleted stays on show as it is.
-    const kept = await this.pastRuns.open(run.view.folder).catch(() => undefined);
-    const { stale = false, applied = false } = run.view;
-    if (kept && (kept.stale !== stale || kept.applied !== applied))
-      this.update(run, { ...run.view, stale: kept.stale, applied: kept.applied });
+    const now = folder
+      ? await this.pastRuns.open(folder).catch(() => undefined)
+      : run.version && {
+          stale: run.version !== (await this.server.ask('sigmalens/geometryVersion', { uri })),
+          applied,
+          name,
+        };
+    if (now && (now.stale !== stale || now.applied !== applied || now.name !== name))
+      this.update(run, { ...run.view, stale: now.stale, applied: now.applied, name: now.name });
   }
 
   private async perform(action: PanelAction, run: Run | undefined): Promise<void> {
     if (action.type === 'cancel') return this.cancel();
-    if (!run) return;
-    const { file, target } = run;
-    const { folder, result } = run.view;
-    const uriOf = (path: string): vscode.Uri =>
-      path === file ? vscode.Uri.parse(target.uri) : vscode.Uri.file(path);
-    switch (action.type) {
-      case 'runAgain':
-        return this.start({
-          ...target,
-          options: { method: target.options?.method, set: target.options?.set },
-        });
-      case 'resume':
-        if (folder) await this.start({ ...target, options: toGoOn(await this.pastRuns.open(folder)) });
-        return;
-      case 'size':
-        return this.size({ uri: target.uri }, action.remedies);
-      case 'apply':
-        if (result?.kind !== 'sizing') return;
-        await applyChanges(result.changes, uriOf);
-        // Undo goes to the editor that has the focus.
-        return reveal(uriOf(result.changes[0].file), result.changes[0]);
-      case 'estimate': {
-        const rows = result?.kind === 'sizing' ? result.rows : [];
-        return this.start({
-          uri: target.uri,
-          corner: rows.some(({ corner }) => corner) ? ALL_CORNERS : undefined,
-        });
-      }
-      case 'halveError': {
-        const options = folder && toHalfTheError(await this.pastRuns.open(folder));
-        if (options) await this.start({ ...target, options });
-        return;
-      }
-      case 'openSimulatorSettings':
-        return openSimulatorSettings();
-      case 'openSubcircuit':
-        if (run.view.geometry?.subcircuit) await showNewNetlist(run.view.geometry.subcircuit);
-        return;
-      case 'reveal':
-        return reveal(uriOf(action.place.file), action.place);
-      case 'replay':
-        if (folder) await this.pastRuns.replay(resolve(folder, action.row ?? ''), action.sample);
-        return;
-      case 'export':
-        if (folder) await this.pastRuns.export(folder, action.format);
-        return;
-      case 'compare':
-        if (folder) await this.compare([folder]);
-    }
+    if (run) await performOn(run, action, { runs: this, pastRuns: this.pastRuns, server: this.server });
   }
 }

@@ -43,15 +43,16 @@ export class RunTree implements vscode.TreeDataProvider<Node>, vscode.Disposable
       const collapsibleState = vscode.TreeItemCollapsibleState.Expanded;
       return { id: node.netlist, label: basename(node.netlist), tooltip: node.netlist, collapsibleState };
     }
-    const { folder, subject, outcome = 'unfinished', stale } = node;
-    const description = `${stale ? 'stale · ' : ''}${outcome} · ${startTime(node)}`;
+    const { folder, subject, name, stale, isRunning } = node;
+    const outcome = isRunning ? 'running' : (node.outcome ?? 'unfinished');
+    const description = `${name ? `${subject} · ` : ''}${stale ? 'stale · ' : ''}${outcome} · ${startTime(node)}`;
     return {
       id: folder,
-      label: subject,
+      label: name ?? subject,
       description,
       tooltip: `${subject}: ${description}\n${folder}`,
       iconPath: iconOf(node),
-      contextValue: node.outcome && 'finished',
+      contextValue: isRunning ? undefined : node.outcome ? 'finished' : 'unfinished',
       command: { title: 'Open Run', command: OPEN_RUN_COMMAND, arguments: [folder] },
     };
   }
@@ -62,7 +63,8 @@ export class RunTree implements vscode.TreeDataProvider<Node>, vscode.Disposable
 }
 
 /** A stale run loses its colour: its verdict is about another circuit. */
-function iconOf({ kind, verdict, stale }: RunSummary): vscode.ThemeIcon {
+function iconOf({ kind, verdict, stale, isRunning }: RunSummary): vscode.ThemeIcon {
+  if (isRunning) return new vscode.ThemeIcon('sync~spin');
   if (stale) return new vscode.ThemeIcon('history');
   return verdict ? VERDICT_ICONS[verdict] : new vscode.ThemeIcon(KIND_ICONS[kind]);
 }

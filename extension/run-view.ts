@@ -1,12 +1,19 @@
-import type { RunView } from '../server/protocol/messages';
+import type { RunTarget, RunView } from '../server/protocol/messages';
+import type { RunRecord } from '../server/protocol/result';
 import type { RunEvent } from '../server/protocol/run';
+
+/** Only the question is taken from a run's folder. What may be executed is for the settings to say. */
+export function targetOf({ kind, options }: RunRecord, uri: string): RunTarget {
+  const { spec, corner, metric, set } = options;
+  return { uri, kind: kind === 'corners' ? 'signoff' : kind, spec, corner, metric, options: { set } };
+}
 
 /** The view of a run after one more of its events. */
 export function applyEvent(view: RunView, event: RunEvent): RunView {
   switch (event.type) {
     case 'progress': {
-      const { estimate, sizing, ...progress } = event.progress;
-      return { ...view, progress, result: estimate ?? sizing ?? view.result };
+      const { estimate, sizing, table, folder = view.folder, ...progress } = event.progress;
+      return { ...view, progress, folder, result: estimate ?? sizing ?? table ?? view.result };
     }
     case 'notice':
       return { ...view, notices: [...view.notices, event.notice] };

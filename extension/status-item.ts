@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { formatCount } from '../server/protocol/format';
 import {
   ADD_SPEC_COMMAND,
+  CORNERS_COMMAND,
   DISTRIBUTION_COMMAND,
   ESTIMATE_COMMAND,
   NOMINAL_COMMAND,
@@ -16,6 +17,7 @@ export const STATUS_COMMAND = 'sigmalens.status';
 const MENU = [
   { label: 'Estimate failure rate', command: ESTIMATE_COMMAND },
   { label: 'Estimate with method…', command: 'sigmalens.estimateWithMethod' },
+  { label: 'Sign off', command: CORNERS_COMMAND },
   { label: 'Size to pass', command: SIZE_COMMAND },
   { label: 'Show distribution', command: DISTRIBUTION_COMMAND },
   { label: 'Run nominal', command: NOMINAL_COMMAND },

@@ -11,6 +11,9 @@ export interface Actions {
   size?: (remedies?: Remedy[]) => void;
   /** Writes a sizing's changes, while the netlist is as it was sized. */
   apply?: () => void;
+  addSpec?: (expression: string, condition: string) => void;
+  /** Gives a table's open rows more simulations. */
+  goOn?: () => void;
   /** Once they are written. */
   estimate?: () => void;
 }

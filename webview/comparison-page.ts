@@ -1,7 +1,8 @@
 import type { Estimate } from '../server/protocol/estimate';
-import { formatCount, formatQuantity } from '../server/protocol/format';
+import { formatCount, formatMeasured, formatQuantity } from '../server/protocol/format';
 import type { ComparedRun, Comparison } from '../server/protocol/messages';
-import { describeCell } from '../server/protocol/sizing';
+import { describeCell, describeRatio, type LineChange } from '../server/protocol/sizing';
+import { changesView } from './changes-view';
 import { Gallery } from './charts/gallery';
 import { tailFigures } from './charts/rates';
 import { distributionFigures } from './charts/spreads';
@@ -38,21 +39,18 @@ export class ComparisonPage {
     this.shares.element,
   );
 
-  show(comparison: Comparison): void {
+  show(comparison: Comparison, changes: LineChange[] = []): void {
     const [{ result: earlier }, { result: later }] = comparison;
     const estimates = earlier.kind === 'estimate' && later.kind === 'estimate' && ([earlier, later] as const);
     const difference = estimates && describeDifference(...estimates);
-    this.summary.show(comparison, () => [
+    this.summary.show([comparison, changes], () => [
       difference && element('p', `callout verdict ${difference.tone}`, difference.text),
-      element(
-        'section',
-        '',
-        sideBySide('', comparison.map(factsOf)),
-        element('p', 'note', changedFiles(comparison)),
-      ),
+      element('section', '', sideBySide('', comparison.map(factsOf))),
+      section('', 'What changed', changesView(changes, {}), element('p', 'note', changedFiles(comparison))),
+      measurements(comparison),
     ]);
     this.charts.show((palette) => {
-      if (estimates) return tailFigures(estimates[1].tails, palette, false, estimates[0].tails);
+      if (estimates) return tailFigures(estimates[1], palette, false, estimates[0].tails);
       return earlier.kind === 'distribution' && later.kind === 'distribution'
         ? distributionFigures(later, palette, earlier)
         : [];
@@ -69,8 +67,10 @@ function sideBySide(heading: string, runs: Facts[]): HTMLElement {
   );
 }
 
-function factsOf({ record, result }: ComparedRun): Facts {
-  const facts: Facts = new Map([['Run', `${describeSubject(result)} in ${fileName(record.netlist)}`]]);
+function factsOf({ record, result, name }: ComparedRun): Facts {
+  const facts: Facts = new Map([
+    ['Run', `${name ?? describeSubject(result)} in ${fileName(record.netlist)}`],
+  ]);
   if (result.kind === 'estimate') {
     const limits = result.tails.map(
       ({ expression, side, limit }) => `${expression} ${side} ${formatQuantity(limit, 6)}`,
@@ -104,9 +104,43 @@ function factsOf({ record, result }: ComparedRun): Facts {
     .set('Started', describeTime(record.started));
 }
 
+function measurements(comparison: Comparison): Child {
+  const [before, after] = comparison.map(({ result }) => {
+    const own =
+      result.kind === 'estimate'
+        ? (result.measurements ?? [])
+        : result.kind === 'distribution'
+          ? [{ name: result.metric, value: result.nominal, unit: result.unit }]
+          : result.kind === 'sizing'
+            ? result.measurements.map(({ name, corner, to, unit }) => ({
+                name: describeCell({ spec: name, corner }),
+                value: to,
+                unit,
+              }))
+            : result.rows.map((row) => ({
+                name: describeCell(row),
+                value: row.bulk?.nominal ?? null,
+                unit: row.unit,
+              }));
+    return new Map(own.flatMap(({ name, value, unit }) => (value === null ? [] : [[name, { value, unit }]])));
+  });
+  const rows = [...new Set([...before.keys(), ...after.keys()])].map((name) => {
+    const both = [before.get(name), after.get(name)];
+    return [
+      element('span', 'name', name),
+      ...both.map((own) => (own ? formatMeasured(own.value, own.unit, 4) : '–')),
+      describeRatio(both[0]?.value ?? null, both[1]?.value ?? null),
+    ];
+  });
+  return (
+    rows.length > 0 &&
+    section('measurements', 'At nominal', table(['Measurement', 'Earlier', 'Later', 'Change'], rows, true))
+  );
+}
+
 function changedFiles([{ record: earlier }, { record: later }]: Comparison): string {
   const changed = Object.keys({ ...earlier.files, ...later.files }).filter(
-    (file) => earlier.files[file] !== later.files[file],
+    (file) => (earlier.files[file] ?? 'missing') !== (later.files[file] ?? 'missing'),
   );
   return changed.length > 0
     ? `Files that differ: ${changed.map(fileName).join(', ')}.`

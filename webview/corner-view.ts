@@ -6,6 +6,9 @@ import { element, facts, Slot } from './dom';
 import { RowsView } from './rows-view';
 import { describeCorners, describeRate } from './wording';
 
+const OPEN_ROWS =
+  'The rows share one budget, and some ended undecided or short of the error asked for. Continue gives them as much again.';
+
 /** Each spec at each corner, the worst first. */
 export class CornerView {
   private readonly overview = new Slot('stack');
@@ -13,19 +16,30 @@ export class CornerView {
 
   readonly element = element('article', 'corners stack', this.overview.element, this.rows.element);
 
-  show(corners: CornerTable, actions: Actions): void {
-    const worst = corners.rows.at(0);
-    const verdict = describeCorners(corners);
-    this.overview.show([worst, verdict], () => [
+  show(corners: CornerTable, running: boolean, actions: Actions): void {
+    const { rows, simulations, sharedSimulations = 0, warnings = [] } = corners;
+    const worst = rows.at(0);
+    const verdict = running ? undefined : describeCorners(corners);
+    this.overview.show([worst, verdict, running || warnings], () => [
       element(
         'section',
         '',
-        worst && element('h2', '', `Worst failure rate: ${describeCell(worst)}`),
+        verdict && element('p', `callout verdict ${verdict.tone}`, verdict.text),
+        worst &&
+          element('h2', 'worst', `Worst ${running ? 'so far' : 'failure rate'}: ${describeCell(worst)}`),
         worst && element('p', 'headline', describeRate(worst).headline),
         worst && facts('equivalents', describeRate(worst).equivalents),
-        verdict && element('p', `callout verdict ${verdict.tone}`, verdict.text),
       ),
+      !running && warnings.length > 0 && element('p', 'callout caution', OPEN_ROWS),
     ]);
-    this.rows.show(corners.rows, `${formatCount(corners.simulations)} simulations in all.`, actions);
+    const shared =
+      sharedSimulations > 0
+        ? ' Means and sigmas are of a small sample that the specs of a corner share.'
+        : '';
+    this.rows.show(
+      rows,
+      `${formatCount(simulations + sharedSimulations)} simulations in all.${shared}`,
+      actions,
+    );
   }
 }

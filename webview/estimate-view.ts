@@ -14,17 +14,18 @@ import {
   regionSection,
   replaySection,
 } from './guidance-view';
+import { WaveformView } from './waveform-view';
 import { describeEffort, describeRate, describeStatus, describeUnmeasured, describeVerdict } from './wording';
 import { YieldView } from './yield-view';
 
-/** An estimate, verdict first. It knows no host, so a report can show it too. */
+/** An estimate in the order that a designer asks: the verdict, what to change, why, and then the statistics. It knows no host. */
 export class EstimateView {
   private readonly verdict = new Slot('stack');
-  private readonly devices = new Slot('stack');
-  private readonly rates = new Gallery();
-  private readonly parameters = new Slot('stack');
-  private readonly scatter = new Gallery();
   private readonly advice = new Slot('stack');
+  private readonly waveforms = new WaveformView();
+  private readonly causes = new Slot('stack');
+  private readonly charts = new Gallery();
+  private readonly replay = new Slot('stack');
   private readonly yield = new YieldView();
   private readonly method = new Slot('stack');
 
@@ -33,11 +34,11 @@ export class EstimateView {
     'estimate stack',
     ...[
       this.verdict,
-      this.devices,
-      this.rates,
-      this.parameters,
-      this.scatter,
       this.advice,
+      this.waveforms,
+      this.causes,
+      this.charts,
+      this.replay,
       this.yield,
       this.method,
     ].map((part) => part.element),
@@ -45,37 +46,39 @@ export class EstimateView {
 
   show(estimate: Estimate, running: boolean, actions: Actions): void {
     const provisional = running || estimate.status === 'cancelled';
-    const { tails, spreads, guidance, probability, scatter } = estimate;
-    const guided = [guidance, probability, Boolean(actions.reveal), Boolean(actions.replay)];
+    const { guidance, probability, scatter } = estimate;
+    const guided = [guidance, probability, running, Boolean(actions.reveal), Boolean(actions.replay)];
     this.element.classList.toggle('provisional', provisional);
     this.verdict.show([estimate, running, Boolean(actions.size)], () => [
       rate(estimate, running, provisional, actions),
       warnings(estimate),
     ]);
-    this.devices.show(guided, () => [deviceSection(estimate, actions)]);
-    this.rates.show((palette) => [
-      ...tailFigures(tails, palette, provisional),
+    // What-ifs get their own simulations last, and until then would only say that they cannot tell.
+    this.advice.show(guided, () => [
+      !running && deviceSection(estimate, actions),
+      parameterSection(estimate, actions),
+      !running && limitSection(estimate),
+    ]);
+    this.waveforms.show(estimate.waveforms, actions);
+    this.causes.show(guided, () => [regionSection(estimate, actions), worstCaseSection(estimate, actions)]);
+    this.charts.show((palette) => [
+      ...tailFigures(estimate, palette, provisional),
       ...convergenceFigures(estimate, palette),
-      ...spreadFigures(spreads, tails, palette),
+      ...spreadFigures(estimate, palette),
+      ...scatterFigures(estimate, palette, actions.replay),
     ]);
-    this.parameters.show(guided, () => [parameterSection(estimate, actions)]);
-    this.scatter.show((palette) => scatterFigures(estimate, palette, actions.replay));
-    this.advice.show([guided, scatter], () => [
-      replaySection(estimate, actions),
-      regionSection(estimate, actions),
-      worstCaseSection(estimate, actions),
-      limitSection(estimate),
-    ]);
+    this.replay.show([guided, scatter], () => [replaySection(estimate, actions)]);
     this.yield.show(estimate);
     const effort = describeEffort(estimate);
-    this.method.show([estimate.summary, effort, estimate.audit], () => [
-      section(
-        'method',
-        'How it was estimated',
-        element('p', '', estimate.summary),
-        estimate.audit && element('p', 'audit', describeAudit(estimate.audit)),
-        facts('effort muted', effort),
-      ),
+    this.method.show([estimate.summary, effort, estimate.audit, running], () => [
+      !running &&
+        section(
+          'method',
+          'How it was estimated',
+          element('p', '', estimate.summary),
+          estimate.audit && element('p', 'audit', describeAudit(estimate.audit)),
+          facts('effort muted', effort),
+        ),
     ]);
   }
 }
@@ -86,6 +89,7 @@ function rate(
   provisional: boolean,
   { size, button }: Actions,
 ): HTMLElement {
+  if (running && estimate.relativeError === null && estimate.probability >= 1) return element('div', '');
   const { headline, equivalents, confidence } = describeRate(estimate);
   const status = describeStatus(estimate, running);
   const verdict = estimate.requirement && describeVerdict(estimate.requirement, provisional);

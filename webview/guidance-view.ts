@@ -1,7 +1,13 @@
 // Why a circuit fails and what to change, as tables.
 import type { Place } from '../server/protocol/diagnostic';
 import type { Estimate } from '../server/protocol/estimate';
-import { formatCount, formatProbability, formatQuantity, formatSigma } from '../server/protocol/format';
+import {
+  formatCount,
+  formatMeasured,
+  formatProbability,
+  formatQuantity,
+  formatSigma,
+} from '../server/protocol/format';
 import type { Remedy, WhatIf } from '../server/protocol/guidance';
 import { describeGroup, describeNeed, REMEDIES_ASSUME } from '../server/protocol/remedy-wording';
 import type { Actions } from './actions';
@@ -78,8 +84,12 @@ export function deviceSection({ guidance, probability }: Estimate, actions: Acti
   const rows = top.map((entry) => {
     const { place, share, halvedSigma: halved } = entry;
     return [
-      named('name' in entry ? entry.name : describeGroup(entry), place, actions),
-      shareBar(share),
+      element(
+        'div',
+        '',
+        named('name' in entry ? entry.name : describeGroup(entry), place, actions),
+        element('p', 'detail', `${describeShare(share)} of the blame`),
+      ),
       ...('needed' in entry ? [need(entry)] : []),
       'refused' in halved
         ? 'isCombination' in entry && entry.isCombination
@@ -95,21 +105,21 @@ export function deviceSection({ guidance, probability }: Estimate, actions: Acti
   return section(
     'devices',
     'What to change',
-    table(['Device', 'Share', ...needs, 'Rate with half the sigma'], rows),
+    table(['Device', ...needs, 'Rate with half the sigma'], rows, false),
     more(all.length - top.length),
     ...reasons.map((reason, i) => element('p', 'note', `[${i + 1}] ${reason}`)),
     element('p', 'note', REMEDIES_ASSUME),
   );
 }
 
-export function limitSection({ guidance: { limits } }: Estimate): Child {
+export function limitSection({ guidance: { limits }, units }: Estimate): Child {
   if (limits.length === 0) return false;
   const rows = limits.map(({ spec, side, limit, needed }) => [
     spec,
-    `${side} ${formatQuantity(limit, 6)}`,
+    `${side} ${formatMeasured(limit, units?.[spec], 6)}`,
     answered(needed, ({ value, interval }) => {
       const format = (end: number): string =>
-        formatQuantity(end, digitsToTell(value, interval[1] - interval[0]));
+        formatMeasured(end, units?.[spec], digitsToTell(value, interval[1] - interval[0]));
       return detailed(`${side} ${format(value)}`, interval.map(format).join(' to '));
     }),
   ]);
@@ -120,13 +130,16 @@ export function limitSection({ guidance: { limits } }: Estimate): Child {
   );
 }
 
-export function worstCaseSection({ guidance: { worstCases = [] } }: Estimate, { replay }: Actions): Child {
+export function worstCaseSection(
+  { guidance: { worstCases = [] }, units }: Estimate,
+  { replay }: Actions,
+): Child {
   if (worstCases.length === 0) return false;
   const rows = worstCases.map(({ spec, side, limit, value, fails, sample }) => [
     spec,
-    `${side} ${formatQuantity(limit, 5)}`,
+    `${side} ${formatMeasured(limit, units?.[spec], 5)}`,
     link(
-      value === null ? 'Not measured' : formatQuantity(value, 5),
+      value === null ? 'Not measured' : formatMeasured(value, units?.[spec], 5),
       replay && (() => replay(sample)),
       `Replay sample ${sample}`,
     ),
@@ -195,7 +208,7 @@ function named(name: string, place: Place, { reveal }: Actions): HTMLElement {
   return element('span', 'name', link(name, reveal && (() => reveal(place)), `Go to line ${place.line}`));
 }
 
-function shareBar(share: number): HTMLElement {
+export function shareBar(share: number): HTMLElement {
   const bar = element('progress', '');
   bar.value = share;
   bar.ariaHidden = 'true';

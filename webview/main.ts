@@ -17,13 +17,15 @@ function paint(): void {
     scrollTo(0, 0);
   }
   if (content.type === 'show') pages.show.show(content.view);
-  else pages.compare.show(content.comparison);
+  else pages.compare.show(content.comparison, content.changes);
 }
 
 window.addEventListener('message', ({ data }: MessageEvent<ToPanel>) => {
   if (data.type !== 'show' && data.type !== 'compare') return;
   content = data;
-  vscode.setState({ folder: data.type === 'show' ? data.view.folder : undefined });
+  vscode.setState(
+    data.type === 'show' ? { folder: data.view.folder, wasRunning: data.view.state === 'running' } : {},
+  );
   paint();
 });
 // VS Code changes theme by rewriting the root's variables, which a canvas does not follow by itself.

@@ -1,4 +1,4 @@
-import { formatCount } from '../server/protocol/format';
+import { formatProgress } from '../server/protocol/format';
 import type { RunView } from '../server/protocol/messages';
 import { element } from './dom';
 import { spinner } from './toolkit';
@@ -11,7 +11,7 @@ export class ProgressView {
   readonly element = element('section', 'progress', spinner(), this.phase, this.count, this.bar);
 
   constructor() {
-    this.bar.ariaLabel = 'Simulations used';
+    this.bar.ariaLabel = 'Simulations done';
   }
 
   show({ state, progress, geometry }: RunView): void {
@@ -19,10 +19,8 @@ export class ProgressView {
     this.phase.textContent = state === 'cancelling' ? 'Cancelling' : (progress?.phase ?? 'Starting');
     // An extraction has phases, but no budget to count against.
     this.count.hidden = this.bar.hidden = geometry !== undefined;
-    this.count.textContent = progress
-      ? `${formatCount(progress.simulations)} of at most ${formatCount(progress.maxSimulations)} simulations`
-      : '';
-    this.bar.max = progress?.maxSimulations ?? 1;
+    this.count.textContent = progress ? formatProgress(progress) : '';
+    this.bar.max = progress?.expected ?? progress?.maxSimulations ?? 1;
     this.bar.value = progress?.simulations ?? 0;
   }
 }

@@ -4,12 +4,12 @@ import { element } from './dom';
 import { ResultView } from './result-view';
 import { describeSubject, describeTime, fileName } from './wording';
 
-const { record, result } = JSON.parse(document.getElementById('run')?.textContent ?? '') as ReportData;
+const { record, result, name } = JSON.parse(document.getElementById('run')?.textContent ?? '') as ReportData;
 const view = new ResultView();
 const title = element(
   'h1',
   '',
-  describeSubject(result),
+  name ?? describeSubject(result),
   element('span', 'muted', ` in ${fileName(record.netlist)}`),
 );
 const header = element('header', '', title, element('span', 'muted', describeTime(record.started)));

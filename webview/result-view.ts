@@ -22,8 +22,8 @@ export class ResultView {
     // A chart takes its size from the page, so it is put there before it is drawn.
     if (this.element.firstChild !== wanted) fill(this.element, wanted);
     if (result?.kind === 'estimate') this.views.estimate.show(result, running, actions);
-    if (result?.kind === 'distribution') this.views.distribution.show(result);
-    if (result?.kind === 'corners') this.views.corners.show(result, actions);
+    if (result?.kind === 'distribution') this.views.distribution.show(result, actions);
+    if (result?.kind === 'corners') this.views.corners.show(result, running, actions);
     if (result?.kind === 'sizing') this.views.sizing.show(result, running, actions);
   }
 }

@@ -1,12 +1,11 @@
-import type { Estimate } from '../server/protocol/estimate';
 import { formatSigma } from '../server/protocol/format';
+import { isOpen } from '../server/protocol/result';
+import { BULK_HEADINGS, bulkCells, type SignOffRow as Row } from '../server/protocol/sign-off';
 import { describeCell } from '../server/protocol/sizing';
 import type { Actions } from './actions';
-import { element, link, section, Slot, table, type Child } from './dom';
+import { element, facts, link, section, Slot, table, type Child } from './dom';
 import { EstimateView } from './estimate-view';
 import { describeInterval, describeOutcome, describeRate, describeStatus } from './wording';
-
-type Row = Estimate & { run: string };
 
 /** Estimates in a table. A row opens its estimate below. */
 export class RowsView {
@@ -25,18 +24,15 @@ export class RowsView {
   show(rows: Row[], note: string, actions: Actions): void {
     this.again = () => this.show(rows, note, actions);
     this.element.hidden = rows.length === 0;
-    this.table.show([rows, note], () => [
+    const hasBulk = rows.some(({ bulk }) => bulk);
+    const first = rows.some(({ corner }) => corner) ? 'Spec and corner' : 'Spec';
+    this.table.show([rows, note, Boolean(actions.goOn)], () => [
       section(
-        'rows',
+        hasBulk ? 'rows with-bulk' : 'rows',
         this.title,
         table(
-          [
-            rows.some(({ corner }) => corner) ? 'Spec and corner' : 'Spec',
-            'Failure rate',
-            'Sigma',
-            'Outcome',
-          ],
-          rows.map((row) => this.cellsOf(row)),
+          [first, 'Outcome', 'Failure rate', ...(hasBulk ? BULK_HEADINGS : [])],
+          rows.map((row) => [...this.cellsOf(row, actions), ...(hasBulk ? bulkCells(row) : [])]),
         ),
         element('p', 'note', `${note} Choose a row to see its estimate.`),
       ),
@@ -60,28 +56,40 @@ export class RowsView {
     this.heading.scrollIntoView();
   }
 
-  private cellsOf(row: Row): Child[] {
+  private cellsOf(row: Row, { goOn }: Actions): Child[] {
     const outcome = describeOutcome(row);
     const status = describeStatus(row, false);
     const caveats = [
-      status.tone !== 'good' && status.text !== outcome.text && status.text,
+      row.status === 'budget' && status.text !== outcome.text && status.text,
       row.warnings.length > 0 && 'Has warnings',
     ];
     const bounded = row.relativeError === null;
+    const sigma = row.sigma === null ? [] : [`${bounded ? '> ' : ''}${formatSigma(row.sigma)}`];
     return [
-      link(describeCell(row), () => this.open(row), 'Show this estimate'),
       element(
         'div',
         '',
-        element('p', '', describeRate(row).headline),
-        !bounded && element('p', 'detail', describeInterval(row.interval)),
+        link(
+          describeCell(row),
+          () => this.open(row),
+          row.condition ? `Fails if ${row.condition}` : 'Show this estimate',
+        ),
+        element('p', 'detail', row.conditions),
       ),
-      row.sigma === null ? '' : `${bounded ? '> ' : ''}${formatSigma(row.sigma)}`,
       element(
         'div',
         '',
         element('span', `status ${outcome.tone}`, outcome.text),
         element('p', 'detail', caveats.filter(Boolean).join('. ')),
+        goOn &&
+          isOpen(row) &&
+          element('p', '', link('Continue', goOn, 'More simulations for the rows that are open')),
+      ),
+      element(
+        'div',
+        '',
+        element('p', '', describeRate(row).headline),
+        facts('detail', [...sigma, ...(bounded ? [] : [describeInterval(row.interval)])]),
       ),
     ];
   }

@@ -9,6 +9,8 @@ import { button } from './toolkit';
 import { describeSubject } from './wording';
 
 const STALE = 'Stale: the netlist or a file that it includes has changed since this run.';
+const STALE_GEOMETRY = 'Stale: the geometry has changed since it was extracted.';
+const CUT_OFF = 'This run was cut off before it had a result. Its samples are kept.';
 
 /**
  * A run from start to finish: its controls around a `ResultView`. Controls stay in place between
@@ -24,19 +26,16 @@ export class RunPage {
     () => this.act({ type: 'halveError' }),
     'Keeps the samples so far, and needs about four times as many in all',
   );
-  private readonly resume = link(
-    'Resume',
-    () => this.act({ type: 'resume' }),
-    'Goes on from the simulations so far',
-  );
+  private readonly resume = button('Resume', 'primary', () => this.act({ type: 'resume' }));
   private readonly tools = element(
     'nav',
     'controls',
     link('Compare', () => this.act({ type: 'compare' }), 'Compare with another run'),
     link('Export HTML', () => this.act({ type: 'export', format: 'html' })),
     link('Export CSV', () => this.act({ type: 'export', format: 'csv' })),
+    link('Name', () => this.act({ type: 'rename' }), 'Name this run'),
+    link('Delete', () => this.act({ type: 'delete' }), 'Delete this run'),
     this.halveError,
-    this.resume,
   );
   private readonly progress = new ProgressView();
   private readonly messages = new Slot('messages');
@@ -47,7 +46,12 @@ export class RunPage {
   readonly element = element(
     'main',
     'stack',
-    element('header', '', element('div', '', this.title, this.tools), this.control),
+    element(
+      'header',
+      '',
+      element('div', '', this.title, this.tools),
+      element('div', 'buttons', this.resume, this.control),
+    ),
     this.progress.element,
     this.messages.element,
     this.result.element,
@@ -56,10 +60,17 @@ export class RunPage {
   constructor(private readonly act: (action: PanelAction) => void) {}
 
   show(view: RunView): void {
-    const { netlist, state, result, folder, notices, failure, stale, applied } = view;
-    const subject = result ? describeSubject(result) : view.spec;
+    const { netlist, state, result, failure, stale, applied } = view;
+    const folder = state === 'ended' && !failure ? view.folder : undefined;
+    const subject = view.name ?? (result ? describeSubject(result) : view.spec);
+    const warned = [result ?? [], (result && 'rows' in result && result.rows) || []]
+      .flat()
+      .flatMap(({ warnings = [] }) => warnings);
+    const notices = view.notices.filter(
+      ({ message }) => !warned.some((warning) => warning.message === message),
+    );
     // Another run is read from its verdict, and not from where the last was left.
-    if (this.view?.folder && this.view.folder !== folder) scrollTo(0, 0);
+    if (this.view?.folder && this.view.folder !== view.folder) scrollTo(0, 0);
     this.view = view;
     this.element.dataset.state = state;
     fill(this.title, subject ?? netlist, subject !== undefined && element('span', 'muted', ` in ${netlist}`));
@@ -67,19 +78,20 @@ export class RunPage {
     const label = state === 'ended' ? 'Run again' : 'Cancel';
     if (this.control.textContent !== label) this.control.textContent = label;
     this.control.toggleAttribute('disabled', state === 'cancelling');
-    this.tools.hidden = !folder;
+    this.tools.hidden = !folder || !result;
     this.halveError.hidden =
       stale === true ||
       result?.kind !== 'estimate' ||
       !['converged', 'budget'].includes(result.status) ||
       !result.relativeError;
     const isShort =
-      result?.status === 'cancelled' || (result?.kind === 'sizing' && result.status === 'budget');
-    this.resume.hidden = !isShort || stale === true || applied === true;
+      !result || result.status === 'cancelled' || (result?.kind === 'sizing' && result.status === 'budget');
+    this.resume.hidden = !folder || !isShort || stale === true || applied === true;
     this.progress.show(view);
-    this.messages.show([notices, failure, stale, !view.geometry], () => [
+    this.messages.show([notices, failure, stale, !view.geometry, folder && !result], () => [
       failure && failureView(failure, this.act, view.geometry !== undefined),
-      stale && element('p', 'callout caution stale', STALE),
+      stale && element('p', 'callout caution stale', view.geometry ? STALE_GEOMETRY : STALE),
+      folder !== undefined && !result && element('p', 'callout caution', CUT_OFF),
       ...notices.map((notice) => this.notice(notice)),
     ]);
     if (!view.geometry) this.extraction.element.remove();
@@ -90,6 +102,11 @@ export class RunPage {
       reveal: (place) => this.act({ type: 'reveal', place }),
       replay: folder ? (sample, row) => this.act({ type: 'replay', sample, row }) : undefined,
       size: (remedies) => this.act({ type: 'size', remedies }),
+      addSpec:
+        folder && !stale
+          ? (expression, condition) => this.act({ type: 'addSpec', expression, condition })
+          : undefined,
+      goOn: folder && !stale ? () => this.act({ type: 'resume' }) : undefined,
       apply: folder && !stale && !applied ? () => this.act({ type: 'apply' }) : undefined,
       estimate: applied ? () => this.act({ type: 'estimate' }) : undefined,
     });

@@ -1,4 +1,4 @@
-import { formatCount, formatProbability, formatQuantity } from '../server/protocol/format';
+import { formatCount, formatMeasured, formatProbability, formatQuantity } from '../server/protocol/format';
 import { describeCell, describeRatio, type Sizing } from '../server/protocol/sizing';
 import type { Actions } from './actions';
 import { changesView } from './changes-view';
@@ -104,9 +104,9 @@ function applying({ changes, generator, parameters, status }: Sizing, actions: A
 }
 
 function cost({ measurements }: Sizing): Child {
-  const rows = measurements.map(({ name, corner, from, to }) => [
+  const rows = measurements.map(({ name, unit, corner, from, to }) => [
     element('span', 'name', describeCell({ spec: name, corner })),
-    ...beforeAndAfter(from, to),
+    ...beforeAndAfter(from, to, (value) => formatMeasured(value, unit, 4)),
   ]);
   return (
     measurements.some(({ to }) => to !== null) &&
@@ -114,7 +114,7 @@ function cost({ measurements }: Sizing): Child {
   );
 }
 
-export function beforeAndAfter(
+function beforeAndAfter(
   from: number | null,
   to: number | null,
   format = (value: number): string => formatQuantity(value, 4),

@@ -56,7 +56,8 @@ export function describeStatus({ status }: Estimate, running: boolean): Judgemen
   if (running) return { text: 'Provisional', tone: 'neutral' };
   switch (status) {
     case 'converged':
-      return { text: 'Converged', tone: 'good' };
+      // It says that the number is good, and not that the circuit is.
+      return { text: 'Converged', tone: 'neutral' };
     case 'budget':
       return { text: 'Not converged', tone: 'caution' };
     case 'bound':
@@ -160,6 +161,8 @@ export function describeRanges({ guidance: { ranges }, probability }: Estimate):
 export function describeYield(cells: number, { probability, interval, relativeError }: Estimate): string {
   const array = arrayYield(cells, probability, interval);
   const whole = `of arrays of ${count(cells, 'cell')} have no failing cell`;
+  if (relativeError === null && array.interval[0] < 0.001)
+    return `The upper limit is too high to say how many ${whole}.`;
   if (relativeError === null) return `At least ${nearlyAll(array.interval[0])} ${whole}.`;
   return `${nearlyAll(array.yield)} ${whole} (${array.interval.map(nearlyAll).join(' to ')}).`;
 }
@@ -172,7 +175,7 @@ export function readCells(text: string): number | undefined {
 }
 
 export function describeSubject(result: RunResult): string {
-  if (result.kind === 'corners') return `All corners${formatSet(result.rows.at(0)?.set)}`;
+  if (result.kind === 'corners') return `Sign-off${formatSet(result.rows.at(0)?.set)}`;
   if (result.kind === 'sizing') return 'Sizing';
   const subject =
     result.kind === 'distribution' ? result.metric : result.spec === 'any' ? 'any spec' : result.spec;

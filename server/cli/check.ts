@@ -1,5 +1,7 @@
 import { GEOMETRY_FILE } from '../geometry/geometry';
 import { readGeometry } from '../geometry/read';
+import { netlistOf } from '../netlist/companion';
+import { Sources } from '../netlist/sources';
 import { evaluate } from '../netlist/value';
 import { isError } from '../protocol/diagnostic';
 import { formatCount, formatProbability, formatQuantity } from '../protocol/format';
@@ -23,7 +25,7 @@ export async function check(
 ): Promise<number> {
   const study = GEOMETRY_FILE.test(file)
     ? { ...readGeometry(file), specs: [], corners: [], tunes: [] }
-    : await loadStudyFor(file, options);
+    : await loadStudyFor(netlistOf(file, new Sources()), options);
   if (options.json) printJson(describe(study));
   else printLines(summarize(study));
   printDiagnostics(study.diagnostics);

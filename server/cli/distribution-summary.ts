@@ -1,5 +1,5 @@
 import type { Distribution } from '../protocol/distribution';
-import { formatCount, formatQuantity } from '../protocol/format';
+import { formatCount, formatPercent, formatQuantity, formatSet } from '../protocol/format';
 import { shortPath, table } from './output';
 
 const BAR_WIDTH = 40;
@@ -21,11 +21,22 @@ export function summarizeDistribution(distribution: Distribution): string[] {
     ['Method', `Latin hypercube, seed ${distribution.seed}. ${distribution.summary}`],
   );
   const quantileRows = quantiles.map(({ probability, value }) => [`${100 * probability}%`, show(value)]);
+  const { contributors = [] } = distribution;
   const corner = distribution.corner ? ` at ${distribution.corner}` : '';
   return [
-    `${shortPath(distribution.netlist)}: ${distribution.metric}${corner}, ${formatCount(distribution.variables)} variables`,
+    `${shortPath(distribution.netlist)}: ${distribution.metric}${corner}${formatSet(distribution.set)}, ${formatCount(distribution.variables)} variables`,
     '',
     ...table(rows),
+    ...(contributors.length > 0
+      ? [
+          '',
+          '  Share of the variance',
+          ...table(
+            contributors.map(({ name, share }) => [name, formatPercent(share)]),
+            '    ',
+          ),
+        ]
+      : []),
     ...(sigma > 0 ? ['', '  Quantiles', ...table(quantileRows, '    ')] : []),
     ...(sigma > 0 ? ['', '  Histogram', ...table(bars(distribution, show), '    ')] : []),
     '',

@@ -75,6 +75,11 @@ const RUN_COMMANDS = {
     corner: 'a *@corner, or "all" for a table of each spec at each',
   },
   distribution: { name: 'distribution', spec: 'the spec whose measurement to take', corner: 'a *@corner' },
+  signoff: {
+    name: 'signoff',
+    spec: 'the one spec to judge (default: all)',
+    corner: 'the one *@corner (default: all)',
+  },
   sizing: {
     name: 'size',
     spec: 'the one spec to meet (default: all)',
@@ -125,6 +130,16 @@ runCommand('estimate', 'estimate the failure rate', [
 runCommand('distribution', 'describe how a measurement is distributed', [
   new Option('--metric <expression>', "what to measure (default: the first spec's expression)"),
   runOption('samples', 'n', `simulations to make (default: ${DEFAULT_SAMPLES})`),
+]);
+
+const tableFiles = (): Option[] => [
+  new Option('--junit <file>', 'write the verdicts as JUnit XML'),
+  new Option('--markdown <file>', 'write the table as Markdown'),
+];
+
+runCommand('signoff', 'judge every spec at every corner', [
+  ...tableFiles(),
+  new Option('--no-guidance', 'leave out the means, sigmas and waveforms'),
 ]);
 
 runCommand('sizing', 'find the *@tune values that meet every max= at every corner', [
@@ -178,11 +193,14 @@ storedRunCommand('replay', 'print one sample as a stand-alone netlist')
       readSampleChoice,
     ),
   )
+  .option('--raw <file>', 'have the netlist write its waveforms to this rawfile when ngspice runs it')
   .action(exitingWith(replay));
 
 storedRunCommand('report', 'export a run')
   .option('--html <file>', 'one self-contained page')
   .option('--csv <file>', 'its samples')
+  .addOption(tableFiles()[0])
+  .addOption(tableFiles()[1])
   .action(exitingWith(report));
 
 // A reader such as `head` may close the pipe early.

@@ -3,7 +3,11 @@ import { formatDiagnostic, type Diagnostic } from '../protocol/diagnostic';
 import type { Failure } from '../protocol/failure';
 
 export function printJson(document: unknown): void {
-  process.stdout.write(`${JSON.stringify(document, null, 2)}\n`);
+  // A waveform's numbers would each take a line.
+  const text = JSON.stringify(document, null, 2).replace(/\[\n[-+\d.e,\s]{200,}\]/g, (list) =>
+    list.replace(/\s/g, ''),
+  );
+  process.stdout.write(`${text}\n`);
 }
 
 export function printLines(lines: string[], stream: NodeJS.WriteStream = process.stdout): void {

@@ -1,12 +1,12 @@
 import { SingleBar } from 'cli-progress';
-import { formatCount, formatProbability } from '../protocol/format';
+import { formatProbability, formatProgress } from '../protocol/format';
 import type { Progress } from '../protocol/run';
 
 /** Progress on standard error: a bar on a terminal, and a line now and then in a log. */
 export class ProgressBar {
   private readonly bar = new SingleBar({
     stream: process.stderr,
-    format: '{bar} {count} simulations. {phase}{rate}',
+    format: '{bar} {count}. {phase}{rate}',
     barsize: 24,
     barCompleteChar: '█',
     barIncompleteChar: '░',
@@ -17,17 +17,19 @@ export class ProgressBar {
   private isShown = false;
   private rate = '';
 
-  update({ phase, simulations, maxSimulations, estimate }: Progress): void {
+  update(progress: Progress): void {
+    const { phase, simulations, maxSimulations, expected = maxSimulations, estimate } = progress;
     if (estimate && estimate.probability < 1) {
       this.rate = `, so far ${estimate.relativeError === null ? 'below ' : ''}${formatProbability(estimate.probability)}`;
     }
     const payload = {
       phase,
       rate: this.rate,
-      count: `${formatCount(simulations)} of at most ${formatCount(maxSimulations)}`,
+      count: formatProgress(progress),
     };
+    this.bar.setTotal(expected);
     if (this.isShown) this.bar.update(simulations, payload);
-    else this.bar.start(maxSimulations, simulations, payload);
+    else this.bar.start(expected, simulations, payload);
     this.isShown = true;
   }
 

@@ -6,9 +6,9 @@ import { printJson } from './output';
 
 export function replay(
   run: string,
-  { sample = 'likeliest', json }: { sample?: SampleChoice; json?: boolean },
+  { sample = 'likeliest', raw, json }: { sample?: SampleChoice; raw?: string; json?: boolean },
 ): number {
-  const replayed = replaySample(run, sample);
+  const replayed = replaySample(run, sample, raw);
   if (json) printJson(replayed);
   else process.stdout.write(replayed.netlist);
   return EXIT.done;

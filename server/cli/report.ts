@@ -1,15 +1,27 @@
 import { join, resolve } from 'node:path';
 import { writeCsv } from '../runs/csv';
 import { writeReport } from '../runs/report';
+import { writeSignOff } from '../runs/sign-off/files';
 import { EXIT } from './exit-status';
 import { printJson, printLines, shortPath } from './output';
 
-export function report(run: string, options: { html?: string; csv?: string; json?: boolean }): number {
-  const wanted = options.html ?? (options.csv === undefined ? join(run, 'report.html') : undefined);
-  const [html, csv] = [wanted, options.csv].map((file) => (file === undefined ? undefined : resolve(file)));
-  if (html) writeReport(run, html);
-  if (csv) writeCsv(run, csv);
-  if (options.json) printJson({ html, csv });
-  else printLines([html, csv].flatMap((file) => (file ? [`Wrote ${shortPath(file)}`] : [])));
+const WRITERS = {
+  html: writeReport,
+  csv: writeCsv,
+  junit: (run: string, file: string) => writeSignOff(run, 'junit', file),
+  markdown: (run: string, file: string) => writeSignOff(run, 'markdown', file),
+};
+
+type Format = keyof typeof WRITERS;
+
+export function report(
+  run: string,
+  { json, ...asked }: Partial<Record<Format, string>> & { json?: boolean },
+): number {
+  const wanted = Object.keys(asked).length > 0 ? asked : { html: join(run, 'report.html') };
+  const files = Object.entries(wanted).map(([format, file]) => [format as Format, resolve(file)] as const);
+  for (const [format, file] of files) WRITERS[format](run, file);
+  if (json) printJson(Object.fromEntries(files));
+  else printLines(files.map(([, file]) => `Wrote ${shortPath(file)}`));
   return EXIT.done;
 }

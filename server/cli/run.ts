@@ -1,7 +1,11 @@
+import { fstatSync } from 'node:fs';
+import { netlistOf } from '../netlist/companion';
+import { Sources } from '../netlist/sources';
 import { fullPath } from '../protocol/paths';
 import type { Nominal, RunResult } from '../protocol/result';
 import type { RunOptions, RunRequest } from '../protocol/run';
 import { run } from '../runs/run';
+import { writeSignOff } from '../runs/sign-off/files';
 import { summarizeDistribution } from './distribution-summary';
 import { EXIT } from './exit-status';
 import { printInterruption, printJson, printLines, shortPath } from './output';
@@ -12,18 +16,25 @@ import { summarizeCorners, summarizeEstimate, summarizeNominal } from './summary
 export async function runAndPrint(
   kind: RunRequest['kind'],
   file: string,
-  { json, ...options }: Partial<RunOptions> & { json?: boolean },
+  {
+    json,
+    junit,
+    markdown,
+    ...options
+  }: Partial<RunOptions> & { json?: boolean; junit?: string; markdown?: string },
 ): Promise<number> {
   const interruption = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort());
   const bar = new ProgressBar();
+  const noted: string[] = [];
   const finished = await run(
-    { kind, file: fullPath(file), options },
+    { kind, file: netlistOf(fullPath(file), new Sources()), options },
     {
       signal: interruption.signal,
       onProgress: (progress) => bar.update(progress),
       onNotice({ message }) {
         bar.hide();
+        noted.push(message);
         printLines([`note: ${message}`], process.stderr);
       },
     },
@@ -40,10 +51,22 @@ export async function runAndPrint(
 
   const { result, folder } = finished;
   if (json) printJson(result);
-  else printLines(summarize(result));
+  else printLines(summarize(result).filter((line) => !sharesOutput() || !isAmong(line, noted)));
+  if (folder && junit) writeSignOff(folder, 'junit', junit);
+  if (folder && markdown) writeSignOff(folder, 'markdown', markdown);
   if (folder)
     printLines(['', `The run is kept in ${shortPath(folder)}`], json ? process.stderr : process.stdout);
   return exitStatusOf(result);
+}
+
+/** A summary that goes elsewhere than the notes must hold them itself. */
+function sharesOutput(): boolean {
+  const [output, errors] = [process.stdout, process.stderr].map(({ fd }) => fstatSync(fd));
+  return output.dev === errors.dev && output.ino === errors.ino;
+}
+
+function isAmong(line: string, notes: string[]): boolean {
+  return line.startsWith('warning: ') && notes.some((note) => line.endsWith(note));
 }
 
 function summarize(result: RunResult | Nominal): string[] {
@@ -57,7 +80,8 @@ function exitStatusOf(result: RunResult | Nominal): number {
   if (result.kind === 'nominal') return EXIT.done;
   if (result.status === 'cancelled') return EXIT.interrupted;
   if (result.kind === 'sizing') return result.status === 'met' ? EXIT.done : EXIT.notBelowMax;
-  const estimates = result.kind === 'corners' ? result.rows : result.kind === 'estimate' ? [result] : [];
+  if (result.kind === 'distribution') return Number.isFinite(result.mean) ? EXIT.done : EXIT.notBelowMax;
+  const estimates = result.kind === 'corners' ? result.rows : [result];
   return estimates.some(({ requirement }) => requirement && requirement.verdict !== 'pass')
     ? EXIT.notBelowMax
     : EXIT.done;

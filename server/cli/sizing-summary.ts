@@ -1,7 +1,8 @@
-import { formatCount, formatProbability, formatQuantity } from '../protocol/format';
+import { formatCount, formatMeasured, formatProbability, formatQuantity } from '../protocol/format';
+import { signOffCells } from '../protocol/sign-off';
 import { describeCell, describeRatio, type Sizing } from '../protocol/sizing';
 import { shortPath, table } from './output';
-import { tableOfRows, warningsOfRows } from './summary';
+import { warningsOfRows } from './summary';
 
 export function summarizeSizing(sizing: Sizing): string[] {
   const { netlist, status, summary, parameters, objective, rows, measurements, simulations } = sizing;
@@ -25,13 +26,15 @@ export function summarizeSizing(sizing: Sizing): string[] {
       ...parameters.map(({ name, from, to }) => changed(name, from, to, (value) => formatQuantity(value, 6))),
       changed(objective.expression ?? 'Failure rate', objective.from, objective.to, format),
     ]),
-    rows.length > 0 ? ['Closing estimates, worst first', ...tableOfRows(rows)] : [],
+    rows.length > 0 ? ['Closing estimates, worst first', ...table(signOffCells(rows))] : [],
     measurements.length > 0
       ? [
           'At nominal',
           ...table(
-            measurements.map(({ name, corner, from, to }) =>
-              changed(describeCell({ spec: name, corner }), from, to, (value) => formatQuantity(value, 4)),
+            measurements.map(({ name, unit, corner, from, to }) =>
+              changed(describeCell({ spec: name, corner }), from, to, (value) =>
+                formatMeasured(value, unit, 4),
+              ),
             ),
           ),
         ]

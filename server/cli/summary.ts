@@ -10,6 +10,7 @@ import {
   formatSigma,
 } from '../protocol/format';
 import type { CornerTable, Nominal } from '../protocol/result';
+import { signOffCells } from '../protocol/sign-off';
 import { describeCell } from '../protocol/sizing';
 import { summarizeGuidance } from './guidance-summary';
 import { shortPath, table } from './output';
@@ -60,31 +61,18 @@ export function summarizeEstimate(estimate: Estimate): string[] {
   ];
 }
 
-export function summarizeCorners({ netlist, rows, simulations }: CornerTable): string[] {
-  const warnings = warningsOfRows(rows);
+export function summarizeCorners(corners: CornerTable): string[] {
+  const { netlist, rows, simulations, sharedSimulations = 0 } = corners;
+  const warnings = [
+    ...(corners.warnings ?? []).map(({ message }) => `warning: ${message}`),
+    ...warningsOfRows(rows),
+  ];
   return [
-    `${shortPath(netlist)}: each spec at each corner, worst first, in ${formatCount(simulations)} simulations`,
+    `${shortPath(netlist)}: each spec at each corner, worst first, in ${formatCount(simulations + sharedSimulations)} simulations`,
     '',
-    ...tableOfRows(rows),
+    ...table(signOffCells(rows)),
     ...(warnings.length > 0 ? ['', ...warnings] : []),
   ];
-}
-
-export function tableOfRows(rows: Estimate[]): string[] {
-  const cells = rows.map(
-    ({ corner, spec, probability, interval, relativeError, sigma, status, requirement }) => [
-      corner ?? '',
-      spec,
-      `${relativeError === null ? 'below ' : ''}${formatProbability(probability)}`,
-      interval.map(formatProbability).join(' to '),
-      sigma === null ? '' : formatSigma(sigma),
-      status,
-      requirement?.verdict.toUpperCase() ?? '',
-    ],
-  );
-  const first = rows.length > 0 && rows.every(({ corner }) => corner === undefined) ? 1 : 0;
-  const header = ['Corner', 'Spec', 'Rate', '95% interval', 'Sigma', 'Status', 'Verdict'];
-  return table([header, ...cells].map((row) => row.slice(first)));
 }
 
 export function warningsOfRows(rows: Estimate[]): string[] {

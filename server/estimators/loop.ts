@@ -51,7 +51,7 @@ export class Estimation implements Task {
   private evaluations = 0;
   private nextIndex = 0;
   private phase = 'Sampling';
-  private soFar = (): Finding => bound(1, 'The run stopped before it had anything to report.');
+  private soFar = (): Finding => bound(1, 'It has too few simulations to say anything.');
   private finding?: Finding;
 
   constructor(

@@ -3,11 +3,10 @@ import type { Device } from '../netlist/circuit';
 import type { Scope } from '../netlist/scope';
 import type { Diagnostic, Place } from '../protocol/diagnostic';
 import { ADD_SPEC_COMMAND, type SpecRequest } from '../protocol/messages';
+import { additionTo, asWorkspaceEdit } from './additions';
 import { readingDiagnostics } from './diagnostics';
-import { insertAtEnd } from './edits';
 import { isFragment, readersOf, type OpenNetlist } from './open-netlist';
 import { statementAt } from './statements';
-import { specOffers } from './suggested-specs';
 import { suggestVariation } from './suggested-variation';
 import { measureDefinedBy } from './symbols';
 import { fixFor, type Fix } from './trap-fixes';
@@ -56,12 +55,7 @@ export function codeActionsFor(
   const statement = statementAt(document, range.start.line + 1);
   const measure = statement && measureDefinedBy(statement);
   if (measure && !specs.some(({ expression }) => expression.toLowerCase() === measure)) {
-    const title = `Add a spec for ${measure}`;
-    const offer = specOffers(document, uri).find(({ expression }) => expression === measure);
-    // Without a nominal value there is no sensible limit, so the command simulates first.
-    actions.push(
-      offer ? editing({ title, edits: offer.edits }) : asking(title, { uri, expression: measure }),
-    );
+    actions.push(asking(`Add a spec for ${measure}…`, { uri, expression: measure }));
   }
 
   const noVariable = problems.find(({ code }) => code === 'no-variable');
@@ -72,7 +66,7 @@ export function codeActionsFor(
   if (lines.length > 0) {
     const isOne = statement && last === range.start.line + 1;
     const title = noVariable ? 'Vary all devices' : `Vary ${isOne ? statement.keyword : 'these devices'}`;
-    actions.push(editing({ title, edits: [insertAtEnd(document, lines)] }, noVariable));
+    actions.push({ ...action(title, noVariable), edit: asWorkspaceEdit(additionTo(document, uri, lines)) });
   }
   return actions;
 }

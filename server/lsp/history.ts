@@ -39,9 +39,9 @@ export class History {
     return holderOf(run.folder) || isStale(run.record, this.sources) ? undefined : run;
   }
 
-  open(folder: string): StoredRun & Freshness {
+  open(folder: string): StoredRun & Freshness & { isRunning: boolean } {
     const run = openRun(folder);
-    return { ...run, ...this.freshnessOf(run) };
+    return { ...run, ...this.freshnessOf(run), isRunning: holderOf(folder) !== undefined };
   }
 
   forget(): void {
@@ -49,7 +49,7 @@ export class History {
   }
 
   private summary(run: StoredRun): RunSummary {
-    return summarize(run, this.freshnessOf(run).stale);
+    return summarize(run, this.freshnessOf(run).stale, holderOf(run.folder) !== undefined);
   }
 
   private freshnessOf({ record, result }: StoredRun): Freshness {

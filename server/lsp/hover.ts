@@ -2,7 +2,13 @@ import { basename } from 'node:path';
 import { Problems } from '../netlist/problems';
 import { evaluate, isDeferred } from '../netlist/value';
 import type { Place } from '../protocol/diagnostic';
-import { formatCount, formatPercent, formatProbability, formatQuantity } from '../protocol/format';
+import {
+  formatCount,
+  formatMeasured,
+  formatPercent,
+  formatProbability,
+  formatQuantity,
+} from '../protocol/format';
 import { DEFAULT_OPTIONS } from '../study/options';
 import type { Tune } from '../study/sizes/tunes';
 import type { Spec } from '../study/specs';
@@ -64,7 +70,7 @@ function describeVariables(variables: Variable[]): string | undefined {
     .slice(0, MOST_ROWS)
     .map(
       (one) =>
-        `| \`${one.name}\` | ${one.distribution} | ${withUnit(one.nominal, unitOf(one))} | ${sigmaOf(one)} |`,
+        `| \`${one.name}\` | ${one.distribution} | ${formatMeasured(one.nominal, unitOf(one))} | ${sigmaOf(one)} |`,
     );
   const more =
     variables.length > MOST_ROWS ? `\n\nand ${formatCount(variables.length - MOST_ROWS)} more` : '';
@@ -143,16 +149,11 @@ function atNominal(value: number | null | undefined): string {
 
 function sigmaOf(variable: Variable): string {
   const { distribution, sigma } = variable;
-  return distribution === 'lognormal' ? formatPercent(sigma) : withUnit(sigma, unitOf(variable));
+  return distribution === 'lognormal' ? formatPercent(sigma) : formatMeasured(sigma, unitOf(variable));
 }
 
 function unitOf({ name }: Variable): string {
   return UNITS.find(([pattern]) => pattern.test(name))?.[1] ?? '';
-}
-
-function withUnit(value: number, unit: string): string {
-  const quantity = formatQuantity(value);
-  return unit ? quantity.replace(/\D?$/, (prefix) => ` ${prefix}${unit}`) : quantity;
 }
 
 function counted(count: number, noun: string): string {

@@ -8,6 +8,8 @@ import { measureDefinedBy } from './symbols';
 
 const LEAST_SHARE = 0.005;
 const MOST_NAMED = 8;
+/** After a longer line, as xschem writes them, a hint would be out of view beside the panel. It follows the name instead. */
+const LONGEST_IN_VIEW = 44;
 
 /** At the ends of lines: each device's share of the failures, and each measure's nominal value. */
 export function inlayHintsFor(
@@ -34,7 +36,11 @@ export function inlayHintsFor(
     const total = devices.reduce((sum, { share }) => sum + share, 0);
     const parts = devices.slice(0, MOST_NAMED).map(({ name, share }) => `${name} ${formatPercent(share)}`);
     const tooltip = `In the last estimate (${estimate!.spec}): ${parts.join(', ')}`;
-    return total < LEAST_SHARE ? [] : [hint(line, `${formatPercent(total)} of the blame`, tooltip)];
+    if (total < LEAST_SHARE) return [];
+    const blame = hint(line, `${formatPercent(total)} of the blame`, tooltip);
+    if (blame.position.character <= LONGEST_IN_VIEW) return [blame];
+    const character = /^\s*\S*/.exec(document.lines[line - 1])![0].length;
+    return [{ ...blame, position: { ...blame.position, character } }];
   });
 
   const [{ nominal, study }] = readers;

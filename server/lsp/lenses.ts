@@ -7,6 +7,7 @@ import {
   DISTRIBUTION_COMMAND,
   ESTIMATE_COMMAND,
   NOMINAL_COMMAND,
+  OPEN_COMPANION_COMMAND,
   OPEN_RUN_COMMAND,
   SIZE_COMMAND,
   type RunSummary,
@@ -30,14 +31,15 @@ export function lensesFor(
   ].filter((netlist) => !isFragment(netlist, netlists));
 
   return runnable.flatMap(({ file: netlist, languageId, study }) => {
-    const where = netlist === file ? '' : ` in ${basename(netlist)}`;
+    const companion = study.design?.netlist.companion?.file;
+    const where = netlist === file || companion === file ? '' : ` in ${basename(netlist)}`;
     const start = (title: string, command: string, target: Omit<RunTarget, 'uri'> = {}): Command => ({
       title: title + where,
       command,
       arguments: [{ uri: uriOf(netlist), ...target }],
     });
     const lacksSpec = study.design && !hasAnnotation(study, 'fail');
-    if (netlist === file && lacksSpec && (study.annotated || languageId.startsWith(LANGUAGE_ID))) {
+    if (where === '' && lacksSpec && (study.annotated || languageId.startsWith(LANGUAGE_ID))) {
       // At the top, since an export's analysis may be pages down.
       return lensesAt({ file, line: 1 }, [
         start('Add a spec…', ADD_SPEC_COMMAND),
@@ -46,7 +48,7 @@ export function lensesFor(
     }
     const unfinished = history.resumable(netlist);
     const resumeAt = (name: string): Command[] => {
-      if (!unfinished || unfinished.record.kind === 'sizing') return [];
+      if (!unfinished || /^(sizing|corners)$/.test(unfinished.record.kind)) return [];
       const { kind, options } = unfinished.record;
       const owner = study.specs.find(
         (spec) => spec.name === options.spec || spec.expression === options.metric,
@@ -82,16 +84,45 @@ export function lensesFor(
     };
     const lastOf = (kind: RunSummary['kind']): Command[] =>
       lastResult(history.last(netlist, ({ record, result }) => result?.kind === kind && !record.options.set));
+    const resumeOf = (kind: RunSummary['kind'], command: string): Command[] => {
+      if (unfinished?.record.kind !== kind) return [];
+      return [start('Resume', command, { options: { resume: true, out: unfinished.folder } })];
+    };
+    const signOff = (): Command[] => [
+      start('Sign off', CORNERS_COMMAND),
+      ...resumeOf('corners', CORNERS_COMMAND),
+      ...lastOf('corners'),
+    ];
+    const size = (): Command[] => [
+      start('Size to pass', SIZE_COMMAND),
+      ...resumeOf('sizing', SIZE_COMMAND),
+      ...lastOf('sizing'),
+    ];
+    // An export holds none of the lines that its lenses would stand over.
+    const atTop =
+      netlist === file && companion
+        ? [
+            start('Estimate failure rate', ESTIMATE_COMMAND),
+            start('Sign off', CORNERS_COMMAND),
+            ...(study.tunes.length > 0 ? [start('Size to pass', SIZE_COMMAND)] : []),
+            {
+              title: `Open ${basename(companion)}`,
+              command: OPEN_COMPANION_COMMAND,
+              arguments: [uriOf(companion)],
+            },
+            ...lastResult(
+              history.last(netlist, ({ record, result }) => result !== undefined && !record.options.set),
+            ),
+          ]
+        : [];
     return [
-      ...overSpecs,
-      ...overFirst(study.corners, () => [start('All corners', CORNERS_COMMAND), ...lastOf('corners')]),
-      ...overFirst(study.tunes, () => [
-        start('Size to pass', SIZE_COMMAND),
-        ...(unfinished?.record.kind === 'sizing'
-          ? [start('Resume', SIZE_COMMAND, { options: { resume: true, out: unfinished.folder } })]
-          : []),
-        ...lastOf('sizing'),
+      ...lensesAt({ file, line: 1 }, [
+        ...atTop,
+        ...(companion === file ? [start('Add a spec…', ADD_SPEC_COMMAND)] : []),
       ]),
+      ...overSpecs,
+      ...overFirst(study.corners.length > 0 || study.specs.length < 2 ? study.corners : study.specs, signOff),
+      ...overFirst(study.tunes, size),
     ];
   });
 }

@@ -12,6 +12,7 @@ import {
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
 import { URI } from 'vscode-uri';
+import { readGeometry } from '../geometry/read';
 import {
   isEnd,
   type ClientNotifications,
@@ -19,18 +20,21 @@ import {
   type InitializationOptions,
   type ServerNotifications,
 } from '../protocol/messages';
+import { changedLines } from '../runs/changed-lines';
 import { writeCsv } from '../runs/csv';
+import { holderOf } from '../runs/lock';
 import { replaySample } from '../runs/replay';
 import { writeReport } from '../runs/report';
+import { deleteRun, fingerprint, nameRun } from '../runs/store';
+import { additionTo } from './additions';
 import { diagnosticsByUri } from './diagnostics';
 import { DiskWatcher } from './disk-watcher';
 import { EDITING_CAPABILITIES, serveEditing } from './editing';
-import { insertAtEnd } from './edits';
 import { History } from './history';
-import { hasAnnotation } from './open-netlist';
+import { hasAnnotation, specLists, type OpenNetlist } from './open-netlist';
 import { DiagnosticPublisher } from './publisher';
 import { Runs } from './runs';
-import { specOffers } from './suggested-specs';
+import { specAddition, specOffers } from './suggested-specs';
 import { suggestTunes } from './suggested-tunes';
 import { Workspace } from './workspace';
 
@@ -45,9 +49,13 @@ const history = new History(workspace.sources);
 const disk = new DiskWatcher((file) => changedOnDisk(uriOf(file)));
 let refreshesLenses = false;
 let refreshesHints = false;
+let liveFolder: string | undefined;
 let refreshTimer: NodeJS.Timeout | undefined;
 const runs = new Runs(workspace, (params) => {
-  if (isEnd(params.event)) runsChanged();
+  const { event } = params;
+  const folder = event.type === 'progress' ? event.progress.folder : undefined;
+  if (isEnd(event) || (folder && folder !== liveFolder)) runsChanged();
+  liveFolder = isEnd(event) ? undefined : (folder ?? liveFolder);
   notify('sigmalens/runEvent', params);
   if (isEnd(params.event) || params.event.type === 'notice') publisher.schedule();
 });
@@ -82,15 +90,34 @@ connection.onDidChangeWatchedFiles(({ changes }) => {
 serveEditing(connection, workspace, history);
 
 answer('sigmalens/specOffers', ({ uri }) => {
-  const netlist = workspace.netlistAt(workspace.pathOf(uri));
-  return netlist ? specOffers(netlist, uri) : [];
+  const netlist = workspace.netlistAt(workspace.subjectOf(uri));
+  return netlist ? specOffers(netlist, uriOf(netlist.file)) : [];
+});
+answer('sigmalens/specAddition', ({ uri, expression, condition }) => {
+  const netlist = opened(uri);
+  return specAddition(netlist, uriOf(netlist.file), expression, condition);
 });
 answer('sigmalens/tuneOffer', ({ uri, remedies }) => {
-  const netlist = workspace.netlistAt(workspace.pathOf(uri));
-  if (!netlist?.study.design || hasAnnotation(netlist.study, 'tune')) return null;
+  const netlist = opened(uri);
+  if (!netlist.study.design || hasAnnotation(netlist.study, 'tune')) return null;
   const blamed = remedies ?? history.currentEstimate(netlist.file)?.guidance.remedies ?? [];
-  const lines = suggestTunes(netlist, blamed, workspace.sources);
-  return { uri, lines, edits: [insertAtEnd(netlist, lines)] };
+  return additionTo(netlist, uriOf(netlist.file), suggestTunes(netlist, blamed, workspace.sources));
+});
+answer('sigmalens/listSpecs', () => specLists(workspace.netlists(), uriOf));
+answer('sigmalens/geometryVersion', ({ uri }) => {
+  const file = workspace.pathOf(uri);
+  const { files } = workspace.geometryAt(file)?.geometry ?? readGeometry(file, workspace.sources);
+  return JSON.stringify(fingerprint('', files, workspace.sources));
+});
+answer('sigmalens/changedLines', ({ earlier, later }) => changedLines(earlier, later));
+answer('sigmalens/nameRun', ({ folder, name }) => {
+  nameRun(folder, name);
+  runsChanged();
+});
+answer('sigmalens/deleteRun', ({ folder }) => {
+  if (holderOf(folder)) throw new Error('This run is still going. Cancel it first.');
+  deleteRun(folder);
+  runsChanged();
 });
 answer('sigmalens/listRuns', ({ directories }) =>
   history.list([...directories, ...workspace.netlists().map(({ file }) => dirname(file))]),
@@ -113,6 +140,12 @@ on('sigmalens/startRun', (params) => {
 
 documents.listen(connection);
 connection.listen();
+
+function opened(uri: string): OpenNetlist {
+  const netlist = workspace.netlistAt(workspace.subjectOf(uri));
+  if (!netlist) throw new Error('The netlist is not open. Open it, and try again.');
+  return netlist;
+}
 
 function changed(uri: string): void {
   workspace.invalidate(uri);

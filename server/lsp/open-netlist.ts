@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../protocol/diagnostic';
+import type { SpecList } from '../protocol/messages';
 import type { Study } from '../study/study';
 import { isDeviceLine } from './statements';
 
@@ -17,7 +18,7 @@ export interface OpenNetlist {
   nominal?: NominalValues;
 }
 
-const LIBRARY_NAME = /\.(lib|inc)$/i;
+const LIBRARY_NAME = /\.(lib|inc|sigma)$/i;
 const TESTBENCH_LINE = /^\s*\.(end|control|op|dc|ac|tran|noise)\b/i;
 
 /** Whether the user means this netlist for SigmaLens. Its specs may all lie in included files. */
@@ -50,4 +51,14 @@ export function isFragment({ file, lines, study }: OpenNetlist, netlists: OpenNe
   // Libraries often close with `.end`, and a file of stimuli may be nothing but `.control`.
   const isEmpty = study.design?.netlist.top.items.every(({ statement }) => !isDeviceLine(statement));
   return isEmpty === true || !lines.some((line) => TESTBENCH_LINE.test(line));
+}
+
+export function specLists(netlists: OpenNetlist[], uriOf: (file: string) => string): SpecList[] {
+  return netlists
+    .filter((netlist) => netlist.study.specs.length > 0 && !isFragment(netlist, netlists))
+    .map(({ file, study }) => ({
+      uri: uriOf(file),
+      specs: study.specs.map(({ name, text, place }) => ({ name, condition: text, place })),
+      corners: study.corners.map(({ name, conditions }) => ({ name, conditions })),
+    }));
 }

@@ -2,25 +2,27 @@ import type { Estimate } from '../protocol/estimate';
 import { formatProbability, formatQuantity, formatSet, formatSigma } from '../protocol/format';
 import type { RunSummary } from '../protocol/messages';
 import type { CornerTable, RunResult, StoredRun } from '../protocol/result';
-import type { Sizing } from '../protocol/sizing';
+import { describeCell, type Sizing } from '../protocol/sizing';
 
 /** A run in the few words that a lens or a list has room for. */
-export function summarize(run: StoredRun, stale: boolean): RunSummary {
-  const { folder, record, result } = run;
+export function summarize(run: StoredRun, stale: boolean, isRunning: boolean): RunSummary {
+  const { folder, name, record, result } = run;
   const { kind, netlist, started } = record;
   return {
     folder,
     kind,
     netlist,
     started,
+    name,
     stale,
+    isRunning,
     subject: subjectOf(run) + formatSet(record.options.set),
     ...(result && findings(result)),
   };
 }
 
 function subjectOf({ record: { kind, options }, result }: StoredRun): string {
-  if (kind === 'corners') return 'all corners';
+  if (kind === 'corners') return 'sign-off';
   if (kind === 'sizing') return 'sizing';
   const spec = result?.kind === 'estimate' ? result.spec : (options.spec ?? 'any');
   const metric = result?.kind === 'distribution' ? result.metric : (options.metric ?? 'distribution');
@@ -38,7 +40,7 @@ function findings(result: RunResult): Pick<RunSummary, 'outcome' | 'verdict'> {
   const verdict = result.status === 'cancelled' ? undefined : verdictOf(result);
   const rate =
     result.kind === 'corners'
-      ? `worst ${rateOf(result.rows[0])} at ${result.rows[0].corner}`
+      ? `worst ${describeCell({ spec: rateOf(result.rows[0]), corner: result.rows[0].corner })}`
       : rateOf(result);
   const caveat = result.status === 'cancelled' ? 'cancelled' : result.status === 'budget' && 'not converged';
   return { outcome: [rate, caveat, verdict].filter(Boolean).join(', '), verdict };

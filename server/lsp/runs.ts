@@ -36,7 +36,7 @@ export class Runs {
   }
 
   start({ runId, target, options }: ClientNotifications['sigmalens/startRun']): void {
-    const file = this.workspace.pathOf(target.uri);
+    const file = this.workspace.subjectOf(target.uri);
     const report = (event: RunEvent): void => this.report({ runId, netlist: file, event });
     if (!this.allowed) return report({ type: 'failure', failure: UNTRUSTED });
 

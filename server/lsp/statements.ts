@@ -1,3 +1,4 @@
+import { isCompanion } from '../netlist/companion';
 import { splitStatements, type Statement } from '../netlist/statements';
 import type { OpenNetlist } from './open-netlist';
 
@@ -6,7 +7,7 @@ const cache = new WeakMap<OpenNetlist, Statement[]>();
 /** A document's own statements. An include has no title, so a dot line counts even when it is the first. */
 export function statementsOf(netlist: OpenNetlist): Statement[] {
   const { file, lines, study } = netlist;
-  const hasTitle = !/^\s*\./.test(lines[0]);
+  const hasTitle = !isCompanion(file) && !/^\s*\./.test(lines[0]);
   const read = hasTitle ? study.design?.netlist.root.source.statements : undefined;
   if (!cache.has(netlist)) cache.set(netlist, read ?? splitStatements(file, lines.join('\n'), hasTitle));
   return cache.get(netlist)!;

@@ -1,52 +1,78 @@
 // From a netlist with no annotation to one that can be estimated.
 import type { Device } from '../netlist/circuit';
-import type { SpecOffer } from '../protocol/messages';
+import type { Addition, SpecOffer } from '../protocol/messages';
 import { Observables } from '../study/observables';
 import type { Design } from '../study/study';
-import { insertAtEnd, lastCircuitLine, unused } from './edits';
+import { additionTo, usesCompanion } from './additions';
+import { lastCircuitLine, unused } from './edits';
 import type { OpenNetlist } from './open-netlist';
+import { isDeviceLine, statementAt } from './statements';
 import { suggestVariation } from './suggested-variation';
 import { switchMismatchOn } from './trap-fixes';
-import { spiceNumber } from '../protocol/format';
 
 /** Something that a spec could be about. */
 interface Candidate {
-  name: string;
   expression: string;
   /** The line that the netlist lacks to measure it. */
   needs?: string;
 }
 
-/** How far from nominal a suggested limit lies. */
-const TOLERANCE = 0.05;
-/** The same, for a nominal of 0. */
-const ZERO_TOLERANCE = 1e-3;
 const MOST_NODES = 24;
 /** A name that ngspice reads as a node in `v()`, with no quotes. */
 const PLAIN_NODE = /^[^`$"'\\!;.(),]+$/;
 
-/** A spec for each thing whose nominal value is known, with whatever else the netlist needs to run it. */
+/** Each thing whose nominal value is known, with whatever the netlist needs to sample it. */
 export function specOffers(netlist: OpenNetlist, uri: string): SpecOffer[] {
   const { study, nominal } = netlist;
   if (!study.design || !nominal) return [];
-  const isStill = study.variables.length === 0;
-  const switchedOff = study.diagnostics.find(
-    ({ code, file }) => code === 'mismatch-off' && file === netlist.file,
-  );
-  const switchOn = isStill && switchedOff ? switchMismatchOn(switchedOff, netlist)?.edits : undefined;
-  const variation = isStill && !switchOn ? suggestVariation(study.design.circuit) : [];
-  const taken = new Set(study.specs.map(({ name }) => name));
-
-  return candidatesOf(study.design).flatMap(({ name, expression, needs }) => {
+  const { lines, inPlace } = toVary(netlist, uri);
+  return candidatesOf(study.design).flatMap(({ expression, needs }) => {
     const value = nominal.get(expression);
     if (typeof value !== 'number' || !Number.isFinite(value)) return [];
-    const slack = Math.abs(value) * TOLERANCE || ZERO_TOLERANCE;
-    const window = `${spiceNumber(value - slack)} ${spiceNumber(value + slack)}`;
-    const spec = `*@fail ${unused(name, taken)}: ${expression} outside ${window}`;
-    const lines = [...(needs ? [needs] : []), ...variation, spec];
-    const edits = [...(switchOn ?? []), insertAtEnd(netlist, lines)];
-    return [{ expression, nominal: value, uri, lines, edits }];
+    const added = [...(needs ? [needs] : []), ...lines];
+    // An edit in place may add a line, so it comes after what was placed by the lines as they are.
+    const additions = [...(added.length > 0 ? [additionTo(netlist, uri, added)] : []), ...inPlace];
+    return [{ expression, nominal: value, additions }];
   });
+}
+
+export function specAddition(
+  netlist: OpenNetlist,
+  uri: string,
+  expression: string,
+  condition: string,
+): Addition & { name: string } {
+  const name = unused(
+    stemOf(expression.toLowerCase().replace(/^v\(/, '')),
+    new Set(netlist.study.specs.map((spec) => spec.name)),
+  );
+  return {
+    name,
+    ...additionTo(netlist, uri, [`*@fail ${name}: ${expression} ${condition}`.replace(/\s+/g, ' ')]),
+  };
+}
+
+/** If nothing varies yet: the PDK's switch, or else usual sigmas. */
+function toVary(netlist: OpenNetlist, uri: string): { lines: string[]; inPlace: Addition[] } {
+  const { variables, diagnostics, design } = netlist.study;
+  if (variables.length > 0) return { lines: [], inPlace: [] };
+  const off = diagnostics.find(({ code, file }) => code === 'mismatch-off' && file === netlist.file);
+  const fix = off && switchMismatchOn(off, netlist);
+  if (!fix) return { lines: suggestVariation(design!.circuit), inPlace: [] };
+  const setting = fix.title.split(' ').at(-1)!;
+  const isParameter =
+    design!.circuit.top.block.parameters.has(setting.split('=')[0]) &&
+    !isDeviceLine(statementAt(netlist, off.line)!);
+  return isParameter && usesCompanion(netlist, uri)
+    ? { lines: [`.param ${setting}`], inPlace: [] }
+    : { lines: [], inPlace: [{ uri, lines: [setting], edits: fix.edits }] };
+}
+
+function stemOf(words: string): string {
+  return words
+    .replace(/\W+/g, '_')
+    .replace(/^_+|_+$/g, '')
+    .replace(/^(?![a-z])/, 'node');
 }
 
 /**
@@ -72,7 +98,7 @@ export function withProbes(netlist: OpenNetlist): { text: string; probes: Set<st
 /** The netlist's own measures, or else its nodes in the analysis that it runs. */
 function candidatesOf({ circuit, testbench }: Design): Candidate[] {
   const { names } = new Observables(circuit, testbench);
-  if (names.size > 0) return [...names.keys()].map((name) => ({ name, expression: name }));
+  if (names.size > 0) return [...names.keys()].map((name) => ({ expression: name }));
   const keywords = [
     ...circuit.directives.map(({ keyword }) => keyword.slice(1)),
     ...testbench.commands.map(({ keyword }) => keyword),
@@ -80,16 +106,11 @@ function candidatesOf({ circuit, testbench }: Design): Candidate[] {
   const analysis = ['op', 'tran', 'ac', 'dc'].find((keyword) => keywords.includes(keyword));
   const taken = new Set(circuit.top.block.parameters.keys());
   return nodesOf(circuit.devices).map((node) => {
-    const stem = node
-      .replace(/\W+/g, '_')
-      .replace(/^_+|_+$/g, '')
-      .replace(/^(?![a-z])/, 'node');
     if (!analysis || analysis === 'op')
-      return { name: stem, expression: `v(${node})`, needs: analysis ? undefined : '.op' };
-    const name = unused(`${stem}_peak`, taken);
+      return { expression: `v(${node})`, needs: analysis ? undefined : '.op' };
+    const name = unused(`${stemOf(node)}_peak`, taken);
     taken.add(name);
     return {
-      name,
       expression: name,
       needs: `.meas ${analysis} ${name} max ${analysis === 'ac' ? 'vm' : 'v'}(${node})`,
     };

@@ -2,10 +2,10 @@
 import { distance } from 'fastest-levenshtein';
 import { Position, Range, TextEdit } from 'vscode-languageserver';
 import { assignmentsOf } from '../netlist/blocks';
-import { parseNumber } from '../netlist/numbers';
 import { placeOf } from '../netlist/statements';
 import type { Diagnostic } from '../protocol/diagnostic';
 import { spiceNumber } from '../protocol/format';
+import { parseNumber } from '../protocol/numbers';
 import { depthsOf } from '../study/nesting';
 import { insertAfter, insertAtEnd } from './edits';
 import type { OpenNetlist } from './open-netlist';

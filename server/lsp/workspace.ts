@@ -4,10 +4,13 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { GEOMETRY_FILE } from '../geometry/geometry';
 import { readGeometry } from '../geometry/read';
+import { companionOf, netlistOf } from '../netlist/companion';
 import { Sources } from '../netlist/sources';
-import { GEOMETRY_LANGUAGE_ID } from '../protocol/messages';
+import { splitLines } from '../netlist/statements';
+import { isFastCap } from '../protocol/fastcap';
+import { GEOMETRY_LANGUAGE_ID, LANGUAGE_ID } from '../protocol/messages';
 import { loadStudy } from '../study/load';
-import { isFastCap, type OpenGeometry } from './open-geometry';
+import type { OpenGeometry } from './open-geometry';
 import type { NominalValues, OpenNetlist } from './open-netlist';
 
 /** The open documents as netlists and geometries, each read when first asked for and kept until a file of it changes. */
@@ -24,13 +27,26 @@ export class Workspace {
     public untitledFolder: string,
   ) {}
 
+  /** With the netlist of an open companion, open or not. */
   netlists(): OpenNetlist[] {
-    return this.documents.all().flatMap((document) => (this.isGeometry(document) ? [] : this.load(document)));
+    const open = this.documents.all().map(({ uri }) => this.pathOf(uri));
+    const files = new Set([...open, ...open.map((file) => netlistOf(file, this.sources))]);
+    return [...files].flatMap((file) => this.netlistAt(file) ?? []);
   }
 
   netlistAt(file: string): OpenNetlist | undefined {
     const document = this.documentAt(file);
-    return document && !this.isGeometry(document) ? this.load(document) : undefined;
+    if (document)
+      return this.isGeometry(document)
+        ? undefined
+        : this.load(file, document.languageId, () => document.getText());
+    const source = this.documentAt(companionOf(file)) && this.sources.read(file, true);
+    return typeof source === 'object' ? this.load(file, LANGUAGE_ID, () => source.text) : undefined;
+  }
+
+  /** The netlist that a command in this document is about. */
+  subjectOf(uri: string): string {
+    return netlistOf(this.pathOf(uri), this.sources);
   }
 
   geometries(): OpenGeometry[] {
@@ -41,7 +57,7 @@ export class Workspace {
     const document = this.documentAt(file);
     if (!document || !this.isGeometry(document)) return undefined;
     if (!this.loadedGeometries.has(file)) {
-      const lines = linesOf(document);
+      const lines = splitLines(document.getText());
       const open = isFastCap(file, lines)
         ? { file, lines, geometry: readGeometry(file, this.sources), runDiagnostics: [] }
         : undefined;
@@ -111,14 +127,13 @@ export class Workspace {
     return languageId === GEOMETRY_LANGUAGE_ID || GEOMETRY_FILE.test(this.pathOf(uri));
   }
 
-  private load(document: TextDocument): OpenNetlist {
-    const file = this.pathOf(document.uri);
+  private load(file: string, languageId: string, text: () => string): OpenNetlist {
     const known = this.loaded.get(file);
     if (known) return known;
-    const lines = linesOf(document);
+    const lines = splitLines(text());
     const netlist = {
       file,
-      languageId: document.languageId,
+      languageId,
       lines,
       nominal: this.nominalOf(file, lines),
       study: loadStudy(file, this.sources),
@@ -132,10 +147,6 @@ export class Workspace {
     const known = this.nominals.get(file);
     return known && known.of === circuitText(lines) ? known.values : undefined;
   }
-}
-
-function linesOf(document: TextDocument): string[] {
-  return document.getText().split(/\r\n?|\n/);
 }
 
 /** The lines that bear on the nominal point. Of the comments, a few choose its commands or its corner. */

@@ -1,6 +1,6 @@
 // ngspice gives an instance its parameters one after another, so a value on an X line sees only those set before it.
+import { parseNumber } from '../protocol/numbers';
 import type { Block, Definition } from './blocks';
-import { parseNumber } from './numbers';
 
 const orders = new WeakMap<Block, string[]>();
 

@@ -1,5 +1,5 @@
+import { parseNumber } from '../protocol/numbers';
 import type { ModelCard } from './blocks';
-import { parseNumber } from './numbers';
 import type { Scope } from './scope';
 import { placeOf, type Statement } from './statements';
 import { evaluate } from './value';

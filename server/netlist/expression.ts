@@ -1,4 +1,4 @@
-import { scanNumber } from './numbers';
+import { scanNumber } from '../protocol/numbers';
 
 /** An expression as written. Operators are calls: `+`, `neg`, `?`. */
 export type Expression =

@@ -1,7 +1,7 @@
+import { parseNumber } from '../protocol/numbers';
 import type { Field } from './circuit';
 import { parseExpression, type Expression } from './expression';
 import { parseLeniently } from './lenient';
-import { parseNumber } from './numbers';
 import { NetlistProblem } from './problems';
 import type { Use } from './folding';
 import type { Scope } from './scope';

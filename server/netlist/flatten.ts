@@ -1,3 +1,4 @@
+import { parseNumber } from '../protocol/numbers';
 import { assignmentsOf, findSubcircuit, leadingWords, visibleNames, type Block, type Item } from './blocks';
 import { fieldNamed, type Circuit, type Device, type Field, type Instance } from './circuit';
 import type { Probe } from './expression';
@@ -9,7 +10,6 @@ import type { Netlist } from './netlist';
 import { readField, verbatim } from './fields';
 import { LIMITS } from './limits';
 import { attachModels, findFamily, type Family } from './models';
-import { parseNumber } from './numbers';
 import { isDeviceLetter, needsModel, rolesOf } from './pins';
 import { LimitExceeded, NetlistProblem } from './problems';
 import { Scope } from './scope';

@@ -1,4 +1,5 @@
 // From the text of a value to a `Value`, in which all that is constant has been worked out.
+import { ATTO } from '../protocol/numbers';
 import { expressionOf, placeOfDefinition, type Definition } from './blocks';
 import type { Call, Expression, Probe } from './expression';
 import {
@@ -11,7 +12,6 @@ import {
 } from './functions';
 import { UNREAD } from './lenient';
 import { LIMITS } from './limits';
-import { ATTO } from './numbers';
 import { LimitExceeded, NetlistProblem } from './problems';
 import type { Scope } from './scope';
 import { operate, sizeOf, type Draw, type Mention, type Site, type Value } from './value';

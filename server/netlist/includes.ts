@@ -25,7 +25,11 @@ export interface IncludeContext {
   sections?: Map<Statement, string>;
 }
 
-export function resolveIncludes(source: Source, context: IncludeContext): Inclusion {
+export function resolveIncludes(
+  source: Source,
+  companion: Source | undefined,
+  context: IncludeContext,
+): Inclusion {
   const done = new Map<string, Inclusion>();
   const open: string[] = [];
   const folders = [dirname(source.file), ...context.sourcePath];
@@ -110,7 +114,21 @@ export function resolveIncludes(source: Source, context: IncludeContext): Inclus
     return done.get(key)!;
   }
 
-  return include(source, undefined, sectionsOf(source).get(undefined)!);
+  const own = [source, ...(companion ? [companion] : [])];
+  return include(
+    source,
+    undefined,
+    own.flatMap((file) => sectionsOf(file).get(undefined)!),
+  );
+}
+
+/** Each once, the root first. What a `.lib` section brings in is a library's. */
+export function inclusionsOf(root: Inclusion): { inclusion: Inclusion; isInLibrary: boolean }[] {
+  const found = new Map([[root, false]]);
+  for (const [{ children }, isInLibrary] of found)
+    for (const child of children.values())
+      if (!found.has(child)) found.set(child, isInLibrary || child.section !== undefined);
+  return [...found].map(([inclusion, isInLibrary]) => ({ inclusion, isInLibrary }));
 }
 
 function asCardIfOption(command: Statement): Statement {

@@ -1,8 +1,8 @@
+import { parseNumber } from '../protocol/numbers';
 import { binsHolding, binsKeptForInstance, EDGE_TOLERANCE, type Size, type Span } from './bins';
 import { assignmentsOf, type ModelCard } from './blocks';
 import { fieldNamed, type Card, type Device, type Field, type Instance, type Model } from './circuit';
 import { readField } from './fields';
-import { parseNumber } from './numbers';
 import { NetlistProblem, type Problems } from './problems';
 import type { Use } from './folding';
 import type { Scope } from './scope';

@@ -1,9 +1,10 @@
 import { dirname } from 'node:path';
 import { buildBlocks, type Block } from './blocks';
+import { companionOf, isCompanion } from './companion';
 import { expandIncludes, resolveIncludes, type Inclusion } from './includes';
 import { warnOfSwallowedTitle } from './misreadings';
 import { NetlistProblem, type Problems } from './problems';
-import type { Sources } from './sources';
+import type { Source, Sources } from './sources';
 import { readSpiceInit, type SpiceInit } from './spiceinit';
 import type { Statement } from './statements';
 
@@ -11,6 +12,10 @@ import type { Statement } from './statements';
 export interface Netlist {
   file: string;
   root: Inclusion;
+  /** Its statements stand at the end of the root's. */
+  companion?: Source;
+  /** The netlist itself, or its companion, holds an annotation. */
+  isAnnotated: boolean;
   top: Block;
   /** The commands of every `.control` block, with any `*@begin` and `*@end`. */
   control: Statement[];
@@ -34,14 +39,15 @@ export function readNetlist(
   overrides?: Overrides,
 ): Netlist {
   files.add(file);
-  const source = sources.read(file, true);
+  const source = sources.read(file, !isCompanion(file));
   if (typeof source === 'string') {
     throw new NetlistProblem({ file, line: 1 }, 'unreadable', `Cannot read the netlist: ${source}.`);
   }
   warnOfSwallowedTitle(source, problems);
   const init = readSpiceInit(dirname(file), sources);
   if (init.file) files.add(init.file);
-  const root = resolveIncludes(source, {
+  const companion = readCompanion(file, sources, files);
+  const root = resolveIncludes(source, companion, {
     sources,
     sourcePath: init.sourcePath,
     problems,
@@ -49,5 +55,21 @@ export function readNetlist(
     sections: overrides?.sections,
   });
   root.statements = [...root.statements, ...(overrides?.statements ?? [])];
-  return { file, root, init, ...buildBlocks(expandIncludes(root), problems) };
+  const isAnnotated = root.statements.some(({ kind }) => kind === 'annotation');
+  return { file, root, companion, isAnnotated, init, ...buildBlocks(expandIncludes(root), problems) };
+}
+
+/** Whether the user wrote the file as a part of this very netlist. */
+export function isOwnFile(file: string, netlist: Netlist): boolean {
+  return file === netlist.file || file === netlist.companion?.file;
+}
+
+function readCompanion(netlist: string, sources: Sources, files: Set<string>): Source | undefined {
+  const file = companionOf(netlist);
+  // One that is added later changes the netlist too.
+  files.add(file);
+  if (file === netlist || !sources.exists(file)) return undefined;
+  const source = sources.read(file, false);
+  if (typeof source !== 'string') return source;
+  throw new NetlistProblem({ file, line: 1 }, 'unreadable', `Cannot read the companion file: ${source}.`);
 }

@@ -4,7 +4,7 @@ import { findForeign } from './dialects';
 import type { Edition } from './edition';
 import { refuseDecimalComma } from './misreadings';
 import type { Inclusion } from './includes';
-import type { Netlist } from './netlist';
+import { isOwnFile, type Netlist } from './netlist';
 import { NetlistProblem, type Problems } from './problems';
 import { refusePrograms } from './reach';
 import type { ScopeContext } from './scope';
@@ -33,7 +33,6 @@ export class Reading implements ScopeContext {
   depth = 0;
   dependsOnEdition = false;
   private readonly screened = new Set<Statement>();
-  private readonly isAnnotated: boolean;
 
   constructor(
     private readonly netlist: Netlist,
@@ -42,7 +41,6 @@ export class Reading implements ScopeContext {
     ({ problems: this.problems, adjust: this.adjust } = options);
     this.hspice = netlist.init.behavior.includes('hs');
     this.translates = /ps|lt/.test(netlist.init.behavior) || asksForTranslation(netlist.root);
-    this.isAnnotated = netlist.root.source.statements.some(({ kind }) => kind === 'annotation');
   }
 
   reads(feature: keyof Edition): boolean {
@@ -52,7 +50,7 @@ export class Reading implements ScopeContext {
 
   /** ngspice rewrites a vendor's library in ways that we do not follow, so there it has the last word. */
   object(problem: NetlistProblem): void {
-    if (this.translates && problem.place.file !== this.netlist.file) this.doubt(problem);
+    if (this.translates && !isOwnFile(problem.place.file, this.netlist)) this.doubt(problem);
     else throw problem;
   }
 
@@ -75,7 +73,7 @@ export class Reading implements ScopeContext {
 
   screenValues(statement: Statement, values: Token[]): void {
     // Elsewhere, and in libraries, commas between numbers are usual.
-    const isOwn = statement.file === this.netlist.file;
+    const isOwn = isOwnFile(statement.file, this.netlist);
     if (!(isOwn ? /^[^abefghu]/ : /^[rcl]/).test(statement.keyword)) return;
     try {
       refuseDecimalComma(statement, values);
@@ -87,8 +85,8 @@ export class Reading implements ScopeContext {
 
   /** ngspice runs such a line. If it takes another value than was meant, a rate of the user's own circuit would be wrong. */
   private warn(problem: NetlistProblem, changesValue: boolean): void {
-    const isOwn = problem.place.file === this.netlist.file;
-    if (changesValue && isOwn && this.isAnnotated) throw problem;
+    const isOwn = isOwnFile(problem.place.file, this.netlist);
+    if (changesValue && isOwn && this.netlist.isAnnotated) throw problem;
     this.doubt(problem);
     if (changesValue || isOwn) this.problems.warn(problem.place, problem.code, problem.message);
   }

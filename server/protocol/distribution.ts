@@ -11,6 +11,9 @@ export interface Distribution {
   set?: Record<string, number>;
   /** The expression that was measured. */
   metric: string;
+  unit?: string;
+  /** The variables that clearly act, with their parts of the variance. */
+  contributors?: { name: string; share: number }[];
   seed: number;
   variables: number;
   /** Null if it was not measured at nominal. */

@@ -1,6 +1,7 @@
 import type { Audit } from './audit';
 import type { Cure, Place } from './diagnostic';
 import type { Guidance } from './guidance';
+import type { Waveforms } from './waveforms';
 
 /** The result of a run: the JSON of `sigmalens estimate`, and what the panel shows. */
 export interface Estimate {
@@ -43,6 +44,12 @@ export interface Estimate {
   /** Null with one variable, or before there is a ranking. */
   scatter: Scatter | null;
   guidance: Guidance;
+  /** By spec, where the netlist leaves no doubt of it. */
+  units?: Record<string, string | undefined>;
+  /** At nominal: what the specs are about, and unless guidance was off, all else that the netlist measures. */
+  measurements?: { name: string; value: number; unit?: string }[];
+  /** Absent without a failure, or without guidance. */
+  waveforms?: Waveforms;
   simulator: SimulatorInfo;
   /** Absent if the run was cancelled first, or stored before results were audited. */
   audit?: Audit;

@@ -1,5 +1,13 @@
 // How numbers read, the same on the command line, in the editor and in the panel.
 
+/** How far a run is. `expected` is what it is likely to take in all. */
+export interface Count {
+  simulations: number;
+  maxSimulations: number;
+  expected?: number;
+  secondsLeft?: number;
+}
+
 const PREFIXES = ['f', 'p', 'n', 'µ', 'm', '', 'k', 'M', 'G', 'T'];
 const LARGE_NUMBERS: [size: number, word: string][] = [
   [1e12, 'trillion'],
@@ -42,6 +50,34 @@ export function formatQuantity(value: number, digits = 3): string {
   const prefix = PREFIXES[step + PREFIXES.indexOf('')] as string | undefined;
   if (prefix === undefined) return rounded.toExponential();
   return `${round(rounded / 1000 ** step, digits)}${prefix}`;
+}
+
+/** "25.3 mV"; without a unit, "25.3m". Decibels and degrees take no prefix. */
+export function formatMeasured(value: number, unit: string | undefined, digits = 3): string {
+  if (!unit) return formatQuantity(value, digits);
+  if (/^(dB|°C?)$/.test(unit)) return `${round(value, digits)}${unit === '°' ? '' : ' '}${unit}`;
+  return formatQuantity(value, digits).replace(/\D?$/, (prefix) => ` ${prefix}${unit}`);
+}
+
+/** Rough, as befits a forecast. */
+export function formatDuration(seconds: number): string {
+  if (seconds < 55) return `${5 * Math.max(1, Math.round(seconds / 5))} s`;
+  return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${round(seconds / 3600, 2)} h`;
+}
+
+/** "412 of about 900 simulations, 10 s left". */
+export function formatProgress({
+  simulations,
+  maxSimulations,
+  expected = maxSimulations,
+  secondsLeft,
+}: Count): string {
+  const whole =
+    expected < maxSimulations
+      ? `about ${formatCount(round(expected, 2))}`
+      : `at most ${formatCount(maxSimulations)}`;
+  const left = secondsLeft === undefined ? '' : `, ${formatDuration(secondsLeft)} left`;
+  return `${formatCount(simulations)} of ${whole} simulations${left}`;
 }
 
 const CAPACITANCE_UNITS: [farads: number, name: string][] = [

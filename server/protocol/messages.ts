@@ -8,6 +8,7 @@ import type { Remedy } from './guidance';
 import type { Layout } from './layout';
 import type { RunRecord, RunResult, SampleChoice, StoredRun } from './result';
 import type { ExtractionRequest, Progress, RunEvent, RunOptions, RunRequest } from './run';
+import type { LineChange } from './sizing';
 
 export const LANGUAGE_ID = 'spice';
 export const GEOMETRY_LANGUAGE_ID = 'fastcap';
@@ -21,6 +22,8 @@ export const NOMINAL_COMMAND = 'sigmalens.nominal';
 export const EXTRACT_COMMAND = 'sigmalens.extract';
 /** Its one argument is a `SpecRequest`. */
 export const ADD_SPEC_COMMAND = 'sigmalens.addSpec';
+/** Its one argument is the companion's URI. */
+export const OPEN_COMPANION_COMMAND = 'sigmalens.openCompanion';
 /** Its one argument is a run's folder. */
 export const OPEN_RUN_COMMAND = 'sigmalens.openRun';
 
@@ -33,7 +36,10 @@ export interface RunTarget {
   corner?: string;
   metric?: string;
   /** For this run alone. What may be executed is only for the settings to say. */
-  options?: Pick<Partial<RunOptions>, 'method' | 'resume' | 'out' | 'relError' | 'maxSims' | 'set'>;
+  options?: Pick<
+    Partial<RunOptions>,
+    'method' | 'resume' | 'out' | 'relError' | 'maxSims' | 'set' | 'samples'
+  >;
 }
 
 export function isEnd({ type }: RunEvent): boolean {
@@ -46,15 +52,25 @@ export interface SpecRequest {
   expression?: string;
 }
 
-/** A spec around a nominal value, with all else that the netlist lacks for an estimate. */
-export interface SpecOffer extends Addition {
+/** Something that a spec could be about. */
+export interface SpecOffer {
   expression: string;
   nominal: number;
+  /** What the netlist lacks to measure it and to make it vary. */
+  additions: Addition[];
+}
+
+export interface SpecList {
+  uri: string;
+  specs: { name: string; condition: string; place: Place }[];
+  corners: { name: string; conditions: string }[];
 }
 
 export interface Addition {
   /** The document to edit. */
   uri: string;
+  /** It is the netlist's companion, which may not exist yet. */
+  isCompanion?: boolean;
   /** What is added, the line to show last. */
   lines: string[];
   /** As LSP's `TextEdit`s. */
@@ -66,6 +82,9 @@ export interface RunSummary extends Pick<RunRecord, 'kind' | 'netlist' | 'starte
   folder: string;
   /** What was asked: a spec or a metric, and the corner. */
   subject: string;
+  /** What the user has called it. */
+  name?: string;
+  isRunning: boolean;
   /** What was found, in a few words. Absent while the run goes on, or if it was killed. */
   outcome?: string;
   verdict?: Requirement['verdict'];
@@ -88,11 +107,23 @@ export interface ClientRequests {
   'sigmalens/listRuns': { params: { directories: string[] }; result: RunSummary[] };
   /** Empty until a nominal run of the netlist has measured something. */
   'sigmalens/specOffers': { params: { uri: string }; result: SpecOffer[] };
+  /** `condition` is what follows the expression on its `*@fail` line. */
+  'sigmalens/specAddition': {
+    params: { uri: string; expression: string; condition: string };
+    result: Addition & { name: string };
+  };
+  /** Of the open netlists. */
+  'sigmalens/listSpecs': { params: Record<string, never>; result: SpecList[] };
+  /** It changes with the text of any of a geometry's files. */
+  'sigmalens/geometryVersion': { params: { uri: string }; result: string };
+  'sigmalens/changedLines': { params: { earlier: string; later: string }; result: LineChange[] };
+  'sigmalens/nameRun': { params: { folder: string; name: string }; result: void };
+  'sigmalens/deleteRun': { params: { folder: string }; result: void };
   /** Null if the netlist has `*@tune` lines. Otherwise lines for these remedies, or by default for its last estimate's. */
   'sigmalens/tuneOffer': { params: { uri: string; remedies?: Remedy[] }; result: Addition | null };
   /** `uri` is the netlist whose folder and `.spiceinit` to try ngspice with. */
   'sigmalens/doctor': { params: { uri?: string; options: Partial<RunOptions> }; result: Checkup };
-  'sigmalens/openRun': { params: { folder: string }; result: StoredRun & Freshness };
+  'sigmalens/openRun': { params: { folder: string }; result: StoredRun & Freshness & { isRunning: boolean } };
   'sigmalens/replay': {
     params: { folder: string; sample: SampleChoice };
     result: { sample: number; netlist: string };
@@ -139,12 +170,13 @@ export interface RunView extends Partial<Freshness> {
   netlist: string;
   spec?: string;
   state: 'running' | 'cancelling' | 'ended';
-  progress?: Omit<Progress, 'estimate' | 'sizing'>;
+  progress?: Omit<Progress, 'estimate' | 'sizing' | 'table' | 'folder'>;
   notices: Warning[];
   /** Provisional until the run has ended. */
   result?: RunResult;
   failure?: Failure;
-  /** Where the run is kept. Replay and export need it. */
+  name?: string;
+  /** Where the run is kept. Replay and export need it, and that the run has ended. */
   folder?: string;
   /** Present when the run extracts a geometry, and filled in as it goes. */
   geometry?: { layout?: Layout; extraction?: Extraction; subcircuit?: string };
@@ -153,6 +185,7 @@ export interface RunView extends Partial<Freshness> {
 export interface ComparedRun {
   record: RunRecord;
   result: RunResult;
+  name?: string;
 }
 
 /** Two runs of one kind, the earlier first. */
@@ -166,6 +199,9 @@ export type PanelAction =
   | { type: 'resume' }
   | { type: 'size'; remedies?: Remedy[] }
   | { type: 'apply' }
+  | { type: 'addSpec'; expression: string; condition: string }
+  | { type: 'rename' }
+  | { type: 'delete' }
   /** The netlist as it is now, after Apply. */
   | { type: 'estimate' }
   | { type: 'reveal'; place: Place }
@@ -178,10 +214,11 @@ export type PanelAction =
 
 /** A hidden panel loses its page, so each new page says `ready` and is sent the whole view. */
 export type FromPanel = PanelAction | { type: 'ready' };
-export type ToPanel = { type: 'show'; view: RunView } | { type: 'compare'; comparison: Comparison };
+export type ToPanel =
+  { type: 'show'; view: RunView } | { type: 'compare'; comparison: Comparison; changes?: LineChange[] };
 
 /** What VS Code keeps of the panel over a reload. */
-export type PanelState = Pick<RunView, 'folder'>;
+export type PanelState = Pick<RunView, 'folder'> & { wasRunning?: boolean };
 
 /** What an exported report carries. */
 export type ReportData = ComparedRun;

@@ -6,15 +6,46 @@ import type { Sizing } from './sizing';
 
 export type RunResult = Estimate | Distribution | CornerTable | Sizing;
 
-/** The JSON of `sigmalens estimate --corner all`. */
+/** The JSON of `sigmalens signoff`, and of `sigmalens estimate --corner all`. */
 export interface CornerTable {
   format: 1;
   kind: 'corners';
   netlist: string;
-  /** Each spec at each corner, the worst first. `run` is the row's own folder, within the table's. */
-  rows: (Estimate & { corner: string; run: string })[];
+  /** Each spec at each corner, the worst first. */
+  rows: (Estimate & RowFacts)[];
+  /** Of the estimates. One that serves several rows counts once. */
   simulations: number;
+  /** For the means and sigmas. */
+  sharedSimulations?: number;
+  /** By the name of each part within the table's folder: all that it took of the budget. */
+  spent?: Record<string, number>;
   status: 'done' | 'cancelled';
+  warnings?: Warning[];
+}
+
+export interface RowFacts {
+  /** The folder of its estimate, within the table's. */
+  run: string;
+  /** The corner's settings, and when the spec fails, as written. */
+  conditions?: string;
+  condition?: string;
+  unit?: string;
+  /** Absent without guidance, or where the budget is too small for it. */
+  bulk?: Bulk;
+}
+
+/** Cpk is the distance from the mean to the nearer limit, over three sigmas. */
+export interface Bulk {
+  nominal: number;
+  mean: number | null;
+  sigma: number | null;
+  cpk: number | null;
+}
+
+/** Whether more simulations could still change what a row says. */
+export function isOpen({ requirement, status }: Estimate): boolean {
+  if (status === 'cancelled') return true;
+  return requirement ? requirement.verdict === 'undecided' && !requirement.isWithheld : status === 'budget';
 }
 
 /** The JSON of `sigmalens nominal`. It is not stored. A value that was not measured is null. */
@@ -62,6 +93,8 @@ export interface Stage {
 export interface StoredRun {
   folder: string;
   record: RunRecord;
+  /** What the user has called it. */
+  name?: string;
   /** Absent while the run goes on, or if it was killed. */
   result?: RunResult;
 }

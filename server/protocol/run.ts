@@ -1,8 +1,9 @@
 import type { Estimate, Warning } from './estimate';
 import type { Extraction } from './extraction';
 import type { Failure } from './failure';
+import type { Count } from './format';
 import type { Layout } from './layout';
-import type { LogLine, Nominal, RunResult } from './result';
+import type { CornerTable, LogLine, Nominal, RunResult } from './result';
 import type { Sizing } from './sizing';
 
 export const METHODS = [
@@ -52,6 +53,8 @@ export interface RunOptions {
   allowShell?: boolean;
   /** False leaves out the simulations that guidance makes of its own. */
   guidance?: boolean;
+  /** Two simulations that show a failure. By default they go with guidance. */
+  waveforms?: boolean;
   /** The rate that guidance finds limits for; by default `max=`, else a tenth of the estimate. */
   target?: number;
   /** The size of array that guidance gives the yield of. */
@@ -74,7 +77,7 @@ export interface RunOptions {
 
 export interface RunRequest {
   /** By default an estimate. */
-  kind?: 'estimate' | 'distribution' | 'nominal' | 'sizing';
+  kind?: 'estimate' | 'distribution' | 'nominal' | 'sizing' | 'signoff';
   /** The netlist's absolute path. */
   file: string;
   /** The text of unsaved files by absolute path; it stands in for what is on disk. */
@@ -88,14 +91,15 @@ export interface ExtractionRequest extends Omit<RunRequest, 'kind'> {
   kind: 'extraction';
 }
 
-export interface Progress {
+export interface Progress extends Count {
   /** What is going on, in a few words: "Checking the nominal point", "Level 3". */
   phase: string;
-  simulations: number;
-  maxSimulations: number;
+  /** Where the run is kept, once it is. */
+  folder?: string;
   /** What would be reported if the run were cancelled now. */
   estimate?: Estimate;
   sizing?: Sizing;
+  table?: CornerTable;
 }
 
 /** What a run tells its owner. The last event is a `result`, a `nominal`, an `extraction` or a `failure`. */

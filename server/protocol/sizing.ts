@@ -27,7 +27,7 @@ export interface Sizing {
   /** With `unmet`: the specs that stand in the way. */
   conflict: { spec: string; corner?: string }[];
   /** At nominal; null where it was not measured. */
-  measurements: { name: string; corner?: string; from: number | null; to: number | null }[];
+  measurements: { name: string; unit?: string; corner?: string; from: number | null; to: number | null }[];
   /** The designs on the way. Their rates are predictions from worst-case distances, for the spec that is furthest above its `max=`. */
   steps: {
     simulations: number;

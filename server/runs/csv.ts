@@ -45,10 +45,21 @@ function* sampleLines({
 
 function cornerLines({ rows }: CornerTable): string[] {
   return [
-    'corner,spec,status,verdict,probability,low,high,sigma,simulations\n',
+    'corner,spec,status,verdict,probability,low,high,sigma,simulations,nominal,mean,deviation,cpk,conditions\n',
     ...rows.map(
-      ({ corner, spec, status, requirement, probability, interval, sigma, simulations }) =>
-        `${textCells([corner, spec, status, requirement?.verdict ?? ''])},${[probability, ...interval, sigma ?? '', simulations].join()}\n`,
+      ({
+        corner,
+        spec,
+        status,
+        requirement,
+        probability,
+        interval,
+        sigma,
+        simulations,
+        bulk,
+        conditions = '',
+      }) =>
+        `${textCells([corner ?? '', spec, status, requirement?.verdict ?? ''])},${[probability, ...interval, sigma ?? '', simulations, bulk?.nominal, bulk?.mean, bulk?.sigma, bulk?.cpk].join()},${textCells([conditions])}\n`,
     ),
   ];
 }

@@ -1,3 +1,4 @@
+import { contributorsTo } from '../insight/distribution/contributors';
 import { describeValues } from '../insight/distribution/describe';
 import { evaluate } from '../netlist/value';
 import type { Distribution } from '../protocol/distribution';
@@ -8,6 +9,7 @@ import { NOMINAL_SIMULATIONS } from '../simulator/checks';
 import { histogram } from '../stats/histogram';
 import { latinHypercube } from '../stats/latin-hypercube';
 import { Random } from '../stats/random';
+import { unitOf } from '../study/units';
 import { auditSamples, type Audited } from './audit';
 import type { Plan } from './prepare';
 import { withSession, type Finished, type RunHooks, type Session } from './session';
@@ -26,7 +28,7 @@ export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Fini
     );
   }
   return withSession(plan, hooks, async (session): Promise<Distribution> => {
-    const { count, values, audited } = await sampleAndAudit(session);
+    const { count, points, values, audited } = await sampleAndAudit(session);
     const measured = values.filter(Number.isFinite);
     const { warnings, ...description } = describeValues(measured);
     const [{ expression }] = plan.subjects;
@@ -37,6 +39,11 @@ export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Fini
       corner: options.corner,
       set: options.set,
       metric: expression,
+      unit: unitOf(expression, plan.design),
+      contributors: contributorsTo(
+        points.filter((_, i) => Number.isFinite(values[i])),
+        measured,
+      ).map(({ index, share }) => ({ name: study.variables[index].name, share })),
       seed: options.seed,
       variables: study.variables.length,
       nominal: Number.isFinite(session.nominal[0]) ? session.nominal[0] : null,
@@ -60,13 +67,19 @@ export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Fini
 
 async function sampleAndAudit(
   session: Session,
-): Promise<{ count: number; values: number[]; audited?: Audited }> {
+): Promise<{ count: number; points: Float64Array[]; values: number[]; audited?: Audited }> {
   const { study, options } = session.plan;
   session.phase = 'Sampling';
   const count = session.maxSimulations - session.facts.simulations - Math.min(session.reserved, AUDITED);
   const points = latinHypercube(count, study.variables.length, new Random(options.seed));
-  const values = (await session.simulate(points)).flatMap((sample) => (sample ? [sample[0]] : []));
-  return { count, values, audited: values.length < count ? undefined : await auditSamples(session) };
+  const samples = await session.simulate(points);
+  const values = samples.flatMap((sample) => (sample ? [sample[0]] : []));
+  return {
+    count,
+    points: points.filter((_, i) => samples[i]),
+    values,
+    audited: values.length < count ? undefined : await auditSamples(session),
+  };
 }
 
 function limitsOn(expression: string, { study }: Plan): Distribution['limits'] {

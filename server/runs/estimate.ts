@@ -9,10 +9,12 @@ import { thresholdsOf } from '../study/specs';
 import { auditSamples } from './audit';
 import { doubtsAboutCoarseness } from './coarseness';
 import { Insight } from './insight';
+import { expectedEstimate, usualGuidance } from './pace';
 import type { Plan } from './prepare';
 import { describeOutcome } from './result';
 import { withSession, type Finished, type RunHooks, type Session } from './session';
 import { throttled } from './throttle';
+import { showFailure } from './waveforms';
 import { checkWireCapacitors } from './wires';
 
 const PARTIAL_RESULT_EVERY_MS = 500;
@@ -45,8 +47,8 @@ export function runEstimate(
       }
       onOutcome?.(outcome);
       const own = { ...session.facts };
-      if (audited) await investigate(session, insight);
-      const estimate = { ...describeOutcome(insight, own, convergence), audit: audited?.audit };
+      const shown = audited && (await investigate(session, insight));
+      const estimate = { ...describeOutcome(insight, own, convergence), ...shown, audit: audited?.audit };
       // Guidance that was cut short leaves the run to be resumed.
       return hooks.signal?.aborted ? { ...estimate, status: 'cancelled' } : estimate;
     }
@@ -63,7 +65,7 @@ async function estimateIn(session: Session, convergence: Estimate['convergence']
   const tellPartial = throttled(PARTIAL_RESULT_EVERY_MS, (soFar: () => Outcome) =>
     session.tell(describeOutcome(new Insight(plan, soFar(), session.nominal), facts, convergence)),
   );
-  let nextMark = 0;
+  let [nextMark, firstSampled] = [0, 0];
 
   const { nominal: parts, ways } = session.parts;
   const problem = {
@@ -84,7 +86,11 @@ async function estimateIn(session: Session, convergence: Estimate['convergence']
     onStep(phase, soFar) {
       session.phase = phase;
       if (facts.simulations >= nextMark) {
-        mark(soFar());
+        const outcome = soFar();
+        mark(outcome);
+        if (outcome.relativeError === null && options.method !== 'mc') firstSampled = facts.simulations;
+        session.expected =
+          expectedEstimate(plan, outcome, facts.simulations, firstSampled) + usualGuidance(plan);
         nextMark = CONVERGENCE_STEP * facts.simulations;
       }
       if (hooks.onProgress && session.nextSample > 0) tellPartial(soFar);
@@ -106,18 +112,29 @@ function doubtsAboutWires({ plan, extractionHooks, hooks }: Session, insight: In
   });
 }
 
-function investigate(session: Session, insight: Insight): Promise<void> {
+/** Guidance's simulations. Gives what they add to the estimate, apart from the insight. */
+async function investigate(session: Session, insight: Insight): Promise<Partial<Estimate>> {
   const { options } = session.plan;
   session.phase = 'Working out guidance';
-  return insight.investigate(async (normals) => {
-    const room = options.guidance === false ? 0 : options.maxSims - session.facts.simulations;
-    const [first, points] = [session.nextSample, normals.slice(0, room)];
+  session.expected = session.facts.simulations + usualGuidance(session.plan);
+  const isShown = options.waveforms ?? options.guidance !== false;
+  const { simulations, ...shown } = isShown
+    ? await showFailure(session, insight.regions.at(0)?.nearest?.index)
+    : { simulations: 0 };
+  session.facts.simulations += simulations;
+  insight.simulations += simulations;
+  await insight.investigate(async (normals) => {
+    const [first, points] = [
+      session.nextSample,
+      normals.slice(0, options.guidance === false ? 0 : session.room),
+    ];
     return (await marginsAt(session, points)).map((margins, i) => ({
       index: first + i,
       point: points[i],
       margins,
     }));
   });
+  return shown;
 }
 
 /** None if the run was cancelled before all were simulated. */

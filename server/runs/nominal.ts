@@ -38,8 +38,14 @@ export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<
   return { result };
 }
 
+/** What the specs are about and all else that the netlist measures, each once. */
+export function measurementsIn(design: Design, specs: Subject[]): Subject[] {
+  const ofSpecs = specs.map((spec) => ({ ...spec, name: spec.expression.toLowerCase() }));
+  return [...new Map([...ofSpecs, ...measuresIn(design)].map((own) => [own.name, own])).values()];
+}
+
 /** Each `.meas`, and each `meas` and `let` of `.control`. */
-export function measuresIn({ circuit, testbench }: Design): Subject[] {
+function measuresIn({ circuit, testbench }: Design): Subject[] {
   return [...new Observables(circuit, testbench).names].map(([name, place]) => ({
     name,
     place,

@@ -73,12 +73,14 @@ export function prepare(request: RunRequest, sources = sourcesOf(request), editi
     return { ...study, design: study.design };
   };
   let study = load();
-  // A netlist that is usually estimated at one corner must still be sized for all.
-  const ofKind: Partial<RunOptions> =
-    kind === 'sizing' ? { spec: undefined, corner: undefined, until: 'verdict' } : {};
+  // A netlist that is usually estimated at one corner must still be sized and signed off for all.
+  const coversAll = kind === 'sizing' || kind === 'signoff';
+  const ofKind: Partial<RunOptions> = coversAll
+    ? { spec: undefined, corner: undefined, until: 'verdict' }
+    : {};
   const options: RunOptions = { ...DEFAULT_OPTIONS, ...study.defaults, ...ofKind, ...given };
   options.samples = kind === 'distribution' ? (options.samples ?? DEFAULT_SAMPLES) : undefined;
-  if (kind !== 'estimate' && kind !== 'sizing' && options.corner === ALL_CORNERS) {
+  if (kind !== 'estimate' && !coversAll && options.corner === ALL_CORNERS) {
     if (request.options.corner)
       throw new InputError('Only an estimate can be made at all corners. Name one.');
     options.corner = undefined;
@@ -87,7 +89,7 @@ export function prepare(request: RunRequest, sources = sourcesOf(request), editi
     throw new InputError('The netlist has no corners. Add a line such as "*@corner hot: temp=125".');
   if (options.corner !== undefined && options.corner !== ALL_CORNERS) {
     const { name } = named(study.corners, options.corner, 'corner');
-    if (kind !== 'sizing') study = load(name);
+    if (!coversAll) study = load(name);
   }
 
   const isAny =
@@ -138,4 +140,11 @@ function named<T extends { name: string }>(items: T[], name: string, kind: strin
   throw new InputError(
     `No ${kind} is named "${name}".${didYouMean(name, names)} The netlist has: ${names.join(', ') || 'none'}.`,
   );
+}
+
+/** The corners of a run that covers all unless it is told one. Undefined is none, for a netlist that has none. */
+export function cornersIn({ study, options }: Plan): (string | undefined)[] {
+  const names = study.corners.map(({ name }) => name);
+  if (names.length === 0) return [undefined];
+  return names.includes(options.corner!) ? [options.corner] : names;
 }

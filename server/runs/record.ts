@@ -1,13 +1,14 @@
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { RunRecord } from '../protocol/result';
+import { keepTexts } from './changed-lines';
 import type { Plan } from './prepare';
 import { FILES, writeJson } from './store';
 
 /** Marks a folder as a run's that is under way. A run that was there moves to `previous/`, unless it is being resumed. */
 export function beginRecord(
   folder: string,
-  { study, options, files, resumed }: Plan,
+  { study, design, options, files, resumed }: Plan,
   kind: RunRecord['kind'],
 ): RunRecord {
   if (!resumed) setAside(folder);
@@ -17,13 +18,21 @@ export function beginRecord(
   ];
   const record: RunRecord = { format: 1, kind, netlist: study.file, started, options, stages, files };
   writeJson(folder, FILES.record, record);
+  // A row's are its table's.
+  if (!existsSync(join(dirname(folder), FILES.texts))) keepTexts(folder, design.netlist);
   return record;
 }
 
 function setAside(folder: string): void {
-  const present = [FILES.record, FILES.result, FILES.circuit, FILES.journal, FILES.trials].filter((name) =>
-    existsSync(join(folder, name)),
-  );
+  const present = [
+    FILES.record,
+    FILES.result,
+    FILES.circuit,
+    FILES.journal,
+    FILES.trials,
+    FILES.texts,
+    FILES.name,
+  ].filter((name) => existsSync(join(folder, name)));
   if (present.length === 0) return;
   const previous = join(folder, 'previous');
   mkdirSync(previous, { recursive: true });

@@ -8,9 +8,9 @@ import { openRun } from './store';
 
 /** Writes a run as one HTML file that holds the panel's own rendering, and loads nothing. */
 export function writeReport(folder: string, file: string): void {
-  const { record, result } = openRun(folder);
+  const { record, result, name } = openRun(folder);
   if (!result) throw new InputError(`The run in ${folder} has not finished, so there is nothing to report.`);
-  const page = reportPage({ record, result });
+  const page = reportPage({ record, result, name });
   try {
     writeFileSync(file, page);
   } catch (error) {

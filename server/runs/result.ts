@@ -5,6 +5,7 @@ import type { Estimate, Requirement, SimulatorInfo, Warning } from '../protocol/
 import { formatCount } from '../protocol/format';
 import { sigmaOf } from '../stats/normal';
 import { thresholdsOf, type Spec } from '../study/specs';
+import { unitOf } from '../study/units';
 import { describeScatter, describeSpreads, describeTails } from './charts';
 import { describeGuidance } from './guidance';
 import type { Insight } from './insight';
@@ -24,7 +25,7 @@ export function describeOutcome(
   convergence: Estimate['convergence'],
 ): Estimate {
   const { outcome } = insight;
-  const { study, options, specs } = insight.plan;
+  const { study, design, options, specs } = insight.plan;
   const { probability, interval, relativeError, status, summary } = outcome;
   const tails = describeTails(insight);
   const requirement = requirementOf(specs, outcome);
@@ -55,6 +56,12 @@ export function describeOutcome(
     summary,
     requirement,
     simulator: facts.simulator,
+    units: Object.fromEntries(specs.map(({ name, expression }) => [name, unitOf(expression, design)])),
+    measurements: specs.flatMap(({ expression }, i) =>
+      Number.isFinite(insight.nominal[i])
+        ? [{ name: expression.toLowerCase(), value: insight.nominal[i], unit: unitOf(expression, design) }]
+        : [],
+    ),
     guidance: describeGuidance(insight),
     tails,
     convergence,

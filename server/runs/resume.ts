@@ -7,7 +7,7 @@ import type { Sources } from '../netlist/sources';
 import type { Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { StoredRun } from '../protocol/result';
-import type { RunOptions, RunRequest } from '../protocol/run';
+import { ALL_CORNERS, type RunOptions, type RunRequest } from '../protocol/run';
 import { DEFAULT_OPTIONS, flagOf } from '../study/options';
 import { readJournal, type Entry, type Measured, type Shape } from './journal';
 import { changedFiles, FILES, listRuns, openRun } from './store';
@@ -18,7 +18,12 @@ const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples', 'until',
 
 const INHERITED = ['relError', 'maxSims', 'timeout', 'guidance', 'target', 'cells'] as const;
 
-const KINDS = { estimate: 'an estimate', distribution: 'a distribution', sizing: 'a sizing' };
+const KINDS = {
+  estimate: 'an estimate',
+  distribution: 'a distribution',
+  sizing: 'a sizing',
+  signoff: 'a sign-off',
+};
 
 export const NOTHING_TO_RESUME: Warning = {
   code: 'nothing-to-resume',
@@ -30,8 +35,10 @@ export function findResumed(request: RunRequest, sources: Sources): StoredRun | 
   const { out, resume } = request.options;
   if (!resume) return undefined;
   const kind = request.kind === 'nominal' ? 'estimate' : (request.kind ?? 'estimate');
+  const ofTable = kind === 'signoff' ? kind : 'estimate';
   const isOfKind = ({ record }: StoredRun): boolean =>
-    (record.kind === 'corners' ? 'estimate' : record.kind) === kind;
+    (record.kind === 'corners' ? ofTable : record.kind) === kind &&
+    (kind !== 'estimate' || record.kind === kind || record.options.corner === ALL_CORNERS);
   const differing = ({ record }: StoredRun): (typeof FIXED)[number] | undefined =>
     FIXED.find(
       (name) =>

@@ -1,19 +1,22 @@
 import type { Nominal, RunResult } from '../protocol/result';
 import { ALL_CORNERS, type RunRequest } from '../protocol/run';
-import { runCorners } from './corners';
 import { runDistribution } from './distribution';
 import { runEstimate } from './estimate';
 import { runNominal } from './nominal';
+import { paced } from './pace';
 import { prepareFor, sourcesOf } from './prepare';
 import type { Finished, RunHooks } from './session';
+import { runTable } from './sign-off/table';
 import { runSizing } from './sizing/run';
 
 /** One run from request to result. Throws `InputError` or `SimulatorError`. */
-export async function run(request: RunRequest, hooks: RunHooks = {}): Promise<Finished<RunResult | Nominal>> {
+export async function run(request: RunRequest, given: RunHooks = {}): Promise<Finished<RunResult | Nominal>> {
+  const hooks = { ...given, onProgress: given.onProgress && paced(given.onProgress) };
   const sources = sourcesOf(request);
   const plan = await prepareFor(request, { signal: hooks.signal, notify: () => undefined }, sources);
   if (plan.kind === 'nominal') return runNominal(plan, hooks);
   if (plan.kind === 'sizing') return runSizing(plan, sources, hooks);
   if (plan.kind === 'distribution') return runDistribution(plan, hooks);
-  return plan.options.corner === ALL_CORNERS ? runCorners(request, plan, hooks) : runEstimate(plan, hooks);
+  const isTable = plan.kind === 'signoff' || plan.options.corner === ALL_CORNERS;
+  return isTable ? runTable(plan, sources, hooks) : runEstimate(plan, hooks);
 }

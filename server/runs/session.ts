@@ -15,6 +15,7 @@ import { deviationsOfNormals, marginsOf } from '../study/sample';
 import type { Way } from '../study/ways';
 import { JournalWriter, readJournal, type Entry, type Measured, type Shape } from './journal';
 import { lockFolder } from './lock';
+import { usualEstimate, usualGuidance } from './pace';
 import type { Plan } from './prepare';
 import { beginRecord } from './record';
 import { netlistWarnings, type RunFacts } from './result';
@@ -27,8 +28,8 @@ import { addWireCapacitors, type ExtractionHooks } from './wires';
 export interface RunHooks {
   /** Aborting ends the run with what it has so far. */
   signal?: AbortSignal;
-  onProgress?(progress: Progress): void;
-  onNotice?(notice: Warning): void;
+  onProgress?: (progress: Progress) => void;
+  onNotice?: (notice: Warning) => void;
   onLog?: (lines: LogLine[]) => void;
 }
 
@@ -66,6 +67,8 @@ export class Session {
   nominal: number[];
   phase = CHECKING;
   maxSimulations: number;
+  /** What the run is likely to take; by default, all that it may. */
+  expected?: number;
   folder?: string;
   /** The number that the next sample will have. */
   nextSample = 0;
@@ -89,6 +92,7 @@ export class Session {
     };
     this.nominal = plan.subjects.map(() => NaN);
     this.maxSimulations = Math.min(plan.options.maxSims, plan.options.samples ?? Infinity);
+    if (plan.kind === 'estimate') this.expected = usualEstimate(plan) + usualGuidance(plan);
     this.deviationsAt = deviationsOfNormals(plan.study.variables);
   }
 
@@ -183,6 +187,16 @@ export class Session {
     return values;
   }
 
+  /** Guidance's, and so not among the estimate's simulations. */
+  capture(...request: Parameters<Simulator['capture']>): ReturnType<Simulator['capture']> {
+    return this.simulator?.capture(...request) ?? Promise.resolve([]);
+  }
+
+  entryOf(sample: number): Entry | undefined {
+    for (const entry of this.entries()) if (entry.sample === sample) return entry;
+    return undefined;
+  }
+
   /** Drops the samples, to make them again in a slower way. False if there is none, or too little of the budget is left. */
   async startAgain(dispute: Dispute): Promise<boolean> {
     const { facts, plan, folder, record } = this;
@@ -261,8 +275,15 @@ export class Session {
   }
 
   tell(estimate?: Estimate): void {
-    const { phase, facts, maxSimulations } = this;
-    this.hooks.onProgress?.({ phase, simulations: facts.simulations, maxSimulations, estimate });
+    const { phase, facts, maxSimulations, expected, folder } = this;
+    this.hooks.onProgress?.({
+      phase,
+      simulations: facts.simulations,
+      maxSimulations,
+      expected,
+      folder,
+      estimate,
+    });
   }
 
   async close(): Promise<void> {

@@ -5,7 +5,7 @@ import type { Draw, Value } from '../netlist/value';
 import type { Checked } from '../simulator/checks';
 import type { DeckLine } from '../simulator/decks/lines';
 import type { Simulator } from '../simulator/simulator';
-import { LOADERS } from '../study/commands';
+import { isContained, LOADERS, withoutRedirection } from '../study/commands';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
 import type { Variable } from '../study/variables';
@@ -18,6 +18,8 @@ export interface Snapshot {
   lines: Pick<DeckLine, 'parts'>[];
   /** Commands that simulate one sample and print its measurements. */
   commands: string[];
+  /** The user's `plot` commands, for a replay that is run by hand. The first release kept none. */
+  plots?: string[];
   /** The settings of `.spiceinit`. */
   settings: string[];
   /** The first release kept only these four. */
@@ -42,6 +44,14 @@ export function writeSnapshot(folder: string, { study, design, subjects }: Plan,
     })),
     lines: simulator.deck.map(({ parts }) => ({ parts })),
     commands: [...loadersOf(design), ...simulator.script.plain],
+    plots: design.netlist.control
+      .filter(
+        (command) =>
+          command.keyword === 'plot' &&
+          isContained({ ...command, keyword: 'print' }) &&
+          withoutRedirection(command) === command,
+      )
+      .map(({ written }) => written),
     checked,
     settings: design.netlist.init.settings,
   };

@@ -7,6 +7,7 @@ import {
   readdirSync,
   readFileSync,
   renameSync,
+  rmSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -23,6 +24,8 @@ export const FILES = {
   circuit: 'circuit.json',
   journal: 'samples.bin',
   trials: 'trials.txt',
+  texts: 'texts.json',
+  name: 'name.txt',
   lock: 'lock',
 };
 const RUNS = '.sigmalens';
@@ -53,9 +56,25 @@ export function openRun(path: string): StoredRun {
   const files = Object.entries(record.files).map(([file, hash]) => [withEditorsDrive(file), hash] as const);
   return {
     folder,
+    name:
+      (existsSync(join(folder, FILES.name)) && readFileSync(join(folder, FILES.name), 'utf8').trim()) ||
+      undefined,
     record: { ...record, netlist: withEditorsDrive(record.netlist), files: Object.fromEntries(files) },
     result: existsSync(join(folder, FILES.result)) ? readJson<RunResult>(folder, FILES.result) : undefined,
   };
+}
+
+/** An empty name takes it away. */
+export function nameRun(path: string, name: string): void {
+  writeFileSync(join(openRun(path).folder, FILES.name), `${name.trim()}\n`);
+}
+
+/** Only one of our own making: a folder that `--out` named may hold anything. */
+export function deleteRun(path: string): void {
+  const { folder } = openRun(path);
+  if (basename(dirname(folder)) !== RUNS)
+    throw new InputError(`${folder} is not under ${RUNS}/, and may hold other files. Delete it yourself.`);
+  rmSync(folder, { recursive: true });
 }
 
 /** The runs that are kept beside a netlist, the newest first. */

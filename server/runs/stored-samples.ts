@@ -1,6 +1,6 @@
 import type { Deviations } from '../netlist/value';
 import { InputError } from '../protocol/failure';
-import type { RunRecord } from '../protocol/result';
+import type { RunRecord, RunResult } from '../protocol/result';
 import { deviationsOfNormals, marginsOf } from '../study/sample';
 import { readJournal, type Entry } from './journal';
 import { readSnapshot, type Snapshot } from './snapshot';
@@ -15,10 +15,11 @@ export interface StoredSample extends Entry {
 /** A run's circuit, and its samples one at a time. */
 export function openSamples(path: string): {
   record: RunRecord;
+  result?: RunResult;
   snapshot: Snapshot;
   samples: Iterable<StoredSample>;
 } {
-  const { folder, record } = openRun(path);
+  const { folder, record, result } = openRun(path);
   if (record.kind === 'corners' || record.kind === 'sizing')
     throw new InputError(
       `${folder} holds ${record.kind === 'sizing' ? 'a sizing' : 'a table of corners'}. Name the folder of one of its rows, inside it.`,
@@ -38,5 +39,5 @@ export function openSamples(path: string): {
       yield { ...entry, deviations, margins, fails: margins.some((margin) => margin < 0) };
     }
   }
-  return { record, snapshot, samples: samples() };
+  return { record, result, snapshot, samples: samples() };
 }

@@ -44,6 +44,11 @@ export class Bench {
     this.info = { kind: engine.kind, version: traits.version };
   }
 
+  /** Another circuit or other subjects, on the same workers. */
+  with(design: Design, subjects: Subject[]): Bench {
+    return new Bench(design, subjects, this.options, this.hooks, this.engine, this.pool, this.traits);
+  }
+
   deck(form: ScriptOptions['form']): Deck {
     return form === 'flat'
       ? (this.decks.flat ??= flatDeck(this.design.circuit, this.traits))

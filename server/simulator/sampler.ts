@@ -7,7 +7,7 @@ import type { Script, ScriptOptions } from './script';
 import { altering, loading, planAlterations } from './workloads';
 
 /** How samples are simulated. */
-export interface Way extends Pick<ScriptOptions, 'form' | 'centres'> {
+export interface Way extends Pick<ScriptOptions, 'form' | 'centres' | 'capture'> {
   /** Each gets a new ngspice. */
   isFresh: boolean;
   /** They alter one loaded circuit, rather than each loading its own. */

@@ -9,6 +9,7 @@ import type { Source } from '../study/parts';
 import { analysisOf } from '../study/printed';
 import { quantityName, type Quantity } from '../study/sample';
 import type { Design } from '../study/study';
+import type { Capture } from './capture';
 import { lineOf } from './decks/flat';
 import { render } from './decks/lines';
 import { copyNamesOf } from './decks/written';
@@ -44,6 +45,8 @@ export interface ScriptOptions {
   centres?: Record<string, number>;
   /** The parts of the measurements to print as well. */
   sources?: Source[];
+  /** Prints waveforms after each analysis. */
+  capture?: Capture;
 }
 
 export type ScriptEvent =
@@ -91,6 +94,7 @@ class ScriptWriter {
   /** Quantities that are expressions for ngspice to evaluate. */
   private readonly printed: string[];
   private hasAnalysed = false;
+  private captures = 0;
 
   constructor(
     private readonly design: Design,
@@ -153,7 +157,13 @@ class ScriptWriter {
     });
     const lines = [
       ...(options.form === 'judge' ? [] : ['.option noinit']),
-      ...savesFor(design, measures, probes, this.isSparing && this.printed.length === 0),
+      ...savesFor(
+        design,
+        measures,
+        probes,
+        this.isSparing && this.printed.length === 0,
+        options.capture?.saves,
+      ),
       ...finer,
       ...(preamble.length > 0 ? ['.control', ...preamble, '.endc'] : []),
     ];
@@ -276,7 +286,20 @@ class ScriptWriter {
     this.mark({ kind: 'values', assignments: [...measured, ...probed] }, commands, 'status $sim_status');
     this.plain.push(...commands);
     this.hasAnalysed = true;
+    this.capture(command, keyword);
     for (const text of this.printed) if (kinds.includes(analysisOf(text) ?? '')) this.print(text);
+  }
+
+  private capture(command: string, keyword: string): void {
+    const { capture } = this.options;
+    if (!capture) return;
+    const dotted = this.design.circuit.directives.filter((own) => ANALYSES.has(own.keyword.slice(1)));
+    const analyses = keyword === 'run' ? dotted.map(({ statement }) => statement.text) : [command];
+    for (const text of analyses) {
+      // After `run`, only the last of several analyses is at hand by the vectors' own names.
+      const plot = analyses.length > 1 ? `${/\w+/.exec(text)![0]}1` : undefined;
+      this.commands.push(...capture.commandsAfter(this.captures++, text, plot));
+    }
   }
 
   /** Each command costs ngspice as much as a small analysis does, so markers are as few as can be. */

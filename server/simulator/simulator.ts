@@ -5,10 +5,12 @@ import { InputError } from '../protocol/failure';
 import type { LogLine } from '../protocol/result';
 import type { RunOptions } from '../protocol/run';
 import type { Refinement } from '../study/refinement';
+import type { Signals } from '../study/signals';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
 import { waysOf, type Way } from '../study/ways';
-import { withBench, type Bench, type SimulatorHooks } from './bench';
+import { outputOf, withBench, type Bench, type SimulatorHooks } from './bench';
+import { Capture, type Captured } from './capture';
 import { cannotBeLive, check, compareAtNominal, judgeTimeout, type Checked } from './checks';
 import { logOf } from './complaints';
 import type { Deck } from './decks/lines';
@@ -92,6 +94,26 @@ export class Simulator {
         values[i] = this.bench.valuesIn(outcome, sampler.script, samples[i]);
     });
     return this.bench.hooks.signal?.aborted ? [] : values;
+  }
+
+  /** Other subjects' values, and with `signals` their waveforms. None if the run is cancelled first. */
+  async capture(
+    samples: Deviations[],
+    subjects: Subject[],
+    signals?: Signals,
+  ): Promise<{ values: number[]; captured: Captured[] }[]> {
+    const bench = this.bench.with(this.bench.design, subjects);
+    const capture = signals && new Capture(signals);
+    const way = { ...this.sampler.way, isFresh: true, alters: false, partLengths: undefined, capture };
+    const sampler = new Sampler(bench, { ...way, timeoutSeconds: judgeTimeout({ ...this.checked, ...way }) });
+    const results: { values: number[]; captured: Captured[] }[] = [];
+    await sampler.simulate(samples, (finished) => {
+      for (const [i, outcome] of finished) {
+        const captured = capture?.parse(outputOf(outcome)) ?? [];
+        results[i] = { values: bench.valuesIn(outcome, sampler.script, samples[i]), captured };
+      }
+    });
+    return bench.hooks.signal?.aborted ? [] : results;
   }
 
   /** The smooth ways in which the subjects can break their limits, if their parts are read. */

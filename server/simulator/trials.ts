@@ -4,7 +4,7 @@ import type { InputError } from '../protocol/failure';
 import type { RunOptions } from '../protocol/run';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
-import { Bench, withBench, type SimulatorHooks } from './bench';
+import { withBench, type Bench, type SimulatorHooks } from './bench';
 import { checkForTrials, firstForm, type Checked } from './checks';
 import type { Workload } from './engines/pool';
 import { Sampler, withAids } from './sampler';
@@ -45,10 +45,9 @@ export class TrialSimulator {
     trials: { variant: Variant; sample: Deviations }[],
     receive: (finished: [index: number, values: number[]][]) => void,
   ): Promise<void> {
-    const { options, hooks, engine, pool, traits } = this.bench;
     const variants = new Map(
       [...new Set(trials.map(({ variant }) => variant))].map((variant) => {
-        const bench = new Bench(variant.design, variant.subjects, options, hooks, engine, pool, traits);
+        const bench = this.bench.with(variant.design, variant.subjects);
         const form = this.way.form === 'flat' ? firstForm(variant.design) : this.way.form;
         return [variant, { bench, sampler: new Sampler(bench, { ...this.way, form }) }];
       }),
@@ -57,7 +56,7 @@ export class TrialSimulator {
       ...texts(this.way.isFresh, this.way.timeoutSeconds),
       request: ([{ variant, sample }]) => variants.get(variant)!.sampler.loadingWith(aid).request([sample]),
     });
-    await withAids(pool, trials, workloadWith, (finished) =>
+    await withAids(this.bench.pool, trials, workloadWith, (finished) =>
       receive(
         finished.map(([index, outcome]) => {
           const { bench, sampler } = variants.get(trials[index].variant)!;

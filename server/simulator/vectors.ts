@@ -18,12 +18,16 @@ export function savesFor(
   measures: Measure[],
   probes: Probe[],
   isSparing: boolean,
+  forWaveforms?: string[],
 ): string[] {
   const savesAPart = [...circuit.directives, ...testbench.commands].some(({ keyword }) =>
     /^\.?(save|probe)$/.test(keyword),
   );
-  if (savesAPart) return probes.filter(({ of }) => of !== '@').map((probe) => `.save ${quantityName(probe)}`);
-  return isSparing && testbench.commands.length === 0 ? leastSaves(circuit, measures, probes) : [];
+  const ofProbes = probes.filter(({ of }) => of !== '@').map((probe) => `.save ${quantityName(probe)}`);
+  if (savesAPart) return [...ofProbes, ...(forWaveforms ?? [])];
+  return isSparing && !forWaveforms && testbench.commands.length === 0
+    ? leastSaves(circuit, measures, probes)
+    : [];
 }
 
 function leastSaves({ directives }: Circuit, measures: Measure[], probes: Probe[]): string[] {

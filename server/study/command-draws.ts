@@ -2,10 +2,10 @@
 import { parseExpression, type Expression } from '../netlist/expression';
 import { RANDOM_FUNCTIONS, type DrawKind } from '../netlist/functions';
 import { argumentsAt } from '../netlist/lenient';
-import { ATTO, parseNumber } from '../netlist/numbers';
 import type { Problems } from '../netlist/problems';
 import { placeOf, type Statement } from '../netlist/statements';
 import { operate, type Draw, type Value } from '../netlist/value';
+import { ATTO, parseNumber } from '../protocol/numbers';
 import { rewritten } from './commands';
 import { loopsAround } from './nesting';
 

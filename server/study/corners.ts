@@ -4,7 +4,7 @@ import type { Netlist, Overrides } from '../netlist/netlist';
 import type { Problems } from '../netlist/problems';
 import { splitStatements, type Statement } from '../netlist/statements';
 import { didYouMean } from '../netlist/suggest';
-import type { Token } from '../netlist/tokens';
+import { tokenize, type Token } from '../netlist/tokens';
 import type { Place } from '../protocol/diagnostic';
 import { ALL_CORNERS } from '../protocol/run';
 import type { Annotation } from '../annotations/annotation';
@@ -12,10 +12,14 @@ import type { Annotation } from '../annotations/annotation';
 /** A `*@corner` line. */
 export interface Corner extends Overrides {
   name: string;
+  /** Its settings, as written. */
+  conditions: string;
   place: Place;
   /** The names of those that it sets. */
   parameters: string[];
 }
+
+const MOST_COMBINATIONS = 256;
 
 export function readCorners(
   lines: Annotation[],
@@ -26,34 +30,85 @@ export function readCorners(
   const corners: Corner[] = [];
   for (const annotation of lines) {
     problems.attempt(() => {
-      const corner = readCorner(annotation, netlist, circuit);
-      if (corner.name === ALL_CORNERS || corners.some(({ name }) => name === corner.name)) {
-        throw annotation.problem(
-          'duplicate-name',
-          `The name "${corner.name}" is taken. Give this corner another.`,
-        );
+      for (const corner of readCornerLine(annotation, netlist, circuit)) {
+        if (corner.name === ALL_CORNERS || corners.some(({ name }) => name === corner.name)) {
+          throw annotation.problem(
+            'duplicate-name',
+            `The name "${corner.name}" is taken. Give this corner another.`,
+          );
+        }
+        corners.push(corner);
       }
-      corners.push(corner);
     });
   }
   return corners;
 }
 
-function readCorner(annotation: Annotation, netlist: Netlist, { top }: Circuit): Corner {
+/** A line with lists of values stands for all their combinations, each named after its values: `pvt/-40/1.62`. */
+function readCornerLine(annotation: Annotation, netlist: Netlist, circuit: Circuit): Corner[] {
   const head = /^corner +([^\s:=]+) *:/.exec(annotation.statement.text);
   if (!head)
     throw annotation.problem(
       'bad-annotation',
       'Write "*@corner NAME: ...", as in "*@corner hot: temp=125 vsupply=0.9 lib=ss".',
     );
+  const lists = listsIn(annotation, head[0].length);
+  if (lists.reduce((count, { length }) => count * length, 1) > MOST_COMBINATIONS)
+    throw annotation.problem(
+      'too-large',
+      `This line has over ${MOST_COMBINATIONS} combinations. List fewer values.`,
+    );
+  return lists
+    .reduce<Token[][]>(
+      (combinations, list) => combinations.flatMap((some) => list.map((token) => [...some, token])),
+      [[]],
+    )
+    .map((tokens) => {
+      const name = [head[1], ...tokens.filter((_, i) => lists[i].length > 1).map(({ text }) => text)].join(
+        '/',
+      );
+      return readCorner(name, tokens, annotation, netlist, circuit);
+    });
+}
+
+/** Each setting's values, all with its key. */
+function listsIn(annotation: Annotation, start: number): Token[][] {
+  const { text } = annotation.statement;
+  const decimal = /\b(?!temp\b)\w+ *= *-?\d,\d+(?![\d.,a-z])/.exec(text);
+  if (decimal) {
+    const message = `"${decimal[0]}" may have a decimal comma. Write a point, or for two values a space after the comma.`;
+    throw annotation.problem('bad-value', message, {
+      start: decimal.index,
+      end: decimal.index + decimal[0].length,
+    });
+  }
+  const lists: Token[][] = [];
+  tokenize(' '.repeat(start) + text.slice(start)).forEach((token, i, all) => {
+    if (token.text === ',') return;
+    const list = token.key === undefined && all[i - 1]?.text === ',' ? lists.at(-1) : undefined;
+    if (list) list.push({ ...token, key: list[0].key });
+    else lists.push([token]);
+  });
+  return lists;
+}
+
+function readCorner(
+  name: string,
+  tokens: Token[],
+  annotation: Annotation,
+  netlist: Netlist,
+  { top }: Circuit,
+): Corner {
+  const conditions = tokens.map(({ key, text }) => `${key}=${text}`).join(' ');
   const corner: Corner = {
-    name: head[1],
+    name,
+    conditions,
     place: annotation.place,
     sections: new Map(),
     statements: [],
     parameters: [],
   };
-  for (const token of annotation.tokens(head[0].length)) {
+  for (const token of tokens) {
     const { key } = token;
     if (key === 'lib') {
       corner.sections.set(...chooseSection(annotation, token, netlist, corner.sections));

@@ -112,7 +112,7 @@ function fillIn(
     files,
     plain?.corners.find(({ name }) => name === options.corner),
   );
-  study.annotated = netlist.root.source.statements.some(({ kind }) => kind === 'annotation');
+  study.annotated = netlist.isAnnotated;
   // With a file missing, every name that it defines would be reported as well.
   const isIncomplete = problems.diagnostics.some(({ code }) => code.startsWith('missing-'));
   if (isIncomplete) problems = new Problems();

@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
-import { parseNumber } from '../netlist/numbers';
 import type { Problems } from '../netlist/problems';
 import { didYouMean } from '../netlist/suggest';
 import { isBracketed } from '../netlist/tokens';
 import { AIMS, DEFAULT_TARGETS, METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
 import type { Annotation } from '../annotations/annotation';
+import { parseNumber } from '../protocol/numbers';
 import { splitRate } from './specs';
 
 export const DEFAULT_OPTIONS: RunOptions = {
@@ -35,7 +35,7 @@ export const OPTION_READERS = {
   wait: numberIn('a positive number of seconds', (value) => value > 0 && value < 2e6),
   target: readRate,
   cells: wholeNumber(1, 1e15),
-  samples: wholeNumber(6, 1e7),
+  samples: wholeNumber(4, 1e7),
 } satisfies { [Name in keyof RunOptions]?: Reader<RunOptions[Name]> };
 
 export type OptionName = keyof typeof OPTION_READERS;

@@ -1,7 +1,7 @@
 // The same testbench with a finer time step and tighter tolerances.
-import { parseNumber } from '../netlist/numbers';
 import type { Statement } from '../netlist/statements';
 import { evaluate } from '../netlist/value';
+import { parseNumber } from '../protocol/numbers';
 import type { Design } from './study';
 
 /** What the longest time step and the tolerances are divided by. */

@@ -5,9 +5,9 @@ import { evaluate, type Change, type Value } from '../netlist/value';
 import type { Annotation, Span } from '../annotations/annotation';
 import { PathIndex, pathMatcher } from '../annotations/glob';
 import type { Block } from '../netlist/blocks';
-import { parseNumber } from '../netlist/numbers';
 import type { Statement } from '../netlist/statements';
 import type { Token } from '../netlist/tokens';
+import { parseNumber } from '../protocol/numbers';
 import { deviceKnob, mainValueField, mainValueKnob, modelKnob, type Knob } from './knobs';
 import { instanceDefault } from './parameter-defaults';
 

@@ -14,6 +14,7 @@ import { mainValueField } from './knobs';
 import type { Design } from './study';
 import type { Variable } from './variables';
 import { BEHAVIOURAL } from '../netlist/functions';
+import { isOwnFile } from '../netlist/netlist';
 
 /** The switches of sky130, GF180 and IHP's PDK. */
 const MISMATCH_SWITCH = /^(mc_mm_switch|sw_stat_mismatch|mm_ok)$/;
@@ -28,7 +29,7 @@ export function warnOfTraps(
   // A warning about a library stands at the user's line that loads it.
   const libraryLine = [...netlist.root.children.keys()].at(-1);
   const inUsersFile = (place: Place): Place =>
-    place.file === netlist.file || !libraryLine ? place : placeOf(libraryLine);
+    isOwnFile(place.file, netlist) || !libraryLine ? place : placeOf(libraryLine);
   warnOfRedrawn(variables, netlist.file, inUsersFile, problems);
   warnOfSwitchesOff(circuit, inUsersFile, problems);
   warnOfMissingMult(circuit, variables, problems);

@@ -81,13 +81,17 @@ describeWith([codeServer, chromium, ngspice], 'the .vsix in a real VS Code', () 
       await code.openFile('endless.cir');
       await code.lens.click();
       await code.panel.getByText('Provisional', { exact: true }).waitFor();
-      expect(await code.panel.locator('section.progress').innerText()).toContain(
-        'of at most 50,000,000 simulations',
-      );
+      await code.panel
+        .locator('section.progress', { hasText: /of (at most|about) [\d,]+,000 simulations, .* left/ })
+        .waitFor();
       await screenshot(code.page, 'vscode-running');
       await code.panel.getByRole('button', { name: 'Cancel' }).click();
       await code.runEnded('endless.cir');
       expect(await code.panel.locator('.status').innerText()).toBe('Cancelled, provisional');
+      await code.panel.getByRole('button', { name: 'Resume' }).click();
+      await code.panel.getByText('Provisional', { exact: true }).waitFor();
+      await code.panel.getByRole('button', { name: 'Cancel' }).click();
+      await code.runEnded('endless.cir');
     });
 
     it("carries the embedded ngspice, and lets the netlist choose it over the setting's default", async () => {
@@ -126,7 +130,7 @@ describeWith([codeServer, chromium, ngspice], 'the .vsix in a real VS Code', () 
         expect(await curveExtent(code.chart(name)), name).toBeGreaterThan(0.1);
       }
       expect(await code.panel.locator('main').innerText()).toMatch(
-        /Keep within[^]*without them[^]*half its sigma[^]*The limit for a rate of 1.00e-3/,
+        /half the sigma[^]*Keep within[^]*without them[^]*The limit for a rate of 1.00e-3/,
       );
       const { probability } = await code.shownRate();
       await code.lensSaying(`Last: ${probability.toExponential(2)}`).waitFor();
@@ -190,14 +194,14 @@ describeWith([codeServer, chromium, ngspice], 'the .vsix in a real VS Code', () 
     it('shows a distribution, and no rate', async () => {
       await code.lensSaying('Show distribution').click();
       await code.panel.getByText('is not a tail estimate').waitFor();
-      expect(await code.panel.locator('.headline').innerText()).toMatch(/^2(49|50)(\.\d+)?m ± 5\.\d+m$/);
+      expect(await code.panel.locator('.headline').innerText()).toMatch(/^2(49|50)(\.\d+)? mV ± 5\.\d+ mV$/);
       expect(await curveExtent(code.chart('Density of v(out)'))).toBeGreaterThan(0.5);
       expect(await code.panel.locator('.verdict').count()).toBe(0);
     });
 
     it('tabulates all corners, the worst first, and opens a row', async () => {
       await code.openFile('corners.cir');
-      await code.lensSaying('All corners').click();
+      await code.lensSaying('Sign off').click();
       await code.runEnded('corners.cir');
       expect(await code.panel.locator('.rows').innerText()).toMatch(
         /peak at tight[^]*Fail[^]*peak at loose[^]*Pass/,
@@ -216,7 +220,7 @@ describeWith([codeServer, chromium, ngspice], 'the .vsix in a real VS Code', () 
       await Promise.all([code.page.waitForEvent('load'), code.command('Developer: Reload Window')]);
       await code.runEnded('corners.cir');
       await code.page.getByRole('tab', { name: 'SigmaLens' }).click();
-      await code.pastRun(/^all corners.*worst/).waitFor();
+      await code.pastRun(/^sign-off.*worst/).waitFor();
       await code.pastRun(/^over.*stale/).click();
       await code.runEnded('guided.cir');
       expectRate(await code.shownRate(), chanceAbove(0.265));

@@ -38,17 +38,19 @@ describeWith([codeServer, chromium, ngspice], 'a newcomer in a real VS Code', ()
     await server?.stop();
   });
 
-  it('goes from an export to a rate in three clicks', async () => {
+  it('goes from an export to a rate in three clicks, and leaves the export alone', async () => {
     await code.openFile('kicad.cir');
     await code.lensSaying('Add a spec').click();
     const offer = code.page.locator('.quick-input-widget').getByText('250m at nominal');
     await offer.waitFor();
     await screenshot(code.page, 'first-offer');
     await offer.click();
-    await code.lens.click();
-    await code.runEnded('kicad.cir');
-    expect((await code.shownRate()).probability).toBeLessThan(1e-4);
+    await code.panel.getByRole('button', { name: 'Add spec and estimate' }).click();
+    await code.panel.locator('main[data-state=ended] .verdict', { hasText: /^Pass/ }).waitFor();
+    expect((await code.shownRate()).probability).toBeLessThan(1e-6);
+    await code.openFile('kicad.cir');
     await line(/R1.*of.the.blame/).waitFor();
+    await code.lensSaying('Open kicad.sigma').click();
   });
 
   it('completes, corrects and explains an annotation', async () => {
@@ -121,6 +123,7 @@ describeWith([codeServer, chromium, ngspice], 'a newcomer in a real VS Code', ()
     await pageShows(/Two comments/);
     await code.page.getByRole('button', { name: 'Add a Spec', exact: true }).click();
     await code.pick('vbl');
+    await code.panel.getByRole('button', { name: 'Add spec and estimate' }).click();
     await line(/@fail.vbl:.vbl.outside/).waitFor();
   });
 });

@@ -40,7 +40,7 @@ describeWith([codeServer, chromium, ngspice], 'sizing in a real VS Code', () => 
     await code.panel.locator('.verdict', { hasText: /^Fail/ }).waitFor();
     await code.runEnded('mirror.cir');
     expect(await code.panel.locator('.devices').innerText()).toMatch(
-      /m1 and m2\s+100%\s+[\d.]+ times the area/,
+      /m1 and m2\s+100% of the blame\s+[\d.]+ times the area/,
     );
     await screenshot(code.page, 'vscode-sizing-fail');
 

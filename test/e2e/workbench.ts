@@ -51,6 +51,30 @@ export class Workbench {
     await this.pick(theme);
   }
 
+  /** With SCREENS=1, pictures the whole panel: dark, light, and 350 px wide. */
+  async lookAt(name: string): Promise<void> {
+    if (!process.env.SCREENS) return;
+    const size = this.page.viewportSize()!;
+    const frame = this.page.locator('iframe.webview.ready');
+    await this.command('Notifications: Clear All Notifications');
+    await this.command('View: Toggle Primary Side Bar Visibility');
+    for (const [theme, width] of [
+      ['Light Modern', 350],
+      ['Light Modern', 700],
+      ['Dark Modern', 530],
+    ] as const) {
+      await this.setTheme(theme);
+      await this.page.setViewportSize({ width: 2 * width + 48, height: 900 });
+      await this.page.waitForTimeout(1000);
+      const height = await this.panel.locator('main').evaluate((main) => main.scrollHeight);
+      await this.page.setViewportSize({ width: 2 * width + 48, height: height + 160 });
+      await this.page.waitForTimeout(1000);
+      await frame.screenshot({ path: `test-results/screen-${name}-${width}.png` });
+    }
+    await this.page.setViewportSize(size);
+    await this.command('View: Toggle Primary Side Bar Visibility');
+  }
+
   notification(text: string): Locator {
     return this.page.locator('.notification-toast', { hasText: text });
   }

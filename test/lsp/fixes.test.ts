@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import type { CodeAction, InlayHint } from 'vscode-languageserver';
 import { logLinesOf } from '../../extension/log-lines';
@@ -165,7 +165,18 @@ describeWith([ngspice], 'the first minute', () => {
     const [offer] = await client.ask('sigmalens/specOffers', { uri: client.uri('a.cir') });
     expect(offer).toMatchObject({ expression, nominal: expect.closeTo(truth, 3) });
 
-    client.edit('a.cir', applied(text, offer.edits));
+    const texts = new Map([[client.uri('a.cir'), text]]);
+    const add = ({ uri, edits }) => {
+      const [name, isOpen] = [basename(uri), texts.has(uri)];
+      texts.set(uri, applied(texts.get(uri) ?? '', edits));
+      if (isOpen) client.edit(name, texts.get(uri));
+      else client.open(name, texts.get(uri));
+    };
+    offer.additions.forEach(add);
+    const { mean, sigma } = await client.run('a.cir', { kind: 'distribution', metric: expression }).result();
+    const condition = `outside ${mean - 4 * sigma} ${mean + 4 * sigma}`;
+    add(await client.ask('sigmalens/specAddition', { uri: client.uri('a.cir'), expression, condition }));
+    expect(texts.get(client.uri('a.cir')) === text).toBe(Object.values(EXPORTS).includes(text));
     const [{ command }] = await client.lenses('a.cir');
     const run = client.run('a.cir', { ...command!.arguments![0], options: { guidance: false } });
     const { status, unmeasured, probability, warnings } = await run.result();
@@ -174,16 +185,16 @@ describeWith([ngspice], 'the first minute', () => {
     await expectClean(client);
   });
 
-  it("adds a spec for a measure at once when its nominal is known, until the circuit's next change", async () => {
+  it("offers a spec for a measure, and shows its nominal value until the circuit's next change", async () => {
     const text = EXPORTS.xschem;
     const client = await opened(text);
-    const fix = async () => (await actionsAt(client, text, 'let drain'))[0];
-    expect((await fix()).command?.arguments).toEqual([{ uri: client.uri('a.cir'), expression: 'drain' }]);
+    const [fix] = await actionsAt(client, text, 'let drain');
+    expect(fix.command?.arguments).toEqual([{ uri: client.uri('a.cir'), expression: 'drain' }]);
     await client.run('a.cir', { kind: 'nominal' }).nominal();
-    expect(take(client, text, await fix())).toMatch(/^\*@fail drain: drain outside 1.2[34] 1.3[67]$/m);
-    expect(await hints(client)).toEqual({ 14: 'nominal 1.3', 22: 'nominal 1.3' });
+    client.edit('a.cir', text.replace('.end\n', '*@fail drain > 2\n.end\n'));
+    expect(await hints(client)).toEqual({ 14: 'nominal 1.3', 20: 'nominal 1.3' });
     client.edit('a.cir', text.replace('10k', '11k'));
-    expect([(await fix()).edit, await hints(client)]).toEqual([undefined, {}]);
+    expect(await hints(client)).toEqual({});
   });
 
   it("shows each device's share after a run, while the run is current", async () => {

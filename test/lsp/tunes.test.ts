@@ -30,7 +30,7 @@ it("leaves a mirror's widths in their ratio, and tunes a size by its .param", ()
 
 it('names one line in many instances by a pattern', () => {
   const cells = [0, 1, 2, 3, 4].map((i) => `xc${i}`);
-  const circuit = `${MOS}\n.subckt cell a\nm1 a a 0 0 n w=1u l=1u\n.ends\n${cells.map((name) => `${name} a cell`).join('\n')}`;
+  const circuit = `${MOS}\n.subckt cell a\nm1 a a 0 0 n w=1u l=1u\nr1 a 0 1k\n.ends\n${cells.map((name) => `${name} a cell`).join('\n')}`;
   expect(
     proposed(
       circuit,

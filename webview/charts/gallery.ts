@@ -26,6 +26,9 @@ Chart.register(
   annotationPlugin,
 );
 
+/** In pixels. A shorter one is a click. */
+const LEAST_DRAG = 6;
+
 /** A grid of charts. Each keeps its canvas as a run goes, and is redrawn only when its own figure changes. */
 export class Gallery {
   private readonly frames: Frame[] = [];
@@ -44,12 +47,13 @@ export class Gallery {
 class Frame {
   private readonly heading = element('h2', '');
   private readonly canvas = element('canvas', '');
+  private readonly selection = element('span', 'selection');
   private readonly caption = element('p', 'note');
   private readonly element = element(
     'section',
     '',
     this.heading,
-    element('div', 'chart', this.canvas),
+    element('div', 'chart', this.canvas, this.selection),
     this.caption,
   );
   private chart: Chart<'line', Point[]> | undefined;
@@ -58,6 +62,7 @@ class Frame {
 
   constructor(parent: HTMLElement) {
     this.canvas.role = 'img';
+    this.canvas.addEventListener('pointerdown', (event) => this.drag(event));
     parent.append(this.element);
   }
 
@@ -68,6 +73,7 @@ class Frame {
     this.drawn = content;
     this.element.classList.toggle('wide', figure.wide === true);
     this.heading.textContent = figure.heading;
+    this.heading.hidden = figure.heading === '';
     this.caption.textContent = figure.caption;
     this.canvas.ariaLabel = figure.label;
     const config = { data: { datasets: figure.datasets }, options: this.options(figure) };
@@ -78,6 +84,31 @@ class Frame {
   remove(): void {
     this.chart?.destroy();
     this.element.remove();
+  }
+
+  private drag({ offsetX: from, pointerId }: PointerEvent): void {
+    const { canvas, chart, selection } = this;
+    if (!chart || !this.figure?.onZoom) return;
+    const listening = new AbortController();
+    const { signal } = listening;
+    const endsAt = (to: number): number[] =>
+      [Math.min(from, to), Math.max(from, to)].map((x) =>
+        Math.min(Math.max(x, chart.chartArea.left), chart.chartArea.right),
+      );
+    const show = ([left, right]: number[]): unknown =>
+      Object.assign(selection.style, { left: `${left}px`, width: `${right - left}px` });
+    canvas.setPointerCapture(pointerId);
+    canvas.addEventListener('pointermove', ({ offsetX }) => show(endsAt(offsetX)), { signal });
+    canvas.addEventListener('lostpointercapture', () => (listening.abort(), show([0, 0])), { signal });
+    canvas.addEventListener(
+      'pointerup',
+      ({ offsetX }) => {
+        const ends = endsAt(offsetX);
+        const [low, high] = ends.map((x) => chart.scales.x.getValueForPixel(x)!);
+        if (ends[1] - ends[0] >= LEAST_DRAG) this.figure?.onZoom?.([low, high]);
+      },
+      { signal },
+    );
   }
 
   private options({ x, y, marks = [], describe, onPick }: Figure): ChartOptions<'line'> {

@@ -1,14 +1,14 @@
 // Charts of probabilities, on a logarithmic axis.
 import type { Estimate, Tail } from '../../server/protocol/estimate';
 import { formatCount, formatOdds, formatProbability, formatQuantity } from '../../server/protocol/format';
-import { coveredStretches, decadesAround, decadeTicks, valueRange } from '../axes';
+import { coveredStretches, decadesAround, decadeTicks } from '../axes';
 import {
   band,
   curve,
   labelledLine,
-  limitMarks,
   linearAxis,
   rateAxis,
+  valueAxis,
   type Dataset,
   type Figure,
   type Palette,
@@ -19,16 +19,17 @@ const HEADROOM = 1.2;
 
 /** One chart for each spec, with both tails of a two-sided one, and those of an earlier run behind them. */
 export function tailFigures(
-  tails: Tail[],
+  { tails: whole, units }: Pick<Estimate, 'tails' | 'units'>,
   palette: Palette,
   provisional: boolean,
   earlier: Tail[] = [],
 ): Figure[] {
+  const tails = meeting(whole);
   const specs = [...new Set(tails.filter((tail) => seen(tail).length > 0).map(({ spec }) => spec))];
   return specs.map((spec) => {
     const own = tails.filter((tail) => tail.spec === spec);
     const { expression, side } = own[0];
-    const before = earlier.filter((tail) => tail.expression === expression);
+    const before = meeting(earlier).filter((tail) => tail.expression === expression);
     const points = [...own, ...before].flatMap(seen);
     const decades = decadeTicks(Math.min(...points.map(({ probability }) => probability)));
     const drawn = (tail: Tail, colour: string, dashed: boolean): Dataset[] => {
@@ -55,25 +56,24 @@ export function tailFigures(
       ? ' Dots bridge what the samples do not cover.'
       : '';
     const limits = own.map(({ side, limit }) => `${side} ${formatQuantity(limit, 6)}`).join(' or ');
+    const values = points.map(({ value }) => value);
+    const { remark, ...axis } = valueAxis({ title: expression, unit: units?.[spec], values }, own, palette);
     return {
       heading: specs.length > 1 ? `Tail curve of ${spec}` : 'Tail curve',
       label: `Tail curve of ${expression}, which fails ${limits}`,
       caption:
         (before.length > 0
           ? 'The later run is in colour and the earlier one dashed, each with its 95% band.'
-          : 'The rate that each limit would give, with its 95% band.') + gaps,
+          : 'The rate that each limit would give, with its 95% band.') +
+        gaps +
+        remark,
       wide: true,
       datasets: [
         ...own.flatMap((tail) => drawn(tail, palette.curve, provisional)),
         ...before.flatMap((tail) => drawn(tail, palette.text, true)),
       ],
-      x: linearAxis(
-        expression,
-        palette,
-        valueRange([...points.map(({ value }) => value), ...own.map(({ limit }) => limit)]),
-      ),
+      ...axis,
       y: rateAxis(`Chance of lying ${own.length > 1 ? 'beyond' : side}`, palette, decades),
-      marks: own.flatMap((tail) => limitMarks(tail, palette)),
       describe: ({ x, y }) =>
         `${formatProbability(Number(y))} (${formatOdds(Number(y))}) beyond ${formatQuantity(Number(x), 4)}`,
     };
@@ -117,6 +117,15 @@ export function convergenceFigures({ convergence, requirement }: Estimate, palet
       describe: ({ x, y }) => `${formatProbability(Number(y))} after ${formatCount(Number(x))} simulations`,
     },
   ];
+}
+
+/** A spec's two tails meet at the median. Past it they would cross, and say the same twice. */
+function meeting(tails: Tail[]): Tail[] {
+  return tails.map((tail) =>
+    tails.some((other) => other !== tail && other.spec === tail.spec)
+      ? { ...tail, points: tail.points.filter(({ probability }) => probability <= 0.5) }
+      : tail,
+  );
 }
 
 function seen({ points }: Tail): Tail['points'] {

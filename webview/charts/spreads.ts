@@ -1,32 +1,37 @@
 // Charts of how a measurement is spread.
 import type { Distribution } from '../../server/protocol/distribution';
-import type { Spread, Tail } from '../../server/protocol/estimate';
-import { formatPercent, formatQuantity, formatSigma } from '../../server/protocol/format';
+import type { Estimate, Spread } from '../../server/protocol/estimate';
+import { formatMeasured, formatPercent, formatQuantity, formatSigma } from '../../server/protocol/format';
 import { valueRange } from '../axes';
 import {
   curve,
   faded,
-  limitMarks,
   linearAxis,
+  valueAxis,
   type Axis,
   type Dataset,
   type Figure,
   type Palette,
 } from './style';
 
-type Limit = Pick<Tail, 'side' | 'limit'>;
-
-export function spreadFigures(spreads: Spread[], tails: Tail[], palette: Palette): Figure[] {
+export function spreadFigures({ spreads, tails, units }: Estimate, palette: Palette): Figure[] {
   return spreads.flatMap(({ spec, expression, nominal, histogram, quantiles }) => {
     const limits = tails.filter((tail) => tail.spec === spec);
     const of = spreads.length > 1 ? ` of ${spec}` : '';
     const points = quantiles.map(({ value, sigma }) => ({ x: value, y: sigma }));
+    const [title, unit] = [expression, units?.[spec]];
+    const { remark, ...ofBars } = valueAxis({ title, unit, values: histogram.edges }, limits, palette);
+    const ofQuantiles = valueAxis(
+      { title, unit, values: points.map(({ x }) => x), rising: true },
+      limits,
+      palette,
+    );
     const bars: Figure = {
       heading: `Histogram${of}`,
       label: `Histogram of ${expression}`,
-      caption: nominal === null ? '' : `Nominal is ${formatQuantity(nominal, 4)}.`,
+      caption: (nominal === null ? '' : `Nominal is ${formatMeasured(nominal, unit, 4)}.`) + remark,
       datasets: [histogramBars(histogram, palette.curve)],
-      ...valueAxis(expression, histogram.edges, limits, palette),
+      ...ofBars,
       y: densityAxis(palette),
       describe: ({ x }) => formatQuantity(Number(x), 4),
     };
@@ -38,13 +43,7 @@ export function spreadFigures(spreads: Spread[], tails: Tail[], palette: Palette
         curve(points, palette.curve),
         { ...curve(normalLine(quantiles), palette.text, true), borderWidth: 1 },
       ],
-      ...valueAxis(
-        expression,
-        quantiles.map(({ value }) => value),
-        limits,
-        palette,
-      ),
-      marks: limits.flatMap((limit) => limitMarks(limit, palette, true)),
+      ...ofQuantiles,
       y: linearAxis(
         'Normal quantile',
         palette,
@@ -58,12 +57,12 @@ export function spreadFigures(spreads: Spread[], tails: Tail[], palette: Palette
 }
 
 export function distributionFigures(shown: Distribution, palette: Palette, earlier?: Distribution): Figure[] {
-  const { metric, histogram, limits } = shown;
+  const { metric, unit, histogram, limits } = shown;
   if (shown.pdf.length === 0) return [];
   const both = earlier ? [shown, earlier] : [shown];
   const values = [...histogram.edges, ...both.flatMap(({ pdf }) => pdf.map(({ value }) => value))];
-  // A density drawn out to a far limit would look like a statement about that tail.
-  const near = limits.filter(({ limit }) => limit >= Math.min(...values) && limit <= Math.max(...values));
+  const { remark, ...axis } = valueAxis({ title: metric, unit, values }, limits, palette);
+  const rising = valueAxis({ title: metric, unit, values, rising: true }, limits, palette);
   const curves = (pointsOf: (run: Distribution) => Dataset['data']): Dataset[] =>
     both.map((run) => curve(pointsOf(run), run === shown ? palette.curve : palette.text, run !== shown));
   return [
@@ -72,13 +71,13 @@ export function distributionFigures(shown: Distribution, palette: Palette, earli
       label: `Density of ${metric}`,
       caption: earlier
         ? 'The later run is solid and the earlier one dashed.'
-        : 'The fitted curve, over a histogram of the samples.',
+        : `The fitted curve, over a histogram of the samples.${remark}`,
       wide: true,
       datasets: [
         ...curves(({ pdf }) => pdf.map(({ value, density }) => ({ x: value, y: density }))),
         ...(earlier ? [] : [histogramBars(histogram, faded(palette.text, 0.5))]),
       ],
-      ...valueAxis(metric, values, near, palette),
+      ...axis,
       y: densityAxis(palette),
       describe: ({ x }) => formatQuantity(Number(x), 4),
     },
@@ -88,8 +87,7 @@ export function distributionFigures(shown: Distribution, palette: Palette, earli
       caption: '',
       wide: true,
       datasets: curves(({ cdf }) => cdf.map(({ value, probability }) => ({ x: value, y: probability }))),
-      ...valueAxis(metric, values, near, palette),
-      marks: near.flatMap((limit) => limitMarks(limit, palette, true)),
+      ...rising,
       y: linearAxis('Share below', palette, { min: 0, max: 1 }, formatPercent),
       describe: ({ x, y }) => `${roughShare(Number(y))} below ${formatQuantity(Number(x), 4)}`,
     },
@@ -99,18 +97,6 @@ export function distributionFigures(shown: Distribution, palette: Palette, earli
 /** Whole percents only, so that no tail rate can be read off the fit. */
 function roughShare(share: number): string {
   return share < 0.01 ? 'under 1%' : share > 0.99 ? 'over 99%' : `${Math.round(100 * share)}%`;
-}
-
-function valueAxis(
-  title: string,
-  values: number[],
-  limits: Limit[],
-  palette: Palette,
-): Pick<Figure, 'x' | 'marks'> {
-  return {
-    x: linearAxis(title, palette, valueRange([...values, ...limits.map(({ limit }) => limit)])),
-    marks: limits.flatMap((limit) => limitMarks(limit, palette)),
-  };
 }
 
 /** A density's numbers are in the inverse of the measurement's unit, and tell a designer nothing. */

@@ -3,14 +3,16 @@ import type { ChartDataset, ChartOptions, Point, Scale } from 'chart.js';
 import { color } from 'chart.js/helpers';
 import type { AnnotationOptions } from 'chartjs-plugin-annotation';
 import type { Tail } from '../../server/protocol/estimate';
-import { formatQuantity } from '../../server/protocol/format';
-import { distinctLabels } from '../axes';
+import { formatMeasured } from '../../server/protocol/format';
+import { distinctLabels, valueRange } from '../axes';
 
 export interface Palette {
   text: string;
   curve: string;
   limit: string;
   background: string;
+  /** For several curves in one chart. */
+  series: string[];
   font: string;
 }
 
@@ -30,6 +32,8 @@ export interface Figure {
   describe: (point: Point, dataset: number, index: number) => string;
   /** What a click does on each point of the first dataset. */
   onPick?: (index: number) => void;
+  /** What a drag across it does, with the ends on its axis. */
+  onZoom?: (stretch: [from: number, to: number]) => void;
   /** It takes a whole row. */
   wide?: boolean;
 }
@@ -43,6 +47,7 @@ export function currentPalette(): Palette {
     curve: read('--accent'),
     limit: read('--bad'),
     background: read('--surface'),
+    series: [0, 1, 2, 3, 5].map((index) => read(`--conductor-${index}`)),
     font: style.fontFamily,
   };
 }
@@ -113,12 +118,41 @@ export function band(
 }
 
 export const BAND = 'band';
+/** In pixels, between labels that may stand at one place. */
+export const LABEL_PITCH = 22;
+/** In spans of the data: a limit that is further from them would squash them. */
+const FAR = 1;
+
+/** The axis for some values with the limits that are near them, and words for those that are not. */
+export function valueAxis(
+  { title, unit, values, rising }: { title: string; unit?: string; values: number[]; rising?: boolean },
+  limits: Pick<Tail, 'side' | 'limit'>[],
+  palette: Palette,
+): Pick<Figure, 'x' | 'marks'> & { remark: string } {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const near = limits.filter(({ limit }) => Math.max(low - limit, limit - high) <= FAR * (high - low));
+  const far = limits
+    .filter((limit) => !near.includes(limit))
+    .map(({ limit }) => formatMeasured(limit, unit, 6));
+  return {
+    x: linearAxis(
+      unit ? `${title} (${unit})` : title,
+      palette,
+      valueRange([low, high, ...near.map(({ limit }) => limit)]),
+    ),
+    marks: near.flatMap((limit, i) => limitMarks(limit, palette, { rising, unit, isSecond: i > 0 })),
+    remark:
+      far.length === 0
+        ? ''
+        : ` The ${far.length > 1 ? 'limits' : 'limit'} at ${far.join(' and ')} ${far.length > 1 ? 'lie' : 'lies'} off the chart.`,
+  };
+}
 
 /** The label keeps to the end of the line that the curve is far from, which depends on whether it is `rising`. */
-export function limitMarks(
+function limitMarks(
   { side, limit }: Pick<Tail, 'side' | 'limit'>,
   palette: Palette,
-  rising = false,
+  { rising = false, unit, isSecond = false }: { rising?: boolean; unit?: string; isSecond?: boolean } = {},
 ): AnnotationOptions[] {
   const failingSide: AnnotationOptions = {
     type: 'box',
@@ -132,9 +166,10 @@ export function limitMarks(
     labelledLine(
       'x',
       limit,
-      `fails ${side === 'below' ? '<' : '>'} ${formatQuantity(limit, 6)}`,
+      `fails ${side === 'below' ? '<' : '>'} ${formatMeasured(limit, unit, 6)}`,
       palette,
       rising && side === 'above' ? 'end' : 'start',
+      isSecond && !rising ? LABEL_PITCH : 0,
     ),
   ];
 }
@@ -145,6 +180,8 @@ export function labelledLine(
   content: string,
   palette: Palette,
   position: 'start' | 'end' = 'start',
+  /** In pixels, to keep labels apart. */
+  lowered = 0,
 ): AnnotationOptions {
   return {
     type: 'line',
@@ -153,7 +190,8 @@ export function labelledLine(
     borderColor: palette.limit,
     borderWidth: 1.5,
     label: {
-      display: true,
+      display: content !== '',
+      yAdjust: lowered,
       content,
       position,
       color: palette.limit,

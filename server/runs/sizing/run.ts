@@ -5,7 +5,9 @@ import type { Sizing } from '../../protocol/sizing';
 import type { ProofTerms, SizingProblem } from '../../sizing/problem';
 import { size, type Sized, type Waypoint } from '../../sizing/size';
 import { sum } from '../../stats/summary';
+import { unitOf } from '../../study/units';
 import { lockFolder } from '../lock';
+import { usualSizing } from '../pace';
 import type { Plan } from '../prepare';
 import { beginRecord } from '../record';
 import { NOTHING_TO_RESUME } from '../resume';
@@ -38,6 +40,7 @@ class SizingRun {
   private proofs!: Proofs;
   private ofProofs = 0;
   private phase = 'Checking the nominal point';
+  private folder?: string;
   private unlock?: () => void;
   private readonly noticed = new Set<string>();
 
@@ -83,7 +86,7 @@ class SizingRun {
     });
     if (hooks.signal?.aborted) return { result: this.result };
 
-    const folder = named ?? claim();
+    const folder = (this.folder = named ?? claim());
     beginRecord(
       folder,
       { ...plan, files: fingerprint(plan.study.file, variants.files, this.sources) },
@@ -189,7 +192,13 @@ class SizingRun {
     corners.forEach((corner, c) => {
       for (const [i, { name }] of trials.measurementsIn(variants.at(sizes, corner)!).entries()) {
         const known = findings.measurements.find((own) => own.name === name && own.corner === corner);
-        const measurement = known ?? { name, corner, from: null, to: null };
+        const measurement = known ?? {
+          name,
+          unit: unitOf(name, this.plan.design),
+          corner,
+          from: null,
+          to: null,
+        };
         measurement[when] = Number.isFinite(rows[c][i]) ? rows[c][i] : null;
         if (!known) findings.measurements.push(measurement);
       }
@@ -233,7 +242,14 @@ class SizingRun {
 
   private tell(sizing?: Sizing): void {
     const { phase, simulations, plan } = this;
-    this.hooks.onProgress?.({ phase, simulations, maxSimulations: plan.options.maxSims, sizing });
+    this.hooks.onProgress?.({
+      phase,
+      simulations,
+      maxSimulations: plan.options.maxSims,
+      expected: usualSizing(plan, this.cells.length),
+      folder: this.folder,
+      sizing,
+    });
   }
 
   private notify(notice: Warning): void {

@@ -6,7 +6,7 @@ import { TrialSimulator, type TrialWay, type Variant } from '../../simulator/tri
 import { readsSimulator } from '../../study/observables';
 import { deviationsFor, marginsOf } from '../../study/sample';
 import type { Spec, Subject } from '../../study/specs';
-import { measuresIn } from '../nominal';
+import { measurementsIn } from '../nominal';
 import type { Plan } from '../prepare';
 import { addWireCapacitors } from '../wires';
 import { TrialJournal } from './trial-journal';
@@ -75,10 +75,8 @@ export class Trials {
     this.simulator = undefined;
   }
 
-  /** What the netlist measures and its specs are about, each once. */
   measurementsIn(study: Loaded): Subject[] {
-    const ofSpecs = this.specsIn(study).map((spec) => ({ ...spec, name: spec.expression.toLowerCase() }));
-    return [...new Map([...ofSpecs, ...measuresIn(study.design)].map((own) => [own.name, own])).values()];
+    return measurementsIn(study.design, this.specsIn(study));
   }
 
   private async simulate(questions: [key: string, Question][]): Promise<void> {

@@ -9,7 +9,7 @@ import { changesFor, withChanges } from '../../study/sizes/changes';
 import { assignmentsFor } from '../../study/sizes/set';
 import { valueOf } from '../../study/sizes/tunes';
 import type { Design, Study } from '../../study/study';
-import type { Plan } from '../prepare';
+import { cornersIn, type Plan } from '../prepare';
 import { fingerprint } from '../store';
 
 /** Each `*@tune` line's value. Undefined stands for the netlist as it was given, whose targets may differ. */
@@ -36,9 +36,7 @@ export class Variants {
     private readonly sources: Sources,
   ) {
     const { study, options, edition } = plan;
-    const chosen = study.corners.filter(({ name }) => name === options.corner);
-    const declared = (chosen.length > 0 ? chosen : study.corners).map(({ name }) => name);
-    this.corners = declared.length > 0 ? declared : [undefined];
+    this.corners = cornersIn(plan);
     this.loading = { allowShell: options.allowShell, edition };
     this.asWritten = options.set ? loadStudy(study.file, sources, this.loading) : study;
     // Every corner is read before any is simulated, so that a fault in the last is not found an hour in.

@@ -1,11 +1,11 @@
 // Which lines of the user's netlist hold a variable, instance by instance, and what they become.
 import type { Definition } from '../../netlist/blocks';
 import { modelsOf, type Card, type Device, type Field, type Model } from '../../netlist/circuit';
-import { parseNumber } from '../../netlist/numbers';
 import type { Scope } from '../../netlist/scope';
 import type { Statement } from '../../netlist/statements';
 import { tokensOf, type Token } from '../../netlist/tokens';
 import type { Change, Draw, Value } from '../../netlist/value';
+import { parseNumber } from '../../protocol/numbers';
 import type { Design } from '../../study/study';
 import type { Part } from './lines';
 import { changed, pinned, unbraced } from './pinning';

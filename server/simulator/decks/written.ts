@@ -4,7 +4,7 @@ import type { Instance } from '../../netlist/circuit';
 import { RANDOM_FUNCTIONS } from '../../netlist/functions';
 import { includeTarget, type Inclusion } from '../../netlist/includes';
 import { argumentsAt } from '../../netlist/lenient';
-import type { Netlist } from '../../netlist/netlist';
+import { isOwnFile, type Netlist } from '../../netlist/netlist';
 import { disarmed } from '../../netlist/reach';
 import type { Scope } from '../../netlist/scope';
 import { placeOf, splitLines, type Statement } from '../../netlist/statements';
@@ -106,7 +106,7 @@ class Writer {
       typeof node !== 'string' &&
       !isSubcircuit(node) &&
       node.keyword === '.param' &&
-      node.file !== netlist.file &&
+      !isOwnFile(node.file, netlist) &&
       !this.edits.get(circuit.top)?.lines.has(node);
     return withoutIdleParameters(
       this.tree.map((node, i) => ({ lines: pieces[i], definition: isOfLibrary(node) ? node : undefined })),
@@ -116,6 +116,9 @@ class Writer {
 
   private treeOf(netlist: Netlist): Node[] {
     const bodies: Node[][] = [[]];
+    const { companion } = netlist;
+    const ofCompanion = splitLines(companion?.text ?? '');
+    if (companion) this.physicalLines.set(companion.file, () => ofCompanion);
     const add = ({ source, statements, children }: Inclusion): void => {
       let lines: string[] | undefined;
       this.physicalLines.set(source.file, () => (lines ??= splitLines(source.text)));

@@ -1,8 +1,8 @@
 // From values to the lines that say them.
-import { parseNumber } from '../../netlist/numbers';
 import type { Source, Sources } from '../../netlist/sources';
 import { splitLines } from '../../netlist/statements';
 import { spiceNumber } from '../../protocol/format';
+import { parseNumber } from '../../protocol/numbers';
 import type { LineChange } from '../../protocol/sizing';
 import type { Slot } from './slots';
 import type { Tune } from './tunes';

@@ -3,12 +3,12 @@
 import { dirname, sep } from 'node:path';
 import { assignmentsOf, type Block, type Definition } from '../../netlist/blocks';
 import type { Circuit } from '../../netlist/circuit';
-import type { Inclusion } from '../../netlist/includes';
+import { inclusionsOf } from '../../netlist/includes';
 import type { Netlist } from '../../netlist/netlist';
-import { parseNumber } from '../../netlist/numbers';
 import type { Scope } from '../../netlist/scope';
 import { placeOf, splitLines, type Statement } from '../../netlist/statements';
 import { drawsOf } from '../../netlist/value';
+import { parseNumber } from '../../protocol/numbers';
 import { plainDefault, type Target, type Written } from '../targets';
 
 /** A stretch of one line, and what is put there. */
@@ -35,14 +35,8 @@ export class Slots {
     private readonly netlist: Netlist,
     private readonly circuit: Circuit,
   ) {
-    const seen = new Set<Inclusion>();
-    const visit = (inclusion: Inclusion, isInLibrary: boolean): void => {
-      if (seen.size === seen.add(inclusion).size) return;
+    for (const { inclusion, isInLibrary } of inclusionsOf(netlist.root))
       if (isInLibrary && inclusion.source.file !== netlist.file) this.libraryFiles.add(inclusion.source.file);
-      for (const child of inclusion.children.values())
-        visit(child, isInLibrary || child.section !== undefined);
-    };
-    visit(netlist.root, false);
     for (const { scope } of circuit.instances)
       this.instancesOf.set(scope.block, (this.instancesOf.get(scope.block) ?? 0) + 1);
   }
@@ -74,7 +68,7 @@ export class Slots {
     const { file } = definition.statement;
     const isOwn = file.startsWith(dirname(this.netlist.file) + sep) && !this.libraryFiles.has(file);
     if (isOwn && isOnOneLine(definition)) return { ...replacing(definition), isExpression: false };
-    const { source } = this.netlist.root;
+    const source = this.netlist.companion ?? this.netlist.root.source;
     const end = source.statements.find(({ kind, keyword }) => kind === 'card' && keyword === '.end');
     const at = { file: source.file, written: '' };
     if (end) return { ...at, line: end.line, start: 0, text: [`.param ${name}=`, '\n'] };

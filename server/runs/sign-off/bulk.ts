@@ -1,0 +1,73 @@
+// One small sample of a corner, which all its specs share, for their means and sigmas.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { evaluate } from '../../netlist/value';
+import type { Bulk } from '../../protocol/result';
+import { openSimulator } from '../../simulator/simulator';
+import { latinHypercube } from '../../stats/latin-hypercube';
+import { Random } from '../../stats/random';
+import { mean, variance } from '../../stats/summary';
+import { deviationsFor } from '../../study/sample';
+import type { Spec } from '../../study/specs';
+import type { Plan } from '../prepare';
+import type { RunHooks } from '../session';
+import { readJson, writeJson } from '../store';
+import { addWireCapacitors } from '../wires';
+
+export interface SharedSample {
+  /** In the order of the specs. */
+  bulks: Bulk[];
+  simulations: number;
+}
+
+/** With its checks. */
+export const SHARED_SIMULATIONS = 100;
+
+/** It is kept in `folder` as `name`. Undefined if the run is cancelled first. */
+export async function sampleBulk(
+  plan: Plan,
+  hooks: RunHooks,
+  { folder, name, isResumed }: { folder: string; name: string; isResumed: boolean },
+): Promise<SharedSample | undefined> {
+  if (isResumed && existsSync(join(folder, name))) return readJson(folder, name);
+  const { study, design, specs } = plan;
+  const options = { ...plan.options, samples: SHARED_SIMULATIONS };
+  await addWireCapacitors(plan, { signal: hooks.signal });
+  const notify = hooks.onNotice ?? ((): void => undefined);
+  const simulator = await openSimulator(design, specs, options, { signal: hooks.signal, notify });
+  const { nominal, simulations } = simulator.checked;
+  const points = latinHypercube(
+    SHARED_SIMULATIONS - simulations,
+    study.variables.length,
+    new Random(options.seed),
+  );
+  const rows: number[][] = [];
+  await simulator
+    .simulate(points.map(deviationsFor(study)), (finished) =>
+      finished.forEach(([i, values]) => (rows[i] = values)),
+    )
+    .finally(() => simulator.close());
+  if (hooks.signal?.aborted) return undefined;
+  const bulks = specs.map((spec, s) =>
+    bulkOf(
+      spec,
+      nominal[s],
+      rows.map((values) => values[s]),
+    ),
+  );
+  const shared = { bulks, simulations: SHARED_SIMULATIONS };
+  writeJson(folder, name, shared);
+  return shared;
+}
+
+/** Samples with no measurement may be the extremes, so with any there is no Cpk. */
+function bulkOf({ limits }: Spec, nominal: number, values: number[]): Bulk {
+  const measured = values.filter(Number.isFinite);
+  if (measured.length < 2) return { nominal, mean: null, sigma: null, cpk: null };
+  const [centre, sigma] = [mean(measured), Math.sqrt(variance(measured))];
+  const room = Math.min(
+    ...limits.map(({ side, bound }) => (side === 'below' ? 1 : -1) * (centre - evaluate(bound))),
+  );
+  const cpk = measured.length === values.length && sigma > 0 ? room / (3 * sigma) : null;
+  return { nominal, mean: centre, sigma, cpk };
+}

@@ -1,0 +1,256 @@
+// Each spec at each corner.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Sources } from '../../netlist/sources';
+import type { Estimate } from '../../protocol/estimate';
+import { InputError } from '../../protocol/failure';
+import { formatCount } from '../../protocol/format';
+import { isOpen, type CornerTable } from '../../protocol/result';
+import type { RunOptions } from '../../protocol/run';
+import { describeCell } from '../../protocol/sizing';
+import { sum } from '../../stats/summary';
+import type { Spec } from '../../study/specs';
+import { unitOf } from '../../study/units';
+import { runEstimate } from '../estimate';
+import { lockFolder } from '../lock';
+import { usualEstimate, usualGuidance } from '../pace';
+import { cornersIn, prepare, type Plan } from '../prepare';
+import { beginRecord } from '../record';
+import { worstFirst } from '../result';
+import type { Finished, RunHooks } from '../session';
+import { createRunFolder, FILES, openRun, writeJson } from '../store';
+import { sampleBulk, SHARED_SIMULATIONS, type SharedSample } from './bulk';
+import { partOf } from './joint';
+
+const LEAST_SIMULATIONS_EACH = 20;
+/** The means and sigmas may take at most this part of the budget. */
+const MOST_FOR_BULK = 0.25;
+
+export async function runTable(
+  plan: Plan,
+  sources: Sources,
+  hooks: RunHooks,
+): Promise<Finished<CornerTable>> {
+  const { study, options, edition } = plan;
+  // Every corner is read before any is simulated, so that a fault in the last is not found an hour in.
+  const corners = cornersIn(plan).map((corner) =>
+    prepare(
+      { file: study.file, options: { ...options, corner, resume: false, until: 'error' } },
+      sources,
+      edition,
+    ),
+  );
+  const count = sum(corners.map(({ specs }) => specs.length));
+  if (options.maxSims < LEAST_SIMULATIONS_EACH * count) {
+    throw new InputError(
+      `--max-sims is shared by ${count} estimates, so it must be at least ${LEAST_SIMULATIONS_EACH * count}, got ${options.maxSims}.`,
+    );
+  }
+  const folder = createRunFolder(study.file, options.out);
+  const unlock = lockFolder(folder);
+  try {
+    const files = Object.fromEntries(corners.flatMap((corner) => Object.entries(corner.files)));
+    beginRecord(folder, { ...plan, files }, 'corners');
+    const result = await new TableRun(plan, corners, folder, hooks).fill();
+    writeJson(folder, FILES.result, result);
+    return { result, folder };
+  } finally {
+    unlock();
+  }
+}
+
+/** The estimates share the budget: each may take an equal part of what is left, for each of its rows. */
+class TableRun {
+  private readonly rows: CornerTable['rows'] = [];
+  /** By folder: the simulations of each estimate and shared sample, with guidance's. */
+  private readonly spent = new Map<string, number>();
+  private readonly tried = new Set<string>();
+  private readonly noticed = new Set<string>();
+  /** It has been given more than it had, for the rows that were left open. */
+  private readonly goesFurther: boolean;
+  private readonly rowCount: number;
+  private simulations = 0;
+  private shared = 0;
+  private rowsToRun: number;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly corners: Plan[],
+    private readonly folder: string,
+    private readonly hooks: RunHooks,
+  ) {
+    const { resumed, options } = plan;
+    const before = resumed?.record.options;
+    this.goesFurther =
+      before !== undefined && (options.maxSims > before.maxSims || options.relError < before.relError);
+    this.rowCount = this.rowsToRun = sum(corners.map(({ specs }) => specs.length));
+    const earlier = this.goesFurther && resumed?.result?.kind === 'corners' ? resumed.result : undefined;
+    if (earlier?.status !== 'done') return;
+    this.rowsToRun = earlier.rows.filter((row) => this.goesOn(row)).length;
+    for (const [run, count] of Object.entries(earlier.spent ?? {})) this.spent.set(run, count);
+    for (const row of earlier.rows) this.spent.set(row.run, row.simulations + row.guidance.simulations);
+  }
+
+  async fill(): Promise<CornerTable> {
+    const { signal } = this.hooks;
+    for (const [index, corner] of this.corners.entries()) {
+      await this.fillCorner(corner, index).catch((error: unknown) => {
+        if (!signal?.aborted) throw error;
+      });
+      if (signal?.aborted) break;
+    }
+    return this.table(signal?.aborted ? 'cancelled' : 'done');
+  }
+
+  private async fillCorner(corner: Plan, index: number): Promise<void> {
+    const { specs, design, options, study } = corner;
+    const sample = await this.sharedSample(corner, index);
+    const add = (spec: Spec, estimate: Estimate, run: string): void => {
+      const conditions = study.corners.find(({ name }) => name === options.corner)?.conditions;
+      const [bulk, unit] = [sample?.bulks[specs.indexOf(spec)], unitOf(spec.expression, design)];
+      this.rows.push({ ...estimate, run, conditions, condition: spec.text, unit, bulk });
+      this.tell('', 0, this.table('cancelled'));
+    };
+    const isDone = (spec: Spec): boolean =>
+      this.rows.some((row) => row.corner === options.corner && row.spec === spec.name);
+    const folderFor = (some: Spec[]): string =>
+      [
+        index * specs.length + specs.indexOf(some[0]) + 1,
+        options.corner ?? [],
+        some.length > 1 ? `${some.length}-specs` : some[0].name,
+      ]
+        .flat()
+        .join('-')
+        .replace(/[^\w-]/g, '_');
+
+    for (const { max } of this.plan.options.until === 'verdict' ? specs : []) {
+      const together = specs.filter((spec) => max !== undefined && spec.max === max && !isDone(spec));
+      const run = together.length > 1 ? folderFor(together) : undefined;
+      if (!run || this.tried.has(run)) continue;
+      const joint = await this.estimate(corner, together, run);
+      for (const spec of together) {
+        const part = joint && partOf(joint, spec, together);
+        if (part) add(spec, part, run);
+      }
+    }
+    for (const spec of specs.filter((own) => !isDone(own))) {
+      const estimate = await this.estimate(corner, [spec], folderFor([spec]));
+      if (estimate) add(spec, estimate, folderFor([spec]));
+    }
+  }
+
+  private async sharedSample(corner: Plan, index: number): Promise<SharedSample | undefined> {
+    const { plan, folder } = this;
+    const { maxSims } = plan.resumed?.record.stages[0] ?? plan.options;
+    if (plan.options.guidance === false || SHARED_SIMULATIONS * this.corners.length > MOST_FOR_BULK * maxSims)
+      return undefined;
+    const name = `bulk-${index + 1}.json`;
+    this.tell(`${describeCell({ spec: 'All specs', corner: corner.options.corner })}: Sampling the bulk`, 0);
+    const sample = await sampleBulk(corner, this.ownHooks(), {
+      folder,
+      name,
+      isResumed: plan.resumed !== undefined,
+    });
+    this.spent.set(name, sample?.simulations ?? 0);
+    this.shared += sample?.simulations ?? 0;
+    return sample;
+  }
+
+  /** Undefined if the run is cancelled before it samples. */
+  private async estimate(corner: Plan, specs: Spec[], run: string): Promise<Estimate | undefined> {
+    const { plan } = this;
+    if (this.hooks.signal?.aborted) return undefined;
+    this.tried.add(run);
+    const out = join(this.folder, run);
+    const resumed = plan.resumed && existsSync(join(out, FILES.record)) ? openRun(out) : undefined;
+    const kept =
+      resumed?.result?.kind === 'estimate' && resumed.result.status !== 'cancelled'
+        ? resumed.result
+        : undefined;
+    let result = kept;
+    if (!kept || (this.goesFurther && specs.length === 1 && this.goesOn(kept))) {
+      const before = this.spent.get(run) ?? 0;
+      const rowsLeft = Math.max(1, Math.min(this.rowsToRun, this.rowCount - this.rows.length));
+      // An estimate of several specs may decide none of them, so it has no more than one row would.
+      const part = Math.floor(
+        (plan.options.maxSims - sum(this.spent.values())) / (rowsLeft + Number(specs.length > 1)),
+      );
+      const options = this.optionsFor(corner, specs, out, before + part);
+      const subject = describeCell({
+        spec: specs.map(({ name }) => name).join(', '),
+        corner: options.corner,
+      });
+      const finished = await runEstimate(
+        { ...corner, options, resumed, specs, subjects: specs },
+        {
+          ...this.ownHooks(),
+          onProgress: ({ phase, simulations }) => this.tell(`${subject}: ${phase}`, simulations - before),
+        },
+      );
+      if (!finished.folder) return undefined;
+      result = finished.result;
+      if (kept) this.rowsToRun--;
+    }
+    this.spent.set(run, result!.simulations + result!.guidance.simulations);
+    this.simulations += result!.simulations;
+    return result;
+  }
+
+  private optionsFor(corner: Plan, specs: Spec[], out: string, maxSims: number): RunOptions {
+    const { until, guidance } = this.plan.options;
+    const isForVerdict = until === 'verdict';
+    return {
+      ...corner.options,
+      ...{ out, maxSims, until },
+      spec: specs.length === 1 ? specs[0].name : undefined,
+      // A verdict is to be cheap, but one who sees a Fail wants to see why.
+      ...(isForVerdict && { guidance: false, waveforms: guidance !== false }),
+    };
+  }
+
+  /** Whether more simulations are for this row. */
+  private goesOn(row: Estimate): boolean {
+    return this.plan.options.until !== 'verdict' || isOpen(row);
+  }
+
+  private table(status: CornerTable['status']): CornerTable {
+    const { plan, rowCount, simulations } = this;
+    const open = this.rows.filter((row) => row.status !== 'cancelled' && isOpen(row)).length;
+    const message = `The ${rowCount} rows share ${formatCount(plan.options.maxSims)} simulations, and ${open} ended undecided or short of the error asked for. Resume with a larger --max-sims, and for a rate very near its max= a smaller --rel-error, to go on with them.`;
+    return {
+      format: 1,
+      kind: 'corners',
+      netlist: plan.study.file,
+      rows: this.rows.toSorted(worstFirst),
+      simulations,
+      sharedSimulations: this.shared,
+      spent: Object.fromEntries(this.spent),
+      status,
+      warnings: open > 0 ? [{ code: 'open-rows', message }] : [],
+    };
+  }
+
+  private ownHooks(): RunHooks {
+    const { hooks, noticed } = this;
+    return {
+      signal: hooks.signal,
+      onNotice: (notice) => noticed.size < noticed.add(notice.message).size && hooks.onNotice?.(notice),
+    };
+  }
+
+  private tell(phase: string, underWay: number, table?: CornerTable): void {
+    const { plan, rows, rowCount, folder } = this;
+    const done = sum(this.spent.values());
+    const isForVerdict = plan.options.until === 'verdict';
+    const forEach =
+      rows.length > 0 ? done / rows.length : usualEstimate(plan) + (isForVerdict ? 0 : usualGuidance(plan));
+    this.hooks.onProgress?.({
+      phase: phase || `${rows.length} of ${rowCount} rows are done`,
+      simulations: done + Math.max(0, underWay),
+      maxSimulations: plan.options.maxSims,
+      expected: done + forEach * (rowCount - rows.length),
+      folder,
+      table,
+    });
+  }
+}
