@@ -50,7 +50,7 @@ export class RunTree implements vscode.TreeDataProvider<Node>, vscode.Disposable
       id: folder,
       label: name ?? subject,
       description,
-      tooltip: `${subject}: ${description}\n${folder}`,
+      tooltip: `${name ?? subject}: ${description}\n${folder}`,
       iconPath: iconOf(node),
       contextValue: isRunning ? undefined : node.outcome ? 'finished' : 'unfinished',
       command: { title: 'Open Run', command: OPEN_RUN_COMMAND, arguments: [folder] },

@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import type { Place } from '../server/protocol/diagnostic';
 import type { RunView, SpecList } from '../server/protocol/messages';
-import { rateCell, signOffCells, type SignOffRow } from '../server/protocol/sign-off';
+import { rateCell, signOffCells, verdictCell, type SignOffRow } from '../server/protocol/sign-off';
+import { describeCell } from '../server/protocol/sizing';
 import type { LanguageServer } from './language-server';
 import type { PastRuns } from './past-runs';
 import type { RunController } from './run-controller';
@@ -112,6 +113,8 @@ function report(
   if (view?.failure) return run.errored(item, new vscode.TestMessage(view.failure.message));
   const rows = view?.result?.kind === 'corners' ? view.result.rows : [];
   const row = rows.find((own) => own.spec === spec && own.corner === corner && own.status !== 'cancelled');
+  if (row)
+    run.appendOutput(`${describeCell(row)}: ${rateCell(row)}, ${verdictCell(row)}\r\n`, undefined, item);
   if (!row?.requirement) return run.skipped(item);
   const { verdict } = row.requirement;
   if (verdict === 'pass') run.passed(item);

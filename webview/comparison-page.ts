@@ -1,5 +1,5 @@
 import type { Estimate } from '../server/protocol/estimate';
-import { formatCount, formatMeasured, formatQuantity } from '../server/protocol/format';
+import { formatCount, formatMeasured, formatQuantity, formatSize } from '../server/protocol/format';
 import type { ComparedRun, Comparison } from '../server/protocol/messages';
 import { describeCell, describeRatio, type LineChange } from '../server/protocol/sizing';
 import { changesView } from './changes-view';
@@ -89,7 +89,7 @@ function factsOf({ record, result, name }: ComparedRun): Facts {
   } else {
     if (result.kind === 'sizing') {
       facts.set('Status', describeSizingStatus(result, false).text);
-      for (const { name, to } of result.parameters) facts.set(name, formatQuantity(to, 6));
+      for (const { name, to } of result.parameters) facts.set(name, formatSize(to));
       const { expression, to } = result.objective;
       if (expression && to !== null) facts.set('Objective', formatQuantity(to, 4));
     }

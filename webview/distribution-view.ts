@@ -43,7 +43,13 @@ export class DistributionView {
           element('h2', '', 'Mean and sigma'),
           status === 'cancelled' && element('span', 'status caution', 'Cancelled, provisional'),
         ),
-        element('p', 'headline', `${format(mean)} ± ${formatMeasured(sigma, unit)}`),
+        element(
+          'p',
+          'headline',
+          element('span', 'fact', format(mean)),
+          ' ',
+          element('span', 'fact', `± ${formatMeasured(sigma, unit)}`),
+        ),
         facts('muted', [
           ...(nominal === null ? [] : [`nominal ${format(nominal)}`]),
           `skewness ${skewness.toFixed(2)}`,

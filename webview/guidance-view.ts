@@ -22,7 +22,10 @@ import {
 } from './wording';
 
 const SHOWN = 8;
-const SHOWN_DEVICES = 4;
+/** More would push the waveforms out of sight. */
+const IN_VIEW = 4;
+/** A greater fall rests on ways to fail that nobody has seen. */
+const MOST_FALL_NAMED = 1000;
 
 export function parameterSection(estimate: Estimate, actions: Actions): Child {
   const { parameters } = estimate.guidance;
@@ -44,11 +47,19 @@ export function parameterSection(estimate: Estimate, actions: Actions): Child {
       ...(withRanges ? [within ?? undefined] : []),
     ];
   });
+  const headings = ['Parameter', 'Share', 'Mean in failures', ...(withRanges ? ['Keep within'] : [])];
   return section(
     'parameters',
     'What drives the failures',
-    table(['Parameter', 'Share', 'Mean in failures', ...(withRanges ? ['Keep within'] : [])], rows),
-    more(parameters.length - top.length),
+    table(headings, rows.slice(0, IN_VIEW)),
+    rows.length > IN_VIEW &&
+      element(
+        'details',
+        '',
+        element('summary', '', 'More parameters'),
+        table(headings, rows.slice(IN_VIEW)),
+        more(parameters.length - top.length),
+      ),
     element(
       'div',
       'callout notice ranges',
@@ -63,7 +74,7 @@ export function deviceSection({ guidance, probability }: Estimate, actions: Acti
   const all = remedies.length > 0 ? remedies : devices;
   if (all.length === 0) return false;
   const top = all.filter(
-    (entry, rank) => rank < SHOWN_DEVICES || ('isCombination' in entry && entry.isCombination),
+    (entry, rank) => rank < IN_VIEW || ('isCombination' in entry && entry.isCombination),
   );
   // Many devices are refused for one reason, which is given once below the table.
   const reasons: string[] = [];
@@ -96,7 +107,10 @@ export function deviceSection({ guidance, probability }: Estimate, actions: Acti
           ? undefined
           : refused('Cannot tell', halved.refused)
         : detailed(
-            `${formatProbability(halved.probability)}, ${describeChange(halved.probability / probability)}`,
+            formatProbability(halved.probability) +
+              (MOST_FALL_NAMED * halved.probability > probability
+                ? `, ${describeChange(halved.probability / probability)}`
+                : ''),
             describeInterval(halved.interval),
           ),
     ];

@@ -46,12 +46,7 @@ export class RunPage {
   readonly element = element(
     'main',
     'stack',
-    element(
-      'header',
-      '',
-      element('div', '', this.title, this.tools),
-      element('div', 'buttons', this.resume, this.control),
-    ),
+    element('header', '', this.title, element('div', 'buttons', this.resume, this.control), this.tools),
     this.progress.element,
     this.messages.element,
     this.result.element,

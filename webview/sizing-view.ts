@@ -1,4 +1,10 @@
-import { formatCount, formatMeasured, formatProbability, formatQuantity } from '../server/protocol/format';
+import {
+  formatCount,
+  formatMeasured,
+  formatProbability,
+  formatQuantity,
+  formatSize,
+} from '../server/protocol/format';
 import { describeCell, describeRatio, type Sizing } from '../server/protocol/sizing';
 import type { Actions } from './actions';
 import { changesView } from './changes-view';
@@ -61,7 +67,7 @@ function verdict(sizing: Sizing, running: boolean): Child[] {
 function sizes({ parameters, objective }: Sizing, { reveal }: Actions): Child {
   const rows = parameters.map(({ name, from, to, place, targets }) => [
     element('span', 'name', link(name, reveal && (() => reveal(place)), targets.join(' '))),
-    ...beforeAndAfter(from, to, (value) => formatQuantity(value, 6)),
+    ...beforeAndAfter(from, to, formatSize),
   ]);
   const { expression, from, to } = objective;
   const last = expression
@@ -77,9 +83,9 @@ function sizes({ parameters, objective }: Sizing, { reveal }: Actions): Child {
 function applying({ changes, generator, parameters, status }: Sizing, actions: Actions): Child {
   if (changes.length === 0) return false;
   const { apply, estimate, button } = actions;
-  if (generator) {
+  if (generator && !estimate) {
     const rows = parameters.flatMap(({ targets, from, to }) =>
-      from === to ? [] : targets.map((target) => [element('span', 'name', target), formatQuantity(to, 6)]),
+      from === to ? [] : targets.map((target) => [element('span', 'name', target), formatSize(to)]),
     );
     return section(
       'apply',
@@ -98,7 +104,9 @@ function applying({ changes, generator, parameters, status }: Sizing, actions: A
       'controls',
       apply && button?.(isMet ? 'Apply' : 'Apply unproven sizes', isMet ? 'primary' : 'secondary', apply),
       estimate && button?.('Estimate again', 'secondary', estimate),
-      (apply ?? estimate) && element('span', 'detail', 'Undo in the editor takes it back in one step.'),
+      !generator &&
+        (apply ?? estimate) &&
+        element('span', 'detail', 'Undo in the editor takes it back in one step.'),
     ),
   );
 }

@@ -4,7 +4,7 @@ import { netlistOf } from '../netlist/companion';
 import { Sources } from '../netlist/sources';
 import { evaluate } from '../netlist/value';
 import { isError } from '../protocol/diagnostic';
-import { formatCount, formatProbability, formatQuantity } from '../protocol/format';
+import { formatCount, formatProbability, formatQuantity, formatSize } from '../protocol/format';
 import type { RunOptions } from '../protocol/run';
 import { loadStudyFor } from '../runs/prepare';
 import { valueOf } from '../study/sizes/tunes';
@@ -86,8 +86,8 @@ function summarize({ variables, specs, corners, tunes, objective }: Checked): st
     ...table(
       tunes.map((tune) => [
         tune.name,
-        formatQuantity(valueOf(tune), 6),
-        `from ${formatQuantity(tune.low, 6)} to ${formatQuantity(tune.high, 6)}`,
+        formatSize(valueOf(tune)),
+        `from ${formatSize(tune.low)} to ${formatSize(tune.high)}`,
       ]),
     ),
     ...(objective ? [`To be least: ${objective.expression}`] : []),

@@ -1,4 +1,10 @@
-import { formatCount, formatMeasured, formatProbability, formatQuantity } from '../protocol/format';
+import {
+  formatCount,
+  formatMeasured,
+  formatProbability,
+  formatQuantity,
+  formatSize,
+} from '../protocol/format';
 import { signOffCells } from '../protocol/sign-off';
 import { describeCell, describeRatio, type Sizing } from '../protocol/sizing';
 import { shortPath, table } from './output';
@@ -23,7 +29,7 @@ export function summarizeSizing(sizing: Sizing): string[] {
     [`${shortPath(netlist)}: ${status.toUpperCase()} after ${formatCount(simulations)} simulations`, summary],
     table([
       ['', 'From', 'To', 'Change'],
-      ...parameters.map(({ name, from, to }) => changed(name, from, to, (value) => formatQuantity(value, 6))),
+      ...parameters.map(({ name, from, to }) => changed(name, from, to, formatSize)),
       changed(objective.expression ?? 'Failure rate', objective.from, objective.to, format),
     ]),
     rows.length > 0 ? ['Closing estimates, worst first', ...table(signOffCells(rows))] : [],

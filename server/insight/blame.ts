@@ -116,7 +116,7 @@ function firstFailed({ margins }: WeightedSample): number {
   return margins.findIndex((margin) => margin < 0);
 }
 
-function nearestOf(samples: WeightedSample[]): WeightedSample | undefined {
+export function nearestOf(samples: WeightedSample[]): WeightedSample | undefined {
   const radii = samples.map(({ point }) => norm(point));
   return samples[radii.reduce((best, radius, i) => (radius < radii[best] ? i : best), 0)];
 }

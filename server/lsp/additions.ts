@@ -37,5 +37,4 @@ export function asWorkspaceEdit({ uri, edits, isCompanion }: Addition): Workspac
   };
 }
 
-const HEADING =
-  '* SigmaLens reads these lines after the netlist of the same name, so an export does not erase them.';
+const HEADING = '* SigmaLens reads this after the netlist. An export leaves it alone.';

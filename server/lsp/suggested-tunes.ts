@@ -2,7 +2,7 @@
 import { assignmentsOf } from '../netlist/blocks';
 import type { Sources } from '../netlist/sources';
 import { isError } from '../protocol/diagnostic';
-import { spiceNumber } from '../protocol/format';
+import { formatSize, spiceNumber } from '../protocol/format';
 import type { Remedy } from '../protocol/guidance';
 import { mainValueField, mainValueKnob } from '../study/knobs';
 import { loadStudy } from '../study/load';
@@ -80,14 +80,14 @@ function forTransistors(group: Owner[], study: Study): Offer | undefined {
   const proposals = common.map(({ key, values: [value] }) => ({
     name: `${key}_${stemOf(group[0])}`,
     targets: [...new Set(group.map((owner) => targetOf(owner, key, study)))],
-    range: `${spiceNumber(value, 6)} ${spiceNumber(MOST_GROWTH * value, 6)} step=${spiceNumber(10 ** (Math.floor(Math.log10(value) + 1e-9) - 1))}`,
+    range: `${formatSize(value)} ${formatSize(MOST_GROWTH * value)} step=${formatSize(10 ** (Math.floor(Math.log10(value) + 1e-9) - 1))}`,
   }));
   const fixed = sizes.filter((size) => !common.includes(size));
   const factor = group
     .map((owner, i) => fixed.reduce((all, { values }) => all * values[i], sizeOf(owner, 'm') ?? 1))
     .reduce((a, b) => a + b);
   const area = (names: string[]): string =>
-    [...(factor === 1 ? [] : [spiceNumber(factor, 6)]), ...names].join('*');
+    [...(factor === 1 ? [] : [formatSize(factor)]), ...names].join('*');
   return { proposals, area: proposals.length > 0 ? area : undefined };
 }
 

@@ -107,3 +107,8 @@ export function formatSet(set: Record<string, number> = {}): string {
   const values = Object.entries(set).map(([name, value]) => `${name}=${formatQuantity(value, 6)}`);
   return values.length > 0 ? ` with ${values.join(', ')}` : '';
 }
+
+/** In full, as it is to be typed: a length in microns is 0.54, and not 540m. */
+export function formatSize(value: number): string {
+  return Math.abs(value) >= 0.01 && Math.abs(value) < 1 ? String(round(value, 10)) : spiceNumber(value, 10);
+}

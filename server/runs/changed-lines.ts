@@ -17,7 +17,7 @@ export function keepTexts(folder: string, { root, companion }: Netlist): void {
     isInLibrary ? [] : [inclusion.source],
   );
   let room = MOST_KEPT.all;
-  const kept = [...(companion ? [companion] : []), ...own].filter(
+  const kept = [root.source, ...(companion ? [companion] : []), ...own.slice(1)].filter(
     ({ text }) => text.length <= MOST_KEPT.file && (room -= text.length) >= 0,
   );
   writeJson(folder, FILES.texts, Object.fromEntries(kept.map(({ file, text }) => [file, text])));

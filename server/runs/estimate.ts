@@ -119,7 +119,7 @@ async function investigate(session: Session, insight: Insight): Promise<Partial<
   session.expected = session.facts.simulations + usualGuidance(session.plan);
   const isShown = options.waveforms ?? options.guidance !== false;
   const { simulations, ...shown } = isShown
-    ? await showFailure(session, insight.regions.at(0)?.nearest?.index)
+    ? await showFailure(session, insight.likeliest?.index)
     : { simulations: 0 };
   session.facts.simulations += simulations;
   insight.simulations += simulations;

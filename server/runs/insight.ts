@@ -3,6 +3,7 @@ import type { Sample, WeightedSample } from '../estimators/problem';
 import {
   explainCommonFailure,
   explainRegions,
+  nearestOf,
   rankVariables,
   type Blame,
   type ExplainedRegion,
@@ -89,6 +90,11 @@ export class Insight {
 
   get failsAtNominal(): boolean {
     return marginsOf(this.plan.specs, this.nominal, NOMINAL).some((margin) => margin < 0);
+  }
+
+  /** The failure to show. Where nearly all samples fail, no region tells them apart. */
+  get likeliest(): Sample | undefined {
+    return this.regions.at(0)?.nearest ?? nearestOf(this.evidence.failures.filter(({ index }) => index >= 0));
   }
 
   /** The rate that guidance aims for. */

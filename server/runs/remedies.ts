@@ -159,7 +159,7 @@ class Adviser {
     if (scaling.isOutOfReach(scale))
       return { refused: 'The ways to fail that this run found would then lie beyond the tolerances.' };
     const found = maySimulate ? await scaling.rateWith(scale) : undefined;
-    if (!found) return reweighted;
+    if (!found || variables.length === insight.plan.study.variables.length) return found ?? reweighted;
     // New samples see only the ways to fail that the run found. Those too rare for it may be all that is left.
     const [low, high] = found.interval;
     return { ...found, interval: [low, Math.max(high, insight.outcome.probability / GREATEST_FALL)] };

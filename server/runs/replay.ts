@@ -25,7 +25,9 @@ const VARIABLES_LISTED = 8;
 export function replaySample(folder: string, choice: SampleChoice, rawfile?: string): Replay {
   const { record, result, snapshot, samples } = openSamples(folder);
   const named =
-    choice === 'likeliest' && result?.kind === 'estimate' ? result.guidance.regions.at(0)?.sample : null;
+    choice === 'likeliest' && result?.kind === 'estimate'
+      ? (result.waveforms?.sample ?? result.guidance.regions.at(0)?.sample)
+      : null;
   const chosen = choose(samples, named ?? choice, snapshot);
   const { sample, normals, fails } = chosen;
   const values = snapshot.subjects.map((_, i) => (Number.isNaN(chosen.values[i]) ? null : chosen.values[i]));

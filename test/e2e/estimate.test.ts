@@ -165,6 +165,17 @@ describeWith([codeServer, chromium, ngspice], 'the .vsix in a real VS Code', () 
       await dialog.getByRole('button', { name: 'OK' }).click();
       await code.notification(`Wrote ${name}`).waitFor();
       expect(readFileSync(join(folder, name), 'utf8')).toMatch(content);
+      if (format !== 'HTML') return;
+      // code-server is a remote window, whose files the user's browser cannot reach.
+      await code.notification(`Wrote ${name}`).getByRole('button', { name: 'Open' }).click();
+      await eventually(async () => {
+        const texts = await Promise.all(
+          code.page.frames().map((frame) => frame.locator('body.report').allInnerTexts()),
+        );
+        expect(texts.join()).toMatch(/What to change[^]*Why it fails/);
+      });
+      await code.command('View: Close Editor');
+      await code.page.getByRole('tab', { name }).waitFor({ state: 'detached' });
     });
 
     it('marks the result stale after an unsaved edit, and after a change on disk', async () => {

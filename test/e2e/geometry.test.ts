@@ -76,6 +76,8 @@ describeWith([codeServer, chromium, ngspice], 'the bit-line example in a real VS
   it('extracts unsaved edits, and turns the drawing by keyboard', async () => {
     const [inOxide] = await selfCapacitance('Nominal capacitance', 0);
     await code.replaceLine('bit-line.qui', 'C bit-line.qui 1.5 0 0 0');
+    await code.panel.getByText('Stale: the geometry has changed').waitFor();
+    await code.page.locator('.statusbar').getByText('FastCap').waitFor();
     await code.command('SigmaLens: Extract Capacitance');
     await eventually(async () =>
       expect((await selfCapacitance('Nominal capacitance', 0))[0]).toBeCloseTo(inOxide / 2, 2),

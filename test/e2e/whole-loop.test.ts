@@ -86,7 +86,7 @@ describeWith([codeServer, chromium, ngspice, sharedCases], 'the whole loop in a 
 
   it('sizes it at both temperatures, through a reload, and lists what to type', async () => {
     await press('Size to pass');
-    await eventually(() => expect(companion()).toMatch(/\*@tune l_xm1: xm1.l xm2.l 500m 5 step/));
+    await eventually(() => expect(companion()).toMatch(/\*@tune l_xm1: xm1.l xm2.l 0.5 5 step=0.01/));
     await code.lensSaying('Size to pass').waitFor();
     await code.page.keyboard.press('Control+End');
     await code.page.keyboard.insertText('*@corner pvt: temp=-40,125\n');
@@ -100,15 +100,14 @@ describeWith([codeServer, chromium, ngspice, sharedCases], 'the whole loop in a 
     await code.lookAt('sizing');
   });
 
-  it('goes stale with a new export, and loses nothing', async () => {
-    const typed = [...(await text('.apply')).matchAll(/^(xm\d\.[wl])\s+([\d.]+)(m?)$/gm)];
+  it('knows the sizes in a new export, and loses nothing', async () => {
+    const typed = [...(await text('.apply')).matchAll(/^(xm\d\.[wl])\s+([\d.]+)$/gm)];
     expect(typed.length).toBeGreaterThan(1);
-    const sizes = Object.fromEntries(
-      typed.map(([, name, digits, milli]) => [name, Number(digits) / (milli ? 1000 : 1)]),
-    );
+    const sizes = Object.fromEntries(typed.map(([, name, digits]) => [name, Number(digits)]));
     const before = companion();
     writeFileSync(join(folder, 'buffer.spice'), bufferExport(sizes));
-    await code.panel.getByText('Stale: ').waitFor();
+    await code.panel.getByText('Applied to your netlist').waitFor();
+    await code.lensSaying('Stale: ').waitFor();
     expect(companion()).toBe(before);
   });
 
@@ -120,6 +119,7 @@ describeWith([codeServer, chromium, ngspice, sharedCases], 'the whole loop in a 
     );
     await code.command('Testing: Focus on Test Explorer View');
     await code.page.getByRole('treeitem', { name: /^buffer.spice \(Passed\)/ }).waitFor();
+    await code.page.keyboard.press('Control+J');
     await code.lookAt('sign-off');
   });
 

@@ -66,8 +66,9 @@ describe('the .vsix', () => {
 
   it('activates only for SPICE files, geometries and its own panel', () => {
     const ours =
-      /^(onLanguage:(spice.*|fastcap)|onWebviewPanel:sigmalens\..*|workspaceContains:\*\*\/\*\.\{cir,sp,spice,ckt\})$/;
+      /^(onLanguage:(spice.*|fastcap)|onWebviewPanel:sigmalens\..*|workspaceContains:\*\*\/\*\.(qui|\{cir,sp,spice,ckt\}))$/;
     expect(manifest.activationEvents.filter((event) => !ours.test(event))).toEqual([]);
+    expect(manifest.contributes.languages.flatMap(({ extensions }) => extensions)).not.toContain('.lst');
   });
 
   it('describes its settings, and says where it can run', () => {

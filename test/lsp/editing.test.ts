@@ -127,7 +127,7 @@ describe('lenses', () => {
     });
     client.open('a.cir');
     expect((await client.lenses('a.cir')).slice(2)).toMatchObject([
-      { range: { start: { line: 7 } }, command: { title: 'All corners', command: 'sigmalens.corners' } },
+      { range: { start: { line: 7 } }, command: { title: 'Sign off', command: 'sigmalens.corners' } },
     ]);
   });
 
@@ -144,6 +144,7 @@ describe('lenses', () => {
       distribution,
       lens(9, 'Estimate failure rate', client.uri('a.cir'), 'low'),
       distribution,
+      { command: { title: 'Sign off' }, range: { start: { line: 6 } } },
     ]);
   });
 

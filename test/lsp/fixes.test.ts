@@ -212,6 +212,17 @@ describeWith([ngspice], 'the first minute', () => {
     expect(await hints(client)).toEqual({});
   });
 
+  it('puts the blame after the name on a long line, where it is in view', async () => {
+    const client = await opened(
+      divider(SPEC).replace(/^rtop.*/m, '$& m=1 scale=1 dtemp=0 tc1=0 tc2=0 noisy=0'),
+    );
+    await client.run('a.cir').result();
+    const range = { start: { line: 2, character: 0 }, end: { line: 2, character: 99 } };
+    expect(await client.request('inlayHint', 'a.cir', { range })).toMatchObject([
+      { position: { character: 4 } },
+    ]);
+  });
+
   it.each(['estimate', 'nominal'] as const)(
     'marks a spec that fails at nominal, after a run of kind %s',
     async (kind) => {

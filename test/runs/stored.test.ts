@@ -67,7 +67,9 @@ describeWith([ngspice], 'a stored run', () => {
         readChecked(out).simulations -
         REFINED_SAMPLES -
         result.audit.samples.length +
-        result.guidance.simulations,
+        result.guidance.simulations -
+        // Those for the waveforms are no new samples.
+        2,
     );
     for (const [, fails, total, v1, v2] of rows.map((row) => row.split(',').map(Number))) {
       expect(total).toBeCloseTo(v1 + v2, 9);

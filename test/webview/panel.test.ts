@@ -208,7 +208,10 @@ describeWith([chromium], 'the panel', () => {
     const { page, text } = await open({
       netlist: markup,
       spec: markup,
-      notices: [{ code: 'any', message: markup }],
+      notices: [
+        { code: 'any', message: `Note: ${markup}` },
+        { code: 'any', message: markup },
+      ],
       failure: { kind: 'input', message: markup, diagnostics: [] },
       result: estimate({
         spec: markup,

@@ -87,3 +87,7 @@ describe('an array', () => {
     expect(describeYield(1000, estimate(noFailureSeen))).toMatch(/^At least 86.1% /);
   });
 });
+
+it('gives no yield from a bound that says nothing of it', () => {
+  expect(describeYield(1e9, noFailureSeen())).toMatch(/^The upper limit is too high to say/);
+});

@@ -24,6 +24,8 @@ const QUANTITIES: Record<string, string | undefined> = {
   '°': 'Phase (°)',
 };
 const MOST_MARKS = 4;
+/** Of the curves' height, above them. */
+const ROOM_FOR_LABEL = 0.15;
 
 export function wholeOf({ nominal, failing }: Sweep): Stretch {
   const ends = [nominal, failing].flatMap(({ x }) => (x.length > 0 ? [x[0], x.at(-1)!] : []));
@@ -60,6 +62,8 @@ export function waveformFigures(
           [-1, 0, 1].some((beside) => Number(data[i + beside]?.x) <= max),
       ),
     );
+    const range = valueRange(inView.map(({ y }) => Number(y)));
+    const labels = place === 0 ? Math.min(MOST_MARKS, failing.marks.length) : 0;
     return {
       heading: '',
       label: `${ANALYSES[analysis]} of ${own.map((s) => signals[s].name).join(', ')}, failing over nominal`,
@@ -67,7 +71,10 @@ export function waveformFigures(
       wide: true,
       datasets,
       x,
-      y: linearAxis(QUANTITIES[unit] ?? unit, palette, valueRange(inView.map(({ y }) => Number(y)))),
+      y: linearAxis(QUANTITIES[unit] ?? unit, palette, {
+        ...range,
+        max: range.max + labels * ROOM_FOR_LABEL * (range.max - range.min),
+      }),
       marks: marksOf(failing, place === 0 ? unit : undefined, stretch, palette),
       onZoom,
       describe: (point, dataset) =>

@@ -1,7 +1,7 @@
 import { errorAt } from '../../protocol/diagnostic';
 import type { Warning } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
-import { formatProbability, formatQuantity } from '../../protocol/format';
+import { formatProbability, formatSize } from '../../protocol/format';
 import { describeCell, type Sizing } from '../../protocol/sizing';
 import type { Plan } from '../prepare';
 import { netlistWarnings, worstFirst } from '../result';
@@ -114,7 +114,7 @@ function adviceOn(parameters: Sizing['parameters'], { idle, status }: Findings):
         { code: 'idle-tune', message: `Near these sizes, ${name} changes no spec's measurement.`, place },
       ];
     if (to !== low && to !== high) return [];
-    const message = `${name} is at the ${to === low ? 'low' : 'high'} end of its range, ${formatQuantity(to, 6)}. A wider range may ${status === 'met' ? 'give a better design' : 'meet the specs'}.`;
+    const message = `${name} is at the ${to === low ? 'low' : 'high'} end of its range, ${formatSize(to)}. A wider range may ${status === 'met' ? 'give a better design' : 'meet the specs'}.`;
     return [{ code: 'end-of-range', message, place }];
   });
 }
