@@ -89,5 +89,5 @@ describe('an array', () => {
 });
 
 it('gives no yield from a bound that says nothing of it', () => {
-  expect(describeYield(1e9, noFailureSeen())).toMatch(/^The upper limit is too high to say/);
+  expect(describeYield(1e9, estimate(noFailureSeen))).toMatch(/^The upper limit is too high to say/);
 });
