@@ -193,7 +193,9 @@ storedRunCommand('replay', 'print one sample as a stand-alone netlist')
       readSampleChoice,
     ),
   )
-  .option('--raw <file>', 'have the netlist write its waveforms to this rawfile when ngspice runs it')
+  .option('--raw <file>', 'simulate it, and write its waveforms to this rawfile')
+  .option('--ngspice <path>', 'for --raw: the ngspice executable')
+  .option('--allow-shell', 'for --raw: let its commands run programs and write files')
   .action(exitingWith(replay));
 
 storedRunCommand('report', 'export a run')

@@ -1,16 +1,25 @@
 import type { SampleChoice } from '../protocol/result';
+import type { RunOptions } from '../protocol/run';
+import { writeRawfile } from '../runs/rawfile';
 import { replaySample } from '../runs/replay';
 import { wholeNumber } from '../study/options';
 import { EXIT } from './exit-status';
-import { printJson } from './output';
+import { printJson, printLines } from './output';
 
-export function replay(
+export async function replay(
   run: string,
-  { sample = 'likeliest', raw, json }: { sample?: SampleChoice; raw?: string; json?: boolean },
-): number {
-  const replayed = replaySample(run, sample, raw);
+  options: Pick<RunOptions, 'ngspice' | 'allowShell'> & {
+    sample?: SampleChoice;
+    raw?: string;
+    json?: boolean;
+  },
+): Promise<number> {
+  const { sample = 'likeliest', raw, json, ...how } = options;
+  const replayed = replaySample(run, sample);
+  if (raw !== undefined) await writeRawfile(run, replayed.netlist, raw, how);
   if (json) printJson(replayed);
-  else process.stdout.write(replayed.netlist);
+  else if (raw === undefined) process.stdout.write(replayed.netlist);
+  else printLines([`Wrote sample ${replayed.sample} to ${raw}`]);
   return EXIT.done;
 }
 

@@ -62,6 +62,7 @@ export class Scaling {
     target: number,
     maySimulate: boolean,
   ): Promise<NeededScale | undefined> {
+    if (this.planes.length === 0) return undefined;
     let model: Model = { planes: this.planes, correction: 1 };
     let factor = this.solve(model, variables, target);
     for (let round = 0; factor !== undefined; round++) {

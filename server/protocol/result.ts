@@ -17,8 +17,6 @@ export interface CornerTable {
   simulations: number;
   /** For the means and sigmas. */
   sharedSimulations?: number;
-  /** By the name of each part within the table's folder: all that it took of the budget. */
-  spent?: Record<string, number>;
   status: 'done' | 'cancelled';
   warnings?: Warning[];
 }

@@ -1,9 +1,9 @@
-import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { RunRecord } from '../protocol/result';
 import { keepTexts } from './changed-lines';
 import type { Plan } from './prepare';
-import { FILES, writeJson } from './store';
+import { FILES, SHARED_SAMPLE, writeJson } from './store';
 
 /** Marks a folder as a run's that is under way. A run that was there moves to `previous/`, unless it is being resumed. */
 export function beginRecord(
@@ -33,9 +33,11 @@ function setAside(folder: string): void {
     FILES.texts,
     FILES.name,
   ].filter((name) => existsSync(join(folder, name)));
+  // A table's shared samples would pass for those of the next.
+  const shared = readdirSync(folder).filter((name) => SHARED_SAMPLE.test(name));
   if (present.length === 0) return;
   const previous = join(folder, 'previous');
   mkdirSync(previous, { recursive: true });
   rmSync(join(previous, FILES.result), { force: true });
-  for (const name of present) renameSync(join(folder, name), join(previous, name));
+  for (const name of [...present, ...shared]) renameSync(join(folder, name), join(previous, name));
 }

@@ -21,8 +21,8 @@ export interface Replay {
 
 const VARIABLES_LISTED = 8;
 
-/** One of a run's samples as a netlist that plain ngspice runs to the same measurement. Run so, it writes any `rawfile`. */
-export function replaySample(folder: string, choice: SampleChoice, rawfile?: string): Replay {
+/** One of a run's samples as a netlist that plain ngspice runs to the same measurement. */
+export function replaySample(folder: string, choice: SampleChoice): Replay {
   const { record, result, snapshot, samples } = openSamples(folder);
   const named =
     choice === 'likeliest' && result?.kind === 'estimate'
@@ -61,39 +61,13 @@ export function replaySample(folder: string, choice: SampleChoice, rawfile?: str
       .map((line) => `.${line}`),
     render(snapshot.lines.slice(1), chosen.deviations),
   ].join('\n');
-  const commands = [
-    ...snapshot.commands,
-    ...(rawfile === undefined ? [] : [writing(rawfile)]),
-    'if $?batchmode',
-    'quit',
-    'end',
-    ...(snapshot.plots ?? []),
-  ];
+  const commands = [...snapshot.commands, 'if $?batchmode', 'quit', 'end', ...(snapshot.plots ?? [])];
   return {
     sample,
     fails,
     netlist: withCommands(circuit, commands),
     values: Object.fromEntries(snapshot.subjects.map(({ name }, i) => [name, values[i]])),
   };
-}
-
-/** Every analysis, in one file. */
-function writing(rawfile: string): string {
-  if (!/^[\w./-]+$/.test(rawfile))
-    throw new InputError(
-      `ngspice cannot be told to write "${rawfile}". Use only letters, digits and . / _ - in its name.`,
-    );
-  return [
-    'unset appendwrite',
-    'foreach sigmalens_plot $plots',
-    'setplot $sigmalens_plot',
-    'strcmp sigmalens_order $sigmalens_plot const',
-    'if $sigmalens_order ne 0',
-    `write ${rawfile}`,
-    'set appendwrite',
-    'end',
-    'end',
-  ].join('\n');
 }
 
 function isHarmless(option: string): boolean {

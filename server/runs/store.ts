@@ -28,6 +28,8 @@ export const FILES = {
   name: 'name.txt',
   lock: 'lock',
 };
+/** A table has one for each corner. */
+export const SHARED_SAMPLE = /^bulk-\d+\.json$/;
 const RUNS = '.sigmalens';
 const FORMAT = 1;
 

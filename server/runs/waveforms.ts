@@ -45,7 +45,11 @@ export async function showFailure(session: Session, sample: number | undefined):
     ...compared(nominal.captured, failed.captured, signals, plan.design),
   };
   const isEmpty = !waveforms || waveforms.sweeps.length + waveforms.moved.length === 0;
-  return { measurements, waveforms: isEmpty ? undefined : waveforms, simulations: samples.length };
+  return {
+    ...(measurements.length > 0 && { measurements }),
+    ...(!isEmpty && { waveforms }),
+    simulations: samples.length,
+  };
 }
 
 function compared(
@@ -78,7 +82,7 @@ function compared(
         failing: other ? thinned(other, design) : { x: [], y: [], marks: [] },
       };
     });
-  return { sweeps, moved: showsRest ? movedMost(atRest[0], atRest[1]!, signals) : [] };
+  return { sweeps, moved: showsRest ? movedMost(atRest[0], atRest[1], signals) : [] };
 }
 
 function thinned({ analysis, x, y, marks }: Captured, design: Design): Traces {

@@ -12,10 +12,11 @@ import { waysOf, type Way } from '../study/ways';
 import { outputOf, withBench, type Bench, type SimulatorHooks } from './bench';
 import { Capture, type Captured } from './capture';
 import { cannotBeLive, check, compareAtNominal, judgeTimeout, type Checked } from './checks';
-import { logOf } from './complaints';
-import type { Deck } from './decks/lines';
+import { lastWords, logOf } from './complaints';
+import { render, type Deck } from './decks/lines';
+import { untouchedDeck } from './decks/written';
 import { chooseEngine } from './engines/engine';
-import { judge, judgeNominal, type Judgement } from './judge';
+import { judge, judgeNominal, NOMINAL_SECONDS, type Judgement } from './judge';
 import { afterLeak, asWritten } from './notices';
 import { ranToItsEnd } from './readings';
 import { rejection } from './rejection';
@@ -23,6 +24,7 @@ import { Sampler } from './sampler';
 import type { Script } from './script';
 import { suspectOfLeak, suspectOfReading } from './suspects';
 import { findTraitsAlone, objectionToLive } from './traits';
+import { sampleDeck, texts } from './workloads';
 
 /** A sample whose values were not plain ngspice's. */
 export interface Dispute {
@@ -189,6 +191,28 @@ export function simulateNominal(
     const difference = await compareAtNominal(bench, judged);
     await bench.pool.close();
     return { values: judged.values, log, info: bench.info, warnings: difference ? [difference] : [] };
+  });
+}
+
+/** Runs the netlist as it stands, and has ngspice write all its analyses to one file. Gives ngspice's last words. */
+export function simulateToRawfile(design: Design, options: RunOptions, file: string): Promise<string> {
+  return withBench(design, [], options, { notify: () => undefined }, async (bench) => {
+    const script = bench.script({ form: 'judge' });
+    const writing = [
+      'set appendwrite',
+      'foreach sigmalens_plot $plots',
+      'setplot $sigmalens_plot',
+      'strcmp sigmalens_order $sigmalens_plot const',
+      'if $sigmalens_order ne 0',
+      `write '${file.replaceAll('\\', '/')}'`,
+      'end',
+      'end',
+    ];
+    const commands = [...script.commands, ...writing];
+    const text = sampleDeck(render(untouchedDeck(design), NOMINAL), { ...script, commands }, true);
+    const [outcome] = await bench.pool.runEach([text], texts(true, NOMINAL_SECONDS));
+    await bench.pool.close();
+    return lastWords(outputOf(outcome));
   });
 }
 

@@ -27,8 +27,8 @@ export interface Signals {
 
 const MOST = { traced: 16, nodes: 300, devices: 300 };
 const CURRENTS: Record<string, string | undefined> = { m: 'id', q: 'ic', d: 'id', j: 'id', r: 'i', n: 'ids' };
-/** ngspice would read any other name as a command. */
-const SAFE = /^[^`$"'\\!;{}\s]+$/;
+/** ngspice might read any other name as a command or a redirection. */
+const SAFE = /^([\w/.:#+[\]-]|<\d+>)+$/;
 
 export function signalsFor(design: Design, subjects: Subject[]): Signals {
   const { circuit, testbench, netlist } = design;

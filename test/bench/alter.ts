@@ -13,7 +13,7 @@ const FILES = [
 ];
 
 run(async () => {
-  const table = new Table('alter', ['Circuit', 'Variables', 'Altering', 'Loading', 'Chosen'], 'docs/runs.md');
+  const table = new Table('alter', ['Circuit', 'Variables', 'Altering', 'Loading', 'Chosen']);
   for (const file of FILES.filter((name) => existsSync(name) && isWanted(name))) {
     const { design, specs, options, study } = prepare({ file: resolve(file), options: { jobs: 1 } });
     const open = (earlier?) => openSimulator(design, specs, options, { notify() {} }, earlier);

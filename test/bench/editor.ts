@@ -11,7 +11,6 @@ import { startServer } from '../lsp/server';
 import { run, Table } from './table';
 
 const SKY130 = resolve('../shared/cases/sky130_mirror.cir');
-const PAGE = 'docs/editor.md';
 
 const quantile = (values: number[], share: number) =>
   values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
@@ -83,11 +82,13 @@ function heldBy(file: string, text: string) {
 }
 
 run(async () => {
-  const table = new Table(
-    'editor',
-    ['Netlist', 'Opening', 'Keystroke, median', 'Keystroke, 95%', 'Memory held'],
-    PAGE,
-  );
+  const table = new Table('editor', [
+    'Netlist',
+    'Opening',
+    'Keystroke, median',
+    'Keystroke, 95%',
+    'Memory held',
+  ]);
   const measure = async (name: string, file: string, text: string, keystrokes: number) => {
     const { opening, typing } = await delays(file, text, keystrokes);
     const figures = [opening, quantile(typing, 0.5), quantile(typing, 0.95), heldBy(file, text)];

@@ -16,7 +16,6 @@ const CASES = ['divider', 'sram_read', 'sram_column', 'sky130_mirror', 'gf180_mi
   (name) => `../shared/cases/${name}.cir`,
 );
 const WHOLE_RUN = 3000;
-const PAGE = 'docs/runs.md';
 
 function ngspice(circuit: string, commands: string[]) {
   writeFileSync(join(scratch, 'deck.cir'), withCommands(circuit, ['set num_threads=1', ...commands, 'quit']));
@@ -127,13 +126,13 @@ run(async () => {
     'Speed over new process',
     'Speed over `reset`',
   ];
-  const speeds = new Table('speed', ['Circuit', 'By', ...columns], PAGE);
+  const speeds = new Table('speed', ['Circuit', 'By', ...columns]);
   cores('0');
   for (const file of files) await compare(speeds, file);
   speeds.finish();
 
   cores('0,1');
-  const scaling = new Table('scaling', ['Measure', 'Value'], PAGE);
+  const scaling = new Table('scaling', ['Measure', 'Value']);
   for (const file of files.filter((name) => name.includes('sram'))) {
     const [one, two] = [await openCase(file, 1), await openCase(file, 2)];
     const count = Math.ceil(1500 / (await one.perSample(20)));

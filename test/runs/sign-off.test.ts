@@ -19,7 +19,7 @@ async function signOff(file: string, ...args: (string | number)[]) {
 
 describeWith([ngspice], 'sign-off', () => {
   it('gives each spec at each corner its bulk, an interval that holds its rate, and its verdict', async () => {
-    const file = writeNetlist(outputs(...SPECS, '*@corner <c>|: shift=0, 3'));
+    const file = writeNetlist(outputs(...SPECS, '*@corner <c>|: shift=0, 3', '*@estimate spec=second'));
     const [junit, markdown] = ['a.xml', 'a.md'].map((name) => join(newFolder(), name));
     const { rows, exitCode, simulations } = await signOff(file, '--junit', junit, '--markdown', markdown);
     expect([exitCode, rows.length]).toEqual([1, 4]);

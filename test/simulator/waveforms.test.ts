@@ -1,6 +1,5 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { execa } from 'execa';
 import { expect, it } from 'vitest';
 import { thinnedPlaces } from '../../server/stats/thinning';
 import { unitOf } from '../../server/study/units';
@@ -76,16 +75,15 @@ describeWith([ngspice], 'a failure beside nominal', () => {
       plot v(in) \`touch pwned\`\n.endc\n*@fail half > 0.75u`);
     const folder = newFolder();
     const { waveforms } = await estimate(file, '--out', folder);
-    const { stdout } = await sigmalens(['replay', folder, '--raw', 'failing.raw']);
+    const { stdout } = await sigmalens(['replay', folder]);
     expect(stdout).toMatch(new RegExp(`^Sample ${waveforms.sample} [^]*\\nplot v\\("/out"\\)\\n.endc`));
-    writeFileSync(join(folder, 'failing.cir'), stdout);
-    await execa('ngspice', ['-b', 'failing.cir'], { cwd: folder });
+    await sigmalens(['replay', folder, '--raw', 'a $b.raw'], { cwd: folder });
     expect(
-      readFileSync(join(folder, 'failing.raw'), 'latin1')
+      readFileSync(join(folder, 'a $b.raw'), 'latin1')
         .match(/(?<=Plotname: ).*/g)
         .sort(),
     ).toEqual(['Operating Point', 'Transient Analysis']);
-    expect((await sigmalens(['replay', folder, '--raw', 'a;b'])).exitCode).toBe(2);
+    expect((await sigmalens(['replay', folder, '--raw', join(folder, 'no/such.raw')])).exitCode).toBe(2);
   });
 });
 

@@ -1,11 +1,11 @@
 // Each spec at each corner.
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Sources } from '../../netlist/sources';
 import type { Estimate } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
 import { formatCount } from '../../protocol/format';
-import { isOpen, type CornerTable } from '../../protocol/result';
+import { isOpen, type CornerTable, type StoredRun } from '../../protocol/result';
 import type { RunOptions } from '../../protocol/run';
 import { describeCell } from '../../protocol/sizing';
 import { sum } from '../../stats/summary';
@@ -18,7 +18,7 @@ import { cornersIn, prepare, type Plan } from '../prepare';
 import { beginRecord } from '../record';
 import { worstFirst } from '../result';
 import type { Finished, RunHooks } from '../session';
-import { createRunFolder, FILES, openRun, writeJson } from '../store';
+import { createRunFolder, FILES, openRun, SHARED_SAMPLE, writeJson } from '../store';
 import { sampleBulk, SHARED_SIMULATIONS, type SharedSample } from './bulk';
 import { partOf } from './joint';
 
@@ -33,13 +33,14 @@ export async function runTable(
 ): Promise<Finished<CornerTable>> {
   const { study, options, edition } = plan;
   // Every corner is read before any is simulated, so that a fault in the last is not found an hour in.
-  const corners = cornersIn(plan).map((corner) =>
-    prepare(
-      { file: study.file, options: { ...options, corner, resume: false, until: 'error' } },
-      sources,
-      edition,
-    ),
-  );
+  const corners = cornersIn(plan).map((corner) => {
+    const own = { ...options, corner, resume: false, until: 'error' as const };
+    const read = prepare({ file: study.file, options: own }, sources, edition);
+    return {
+      ...read,
+      specs: read.study.specs.filter(({ name }) => plan.specs.some((spec) => spec.name === name)),
+    };
+  });
   const count = sum(corners.map(({ specs }) => specs.length));
   if (options.maxSims < LEAST_SIMULATIONS_EACH * count) {
     throw new InputError(
@@ -84,11 +85,15 @@ class TableRun {
     this.goesFurther =
       before !== undefined && (options.maxSims > before.maxSims || options.relError < before.relError);
     this.rowCount = this.rowsToRun = sum(corners.map(({ specs }) => specs.length));
-    const earlier = this.goesFurther && resumed?.result?.kind === 'corners' ? resumed.result : undefined;
-    if (earlier?.status !== 'done') return;
-    this.rowsToRun = earlier.rows.filter((row) => this.goesOn(row)).length;
-    for (const [run, count] of Object.entries(earlier.spent ?? {})) this.spent.set(run, count);
-    for (const row of earlier.rows) this.spent.set(row.run, row.simulations + row.guidance.simulations);
+    if (!resumed) return;
+    // What is stored has been spent, whichever row comes first.
+    for (const run of readdirSync(folder)) {
+      const { kept } = this.storedIn(run);
+      if (kept) this.spent.set(run, kept.simulations + kept.guidance.simulations);
+      else if (SHARED_SAMPLE.test(run)) this.spent.set(run, SHARED_SIMULATIONS);
+    }
+    if (this.goesFurther && resumed.result?.kind === 'corners' && resumed.result.status === 'done')
+      this.rowsToRun = resumed.result.rows.filter((row) => this.goesOn(row)).length;
   }
 
   async fill(): Promise<CornerTable> {
@@ -162,11 +167,7 @@ class TableRun {
     if (this.hooks.signal?.aborted) return undefined;
     this.tried.add(run);
     const out = join(this.folder, run);
-    const resumed = plan.resumed && existsSync(join(out, FILES.record)) ? openRun(out) : undefined;
-    const kept =
-      resumed?.result?.kind === 'estimate' && resumed.result.status !== 'cancelled'
-        ? resumed.result
-        : undefined;
+    const { resumed, kept } = this.storedIn(run);
     let result = kept;
     if (!kept || (this.goesFurther && specs.length === 1 && this.goesOn(kept))) {
       const before = this.spent.get(run) ?? 0;
@@ -194,6 +195,20 @@ class TableRun {
     this.spent.set(run, result!.simulations + result!.guidance.simulations);
     this.simulations += result!.simulations;
     return result;
+  }
+
+  /** `kept` is the result of an estimate that has ended. */
+  private storedIn(run: string): { resumed?: StoredRun; kept?: Estimate } {
+    const { resumed: table } = this.plan;
+    const out = join(this.folder, run);
+    const resumed = table && existsSync(join(out, FILES.record)) ? openRun(out) : undefined;
+    // A folder that was named for an earlier table still holds that one's rows.
+    if (!resumed || resumed.record.started < table!.record.started) return {};
+    const { result } = resumed;
+    return {
+      resumed,
+      kept: result?.kind === 'estimate' && result.status !== 'cancelled' ? result : undefined,
+    };
   }
 
   private optionsFor(corner: Plan, specs: Spec[], out: string, maxSims: number): RunOptions {
@@ -224,7 +239,6 @@ class TableRun {
       rows: this.rows.toSorted(worstFirst),
       simulations,
       sharedSimulations: this.shared,
-      spent: Object.fromEntries(this.spent),
       status,
       warnings: open > 0 ? [{ code: 'open-rows', message }] : [],
     };

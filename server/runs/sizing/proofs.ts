@@ -70,7 +70,11 @@ export class Proofs {
     const isSame = (['set', 'seed', 'until'] as const).every((name) =>
       isDeepStrictEqual(stored[name], options[name]),
     );
-    return isSame && stored.maxSims <= options.maxSims ? run : undefined;
+    return isSame &&
+      run.record.started >= this.plan.resumed.record.started &&
+      stored.maxSims <= options.maxSims
+      ? run
+      : undefined;
   }
 }
 
