@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { noImportCircles } from './scripts/no-import-circles.mjs';
 
 // What each part of the server may import of the others. Data flows one way, so this has no cycle.
 const mayImport = {
@@ -59,7 +60,9 @@ export default defineConfig(
     files: ['{server,extension,webview}/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { local: { rules: { 'no-import-circles': noImportCircles } } },
     rules: {
+      'local/no-import-circles': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },

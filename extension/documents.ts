@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Place } from '../server/protocol/diagnostic';
-import { isFastCap } from '../server/protocol/fastcap';
+import { isFastCap } from '../server/protocol/list-files';
 import { GEOMETRY_LANGUAGE_ID, LANGUAGE_ID, type Addition } from '../server/protocol/messages';
 
 export const NETLIST_FILES = '**/*.{cir,sp,spice,net,ckt,lib,inc,sigma}';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { METHODS, type Method } from '../server/protocol/run';
+import { METHODS, type Method } from '../server/protocol/options';
 
 const SUITS: Record<Method, string> = {
   auto: 'Recommended. Finds the ways to fail, and samples around them.',

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { RunOptions } from '../server/protocol/run';
+import type { RunOptions } from '../server/protocol/options';
 
 /** Only what the user has set: a setting's default must not override the netlist's `*@estimate`. */
 export function optionsFromSettings(netlist: vscode.Uri | undefined): Partial<RunOptions> {

@@ -15,7 +15,7 @@ const forNode = await build({
   entryPoints: {
     library: 'server/library/index.ts',
     cli: 'server/cli/main.ts',
-    'run-process': 'server/runs/process-main.ts',
+    'run-process': 'server/runs/process/main.ts',
     'embedded-ngspice': 'server/simulator/engines/embedded-main.ts',
     'extraction-worker': 'server/extraction/worker-main.ts',
     'language-server': 'server/lsp/main.ts',

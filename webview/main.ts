@@ -1,7 +1,7 @@
 // The panel's entry point, and the only file here that talks to VS Code.
 import type { FromPanel, PanelState, ToPanel } from '../server/protocol/messages';
-import { ComparisonPage } from './comparison-page';
-import { RunPage } from './run-page';
+import { ComparisonPage } from './pages/comparison-page';
+import { RunPage } from './pages/run-page';
 
 const vscode = acquireVsCodeApi<PanelState>();
 const send = (message: FromPanel): void => vscode.postMessage(message);

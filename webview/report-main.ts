@@ -1,7 +1,7 @@
 // The entry point of an exported report, which carries its run as JSON.
 import type { ReportData } from '../server/protocol/messages';
 import { element } from './dom';
-import { ResultView } from './result-view';
+import { ResultView } from './results/result-view';
 import { describeSubject, describeTime, fileName } from './wording';
 
 const { record, result, name } = JSON.parse(document.getElementById('run')?.textContent ?? '') as ReportData;

@@ -5,7 +5,7 @@ import { Sources } from '../netlist/sources';
 import { evaluate } from '../netlist/value';
 import { isError } from '../protocol/diagnostic';
 import { formatCount, formatProbability, formatQuantity, formatSize } from '../protocol/format';
-import type { RunOptions } from '../protocol/run';
+import type { RunOptions } from '../protocol/options';
 import { loadStudyFor } from '../runs/prepare';
 import { valueOf } from '../study/sizes/tunes';
 import type { Study } from '../study/study';

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { describeCheckup } from '../protocol/doctor';
 import { InputError } from '../protocol/failure';
 import { fullPath } from '../protocol/paths';
-import type { RunOptions } from '../protocol/run';
+import type { RunOptions } from '../protocol/options';
 import { examine } from '../runs/doctor';
 import { EXIT } from './exit-status';
 import { printJson, printLines } from './output';

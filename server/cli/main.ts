@@ -2,7 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { toFailure } from '../protocol/failure';
-import { METHODS, SIMULATORS, type RunOptions } from '../protocol/run';
+import { METHODS, SIMULATORS, type RunOptions } from '../protocol/options';
 import {
   DEFAULT_OPTIONS,
   DEFAULT_SAMPLES,

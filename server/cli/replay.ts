@@ -1,7 +1,7 @@
+import type { RunOptions } from '../protocol/options';
 import type { SampleChoice } from '../protocol/result';
-import type { RunOptions } from '../protocol/run';
-import { writeRawfile } from '../runs/rawfile';
-import { replaySample } from '../runs/replay';
+import { writeRawfile } from '../runs/exports/rawfile';
+import { replaySample } from '../runs/exports/replay';
 import { wholeNumber } from '../study/options';
 import { EXIT } from './exit-status';
 import { printJson, printLines } from './output';

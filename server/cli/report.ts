@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
-import { writeCsv } from '../runs/csv';
-import { writeReport } from '../runs/report';
+import { writeCsv } from '../runs/exports/csv';
+import { writeReport } from '../runs/exports/report';
 import { writeSignOff } from '../runs/sign-off/files';
 import { EXIT } from './exit-status';
 import { printJson, printLines, shortPath } from './output';

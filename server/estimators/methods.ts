@@ -1,4 +1,4 @@
-import type { Method } from '../protocol/run';
+import type { Method } from '../protocol/options';
 import { auto } from './auto/auto';
 import { monteCarlo } from './mc';
 import { adaptiveSampling } from './papers/ais';

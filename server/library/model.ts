@@ -1,5 +1,5 @@
 // What the library asks of its callers' functions and options.
-import { DEFAULT_TARGETS, METHODS, type Method } from '../protocol/run';
+import { DEFAULT_TARGETS, METHODS, type Method } from '../protocol/options';
 
 /** How far a point is from failing, or one such number for each limit. Negative fails, and so does NaN. */
 export type Margin = number | ArrayLike<number>;

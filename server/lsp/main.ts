@@ -20,23 +20,23 @@ import {
   type InitializationOptions,
   type ServerNotifications,
 } from '../protocol/messages';
-import { changedLines } from '../runs/changed-lines';
-import { writeCsv } from '../runs/csv';
-import { holderOf } from '../runs/lock';
-import { replaySample } from '../runs/replay';
-import { writeReport } from '../runs/report';
-import { deleteRun, fingerprint, nameRun } from '../runs/store';
-import { additionTo } from './additions';
-import { diagnosticsByUri } from './diagnostics';
-import { DiskWatcher } from './disk-watcher';
-import { EDITING_CAPABILITIES, serveEditing } from './editing';
-import { History } from './history';
-import { hasAnnotation, specLists, type OpenNetlist } from './open-netlist';
-import { DiagnosticPublisher } from './publisher';
-import { Runs } from './runs';
-import { specAddition, specOffers } from './suggested-specs';
-import { suggestTunes } from './suggested-tunes';
-import { Workspace } from './workspace';
+import { writeCsv } from '../runs/exports/csv';
+import { replaySample } from '../runs/exports/replay';
+import { writeReport } from '../runs/exports/report';
+import { changedLines } from '../runs/folder/changed-lines';
+import { holderOf } from '../runs/folder/lock';
+import { deleteRun, fingerprint, nameRun } from '../runs/folder/store';
+import { DiskWatcher } from './documents/disk-watcher';
+import { hasAnnotation, specLists, type OpenNetlist } from './documents/open-netlist';
+import { Workspace } from './documents/workspace';
+import { diagnosticsByUri } from './editing/diagnostics';
+import { EDITING_CAPABILITIES, serveEditing } from './editing/editing';
+import { DiagnosticPublisher } from './editing/publisher';
+import { additionTo } from './fixes/additions';
+import { specAddition, specOffers } from './fixes/suggested-specs';
+import { suggestTunes } from './fixes/suggested-tunes';
+import { History } from './run-tracking/history';
+import { Runs } from './run-tracking/live-runs';
 
 /** Telling whether runs are stale reads every file of theirs, so it waits for a pause in typing. */
 const REFRESH_DELAY_MS = 250;

@@ -1,6 +1,7 @@
 // From the text of a value to a `Value`, in which all that is constant has been worked out.
 import { ATTO } from '../protocol/numbers';
-import { expressionOf, placeOfDefinition, type Definition } from './blocks';
+import { expressionOf, placeOfDefinition, type Definition, type Macro } from './blocks';
+import type { Context } from './context';
 import type { Call, Expression, Probe } from './expression';
 import {
   ARITHMETIC,
@@ -13,8 +14,17 @@ import {
 import { UNREAD } from './lenient';
 import { LIMITS } from './limits';
 import { LimitExceeded, NetlistProblem } from './problems';
-import type { Scope } from './scope';
 import { operate, sizeOf, type Draw, type Mention, type Site, type Value } from './value';
+
+/** What folding asks of the scope in which a text stands. */
+interface Scope {
+  path: string;
+  context: Context;
+  lookUp(name: string, frame: Frame, at: number): Value | undefined;
+  defines(name: string): boolean;
+  visibleNames(): string[];
+  findFunction(name: string): Macro | undefined;
+}
 
 /** How one written value is resolved. */
 export interface Use {

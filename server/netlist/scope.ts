@@ -9,37 +9,18 @@ import {
   type Definition,
   type Macro,
 } from './blocks';
+import type { Context } from './context';
 import { ASSUMED_EDITION, type Edition } from './edition';
 import { callsAny } from './expression';
 import { expand, frameOf, type Frame, type Use } from './folding';
 import { ARITHMETIC, RANDOM_FUNCTIONS } from './functions';
 import { NetlistProblem, type Problems } from './problems';
 import type { Statement } from './statements';
-import type { Token } from './tokens';
 import { evaluate, drawsOf, isDeferred, type Value } from './value';
 
-/** What all the scopes of one circuit share. */
-export interface ScopeContext {
-  problems: Problems;
-  hspice: boolean;
-  /** How the ngspice at hand reads. Asking marks the circuit as depending on the answer. */
-  reads(feature: keyof Edition): boolean;
-  /** Throws a problem that is sure to stop ngspice too. Any other leaves the line to ngspice. */
-  object(problem: NetlistProblem): void;
-  /** Notes that only ngspice can tell what a line means. */
-  doubt(problem: NetlistProblem): void;
-  /** Those of `.if` lines, through which a draw may act alone. */
-  varyingConditions: Value[];
-  /** PSpice's or LTspice's syntax is translated. */
-  translates: boolean;
-  /** Refuses a line that is in use and that ngspice would misread. */
-  screen(statement: Statement): void;
-  /** The same for those of its tokens that are values. */
-  screenValues(statement: Statement, values: Token[]): void;
+export interface ScopeContext extends Context {
   /** The last word on a parameter's value, by `param:NAME` at the top and `PATH.NAME` below. */
   adjust(parameter: string, value: Value, owner: Scope): Value;
-  /** Definitions being written out, one inside the other. */
-  depth: number;
 }
 
 /** The parameters of the top level or of one instance, resolved on demand by ngspice's rules. */
@@ -133,7 +114,8 @@ export class Scope {
   }
 
   lookUp(name: string, frame: Frame, at = 0): Value | undefined {
-    const owner = this.ownerOf(name, frame.home);
+    // Folding hands back the scope that it was given.
+    const owner = this.ownerOf(name, frame.home as Scope);
     if (!owner) return undefined;
     const known = owner.values.get(name);
     if (known !== undefined) return known;

@@ -7,7 +7,8 @@ import type { Failure } from './failure';
 import type { Remedy } from './guidance';
 import type { Layout } from './layout';
 import type { RunRecord, RunResult, SampleChoice, StoredRun } from './result';
-import type { ExtractionRequest, Progress, RunEvent, RunOptions, RunRequest } from './run';
+import type { RunOptions } from './options';
+import type { ExtractionRequest, Progress, RunEvent, RunRequest } from './run';
 import type { LineChange } from './sizing';
 
 export const LANGUAGE_ID = 'spice';

@@ -1,7 +1,7 @@
 import type { Distribution } from './distribution';
 import type { Place } from './diagnostic';
 import type { Estimate, SimulatorInfo, Warning } from './estimate';
-import type { RunOptions } from './run';
+import type { RunOptions } from './options';
 import type { Sizing } from './sizing';
 
 export type RunResult = Estimate | Distribution | CornerTable | Sizing;

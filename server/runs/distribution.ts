@@ -10,7 +10,7 @@ import { histogram } from '../stats/histogram';
 import { latinHypercube } from '../stats/latin-hypercube';
 import { Random } from '../stats/random';
 import { unitOf } from '../study/units';
-import { auditSamples, type Audited } from './audit';
+import { auditSamples, type Audited } from './audit/audit';
 import type { Plan } from './prepare';
 import { withSession, type Finished, type RunHooks, type Session } from './session';
 

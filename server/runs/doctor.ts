@@ -5,7 +5,7 @@ import { Sources } from '../netlist/sources';
 import { NOMINAL } from '../netlist/value';
 import type { Checkup } from '../protocol/doctor';
 import { toFailure } from '../protocol/failure';
-import type { RunOptions } from '../protocol/run';
+import type { RunOptions } from '../protocol/options';
 import { withBench, type Bench } from '../simulator/bench';
 import { check } from '../simulator/checks';
 import { tryFeatures } from '../simulator/features';

@@ -5,10 +5,10 @@ import { Observables } from '../study/observables';
 import { marginsOf } from '../study/sample';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
+import { netlistWarnings } from './estimate/result';
 import type { Plan } from './prepare';
-import { netlistWarnings } from './result';
 import type { Finished, RunHooks } from './session';
-import { addWireCapacitors } from './wires';
+import { addWireCapacitors } from './wire-capacitors';
 
 /** One simulation with no variation, which needs no annotation: every measure and spec, and ngspice's own words. */
 export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<Nominal>> {

@@ -4,16 +4,17 @@ import { Sources } from '../netlist/sources';
 import { didYouMean } from '../netlist/suggest';
 import { isError } from '../protocol/diagnostic';
 import { InputError } from '../protocol/failure';
+import { ALL_CORNERS, type RunOptions } from '../protocol/options';
 import type { StoredRun } from '../protocol/result';
-import { ALL_CORNERS, type RunOptions, type RunRequest } from '../protocol/run';
+import type { RunRequest } from '../protocol/run';
 import type { SimulatorHooks } from '../simulator/bench';
 import { findEdition } from '../simulator/simulator';
 import { loadStudy, type LoadOptions } from '../study/load';
 import { DEFAULT_OPTIONS, DEFAULT_SAMPLES } from '../study/options';
 import type { Spec, Subject } from '../study/specs';
 import type { Design, Study } from '../study/study';
-import { findResumed, inheritedOptions } from './resume';
-import { fingerprint } from './store';
+import { findResumed, inheritedOptions } from './folder/resume';
+import { fingerprint } from './folder/store';
 
 /** A request with its netlist read and its options settled. */
 export interface Plan {

@@ -1,7 +1,8 @@
+import { ALL_CORNERS } from '../protocol/options';
 import type { Nominal, RunResult } from '../protocol/result';
-import { ALL_CORNERS, type RunRequest } from '../protocol/run';
+import type { RunRequest } from '../protocol/run';
 import { runDistribution } from './distribution';
-import { runEstimate } from './estimate';
+import { runEstimate } from './estimate/estimate';
 import { runNominal } from './nominal';
 import { paced } from './pace';
 import { prepareFor, sourcesOf } from './prepare';

@@ -13,17 +13,17 @@ import { correlate } from '../study/correlation';
 import type { Refinement } from '../study/refinement';
 import { deviationsOfNormals, marginsOf } from '../study/sample';
 import type { Way } from '../study/ways';
-import { JournalWriter, readJournal, type Entry, type Measured, type Shape } from './journal';
-import { lockFolder } from './lock';
+import { netlistWarnings, type RunFacts } from './estimate/result';
+import { JournalWriter, readJournal, type Entry, type Measured, type Shape } from './folder/journal';
+import { lockFolder } from './folder/lock';
+import { beginRecord } from './folder/record';
+import { NOTHING_TO_RESUME, Recall } from './folder/resume';
+import { readChecked, writeSnapshot } from './folder/snapshot';
+import { createRunFolder, FILES, writeJson } from './folder/store';
 import { usualEstimate, usualGuidance } from './pace';
 import type { Plan } from './prepare';
-import { beginRecord } from './record';
-import { netlistWarnings, type RunFacts } from './result';
-import { NOTHING_TO_RESUME, Recall } from './resume';
-import { readChecked, writeSnapshot } from './snapshot';
-import { createRunFolder, FILES, writeJson } from './store';
 import { throttled } from './throttle';
-import { addWireCapacitors, type ExtractionHooks } from './wires';
+import { addWireCapacitors, type ExtractionHooks } from './wire-capacitors';
 
 export interface RunHooks {
   /** Aborting ends the run with what it has so far. */

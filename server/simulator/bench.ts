@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import type { Deviations } from '../netlist/value';
 import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import type { LogLine } from '../protocol/result';
-import type { RunOptions } from '../protocol/run';
+import type { RunOptions } from '../protocol/options';
 import { outlineParts, type Outline } from '../study/parts';
 import { Metrics } from '../study/sample';
 import type { Subject } from '../study/specs';

@@ -3,7 +3,7 @@ import { NOMINAL, type Deviations } from '../netlist/value';
 import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { LogLine } from '../protocol/result';
-import type { RunOptions } from '../protocol/run';
+import type { RunOptions } from '../protocol/options';
 import type { Refinement } from '../study/refinement';
 import type { Signals } from '../study/signals';
 import type { Subject } from '../study/specs';

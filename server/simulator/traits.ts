@@ -1,16 +1,15 @@
 import type { Edition } from '../netlist/edition';
 import { SimulatorError } from '../protocol/failure';
 import { lastWords } from './complaints';
+import type { Binning } from './decks/flat';
 import { withCommands } from './decks/lines';
 import { Pool } from './engines/pool';
 import type { Engine } from './engines/worker';
 import { texts } from './workloads';
 
 /** Where versions of ngspice read one netlist differently. They are found by asking, not by version. */
-export interface Traits extends Edition {
+export interface Traits extends Edition, Binning {
   version: string;
-  /** Of the bins that share an edge it takes the last written, not the first. */
-  picksLastBin: boolean;
   /** How long a new process takes over next to nothing. */
   startSeconds: number;
 }

@@ -1,7 +1,7 @@
 // Simulates many variants of one circuit in one pool. What they give only steers, so one variant's checks serve for all.
 import type { Deviations } from '../netlist/value';
 import type { InputError } from '../protocol/failure';
-import type { RunOptions } from '../protocol/run';
+import type { RunOptions } from '../protocol/options';
 import type { Subject } from '../study/specs';
 import type { Design } from '../study/study';
 import { withBench, type Bench, type SimulatorHooks } from './bench';

@@ -2,12 +2,11 @@
 import { modelsOf, type Circuit, type Device, type Field } from '../netlist/circuit';
 import { drawsOf, isDeferred, NOMINAL, printValue, type Deviations, type Value } from '../netlist/value';
 import { mainValueField } from '../study/knobs';
-import { cardsInUse } from './decks/flat';
+import { cardsInUse, type Binning } from './decks/flat';
 import { render, withCommands, type Deck } from './decks/lines';
 import type { Workload } from './engines/pool';
 import { ranToItsEnd, splitSamples } from './readings';
 import type { Script } from './script';
-import type { Traits } from './traits';
 
 /** A sample's whole netlist, with the commands that simulate it and then end ngspice or leave it as it was. */
 export function sampleDeck(circuit: string, script: Script, isFresh: boolean): string {
@@ -73,8 +72,8 @@ export function altering(
 const COST = { alter: 45, alterPerDevice: 0.25, load: 250, loadPerLine: 12, loadPerModelParameter: 2.5 };
 
 /** The commands that make the nominal circuit into a sample, if that is possible. */
-export function planAlterations(circuit: Circuit, deck: Deck, traits: Traits): Alteration[] | undefined {
-  const alterations = alterationsOf(circuit, traits);
+export function planAlterations(circuit: Circuit, deck: Deck, binning: Binning): Alteration[] | undefined {
+  const alterations = alterationsOf(circuit, binning);
   const slots = deck.reduce((count, { parts }) => count + (parts.length - 1) / 2, 0);
   if (
     alterations.length < slots ||
@@ -84,11 +83,11 @@ export function planAlterations(circuit: Circuit, deck: Deck, traits: Traits): A
   return alterations;
 }
 
-export function isCheaperToAlter(circuit: Circuit, deck: Deck, traits: Traits): boolean {
-  const alterations = planAlterations(circuit, deck, traits);
+export function isCheaperToAlter(circuit: Circuit, deck: Deck, binning: Binning): boolean {
+  const alterations = planAlterations(circuit, deck, binning);
   if (!alterations) return false;
   const modelParameters = modelsOf(circuit)
-    .flatMap((model) => cardsInUse(model, traits))
+    .flatMap((model) => cardsInUse(model, binning))
     .reduce((count, { fields }) => count + fields.length, 0);
   const toAlter = alterations.length * (COST.alter + COST.alterPerDevice * circuit.devices.length);
   return toAlter < COST.load + COST.loadPerLine * deck.length + COST.loadPerModelParameter * modelParameters;
@@ -107,7 +106,7 @@ const MAIN_PARAMETERS: Record<string, string | undefined> = {
 };
 
 /** Leaves out what `alter` cannot do as loading would: a waveform's numbers, a size that picks a bin, a choice of bins. */
-function alterationsOf(circuit: Circuit, traits: Traits): Alteration[] {
+function alterationsOf(circuit: Circuit, binning: Binning): Alteration[] {
   const varies = (field: Field): boolean => field.text === undefined && drawsOf(field.value ?? 0).length > 0;
   const parameterOf = (device: Device, field: Field): string | undefined => {
     if (field === mainValueField(device)) return MAIN_PARAMETERS[device.name[0]];
@@ -122,7 +121,7 @@ function alterationsOf(circuit: Circuit, traits: Traits): Alteration[] {
   const ofModels = modelsOf(circuit)
     .filter(({ singleSize }) => singleSize)
     .flatMap((model) =>
-      cardsInUse(model, traits)[0]
+      cardsInUse(model, binning)[0]
         .fields.filter((field) => field.key && varies(field))
         .map((field): Alteration => [`altermod ${model.name} ${field.key}=`, field.value!]),
     );

@@ -6,7 +6,7 @@ import { splitStatements, type Statement } from '../netlist/statements';
 import { didYouMean } from '../netlist/suggest';
 import { tokenize, type Token } from '../netlist/tokens';
 import type { Place } from '../protocol/diagnostic';
-import { ALL_CORNERS } from '../protocol/run';
+import { ALL_CORNERS } from '../protocol/options';
 import type { Annotation } from '../annotations/annotation';
 
 /** A `*@corner` line. */

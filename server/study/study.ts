@@ -2,7 +2,7 @@ import type { Circuit } from '../netlist/circuit';
 import type { Netlist } from '../netlist/netlist';
 import type { Draw } from '../netlist/value';
 import type { Diagnostic } from '../protocol/diagnostic';
-import type { RunOptions } from '../protocol/run';
+import type { RunOptions } from '../protocol/options';
 import type { Corner } from './corners';
 import type { Correlation } from './correlation';
 import type { Tune } from './sizes/tunes';

@@ -2,7 +2,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { formatCount } from '../../server/protocol/format';
-import { runEstimate } from '../../server/runs/estimate';
+import { runEstimate } from '../../server/runs/estimate/estimate';
 import { prepare } from '../../server/runs/prepare';
 import { EXAMPLE_CIRCUITS, HARD_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
 import { summarize } from '../support/trials';

@@ -1,4 +1,4 @@
-import { METHODS } from '../../server/protocol/run';
+import { METHODS } from '../../server/protocol/options';
 import { PADDED, PROBLEMS } from '../problems/all';
 import { trial } from '../support/trials';
 import { isWanted, options, percent, run, seedsOr, Table, TRIAL_COLUMNS, trialCells } from './table';

@@ -11,7 +11,7 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { prepare } from '../../server/runs/prepare';
-import { addWireCapacitors } from '../../server/runs/wires';
+import { addWireCapacitors } from '../../server/runs/wire-capacitors';
 import { openSimulator } from '../../server/simulator/simulator';
 import { normalTail } from '../../server/stats/normal';
 import { Random } from '../../server/stats/random';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { suggestTunes } from '../../server/lsp/suggested-tunes';
+import { suggestTunes } from '../../server/lsp/fixes/suggested-tunes';
 import { Sources } from '../../server/netlist/sources';
 import { loadStudy } from '../../server/study/load';
 import { writeNetlist } from '../support/netlists';

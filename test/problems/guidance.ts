@@ -3,7 +3,7 @@ import { explainRegions } from '../../server/insight/blame';
 import { evidenceOf } from '../../server/insight/evidence';
 import { tailCurve } from '../../server/insight/tail-curve';
 import { findMarginForRate, halvedTogether, reweightedRate } from '../../server/insight/what-if';
-import type { Method } from '../../server/protocol/run';
+import type { Method } from '../../server/protocol/options';
 import { normalTail, sigmaOf } from '../../server/stats/normal';
 import { Random } from '../../server/stats/random';
 import { dot, unit } from '../../server/stats/vectors';

@@ -1,5 +1,5 @@
 // Stand-ins for the papers' experiments, with their dimensions and rates and an exact answer.
-import type { Method } from '../../server/protocol/run';
+import type { Method } from '../../server/protocol/options';
 import { normalTail, sigmaOf } from '../../server/stats/normal';
 import type { ClosedForm } from '../support/trials';
 

@@ -3,7 +3,7 @@ import { explainRegions } from '../../server/insight/blame';
 import { evidenceOf } from '../../server/insight/evidence';
 import { deviationsOf, planesOfRegions } from '../../server/insight/planes';
 import { Scaling } from '../../server/insight/scaling';
-import type { Method } from '../../server/protocol/run';
+import type { Method } from '../../server/protocol/options';
 import type { Law } from '../../server/stats/deviation';
 import { normalDensity, normalTail } from '../../server/stats/normal';
 import { Random } from '../../server/stats/random';

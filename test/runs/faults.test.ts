@@ -2,9 +2,9 @@ import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { beforeAll, expect, it } from 'vitest';
-import { readJournal } from '../../server/runs/journal';
-import { replaySample } from '../../server/runs/replay';
-import { openRun } from '../../server/runs/store';
+import { readJournal } from '../../server/runs/folder/journal';
+import { replaySample } from '../../server/runs/exports/replay';
+import { openRun } from '../../server/runs/folder/store';
 import { normalTail } from '../../server/stats/normal';
 import { describeWith, ngspice, root } from '../support/components';
 import { newFolder, sigmalens, simulate, writeNetlist } from '../support/netlists';

@@ -2,7 +2,7 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { withEditorsDrive } from '../../server/protocol/paths';
-import { openRun } from '../../server/runs/store';
+import { openRun } from '../../server/runs/folder/store';
 import { root } from '../support/components';
 import { newFolder } from '../support/netlists';
 

@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { beforeAll, expect, it, vi } from 'vitest';
 import { capacitanceAt } from '../../server/extraction/extract';
 import { readGeometry } from '../../server/geometry/read';
-import { replaySample } from '../../server/runs/replay';
+import { replaySample } from '../../server/runs/exports/replay';
 import { normalTail } from '../../server/stats/normal';
 import { describeWith, ngspice, root } from '../support/components';
 import { estimate, newFolder, sigmalens, writeNetlist } from '../support/netlists';

@@ -5,7 +5,7 @@ import { execa } from 'execa';
 import { afterAll } from 'vitest';
 import { NOMINAL } from '../../server/netlist/value';
 import { prepareFor } from '../../server/runs/prepare';
-import { addWireCapacitors } from '../../server/runs/wires';
+import { addWireCapacitors } from '../../server/runs/wire-capacitors';
 import { openSimulator } from '../../server/simulator/simulator';
 import { loadStudy } from '../../server/study/load';
 import { deviationsFor } from '../../server/study/sample';

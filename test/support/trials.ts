@@ -1,6 +1,6 @@
 import { runEstimator } from '../../server/estimators/loop';
 import { ESTIMATORS } from '../../server/estimators/methods';
-import type { Method } from '../../server/protocol/run';
+import type { Method } from '../../server/protocol/options';
 import { mean, median } from '../../server/stats/summary';
 
 /** A problem whose failure probability is known. */

@@ -1,5 +1,11 @@
 import { expect, it } from 'vitest';
-import { coveredStretches, decadesAround, decadeTicks, distinctLabels, valueRange } from '../../webview/axes';
+import {
+  coveredStretches,
+  decadesAround,
+  decadeTicks,
+  distinctLabels,
+  valueRange,
+} from '../../webview/charts/axes';
 
 it.each([
   [1, [0.1, 1]],

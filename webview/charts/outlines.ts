@@ -1,4 +1,4 @@
-import type { Outline } from '../projection';
+import type { Outline } from '../geometry/projection';
 
 const CONDUCTOR_COLOURS = 6;
 const MARGIN = 6;

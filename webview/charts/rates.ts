@@ -1,7 +1,7 @@
 // Charts of probabilities, on a logarithmic axis.
 import type { Estimate, Tail } from '../../server/protocol/estimate';
 import { formatCount, formatOdds, formatProbability, formatQuantity } from '../../server/protocol/format';
-import { coveredStretches, decadesAround, decadeTicks } from '../axes';
+import { coveredStretches, decadesAround, decadeTicks } from './axes';
 import {
   band,
   curve,

@@ -1,7 +1,7 @@
 import type { AnnotationOptions } from 'chartjs-plugin-annotation';
 import type { Estimate } from '../../server/protocol/estimate';
 import { formatQuantity } from '../../server/protocol/format';
-import { valueRange } from '../axes';
+import { valueRange } from './axes';
 import { faded, linearAxis, type Figure, type Palette } from './style';
 
 /** Passes and failures over the top two parameters. They differ in shape too, for those who see no colours. */

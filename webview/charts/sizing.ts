@@ -1,7 +1,7 @@
 // How a sizing moves: the rate and the objective, step by step.
 import { formatCount, formatProbability, formatQuantity } from '../../server/protocol/format';
 import { describeCell, type Sizing } from '../../server/protocol/sizing';
-import { decadesAround, valueRange } from '../axes';
+import { decadesAround, valueRange } from './axes';
 import { curve, labelledLine, linearAxis, rateAxis, type Dataset, type Figure, type Palette } from './style';
 
 /** Keeps a line at a round rate off the chart's edge. */

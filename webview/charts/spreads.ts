@@ -2,7 +2,7 @@
 import type { Distribution } from '../../server/protocol/distribution';
 import type { Estimate, Spread } from '../../server/protocol/estimate';
 import { formatMeasured, formatPercent, formatQuantity, formatSigma } from '../../server/protocol/format';
-import { valueRange } from '../axes';
+import { valueRange } from './axes';
 import {
   curve,
   faded,

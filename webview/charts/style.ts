@@ -4,7 +4,7 @@ import { color } from 'chart.js/helpers';
 import type { AnnotationOptions } from 'chartjs-plugin-annotation';
 import type { Tail } from '../../server/protocol/estimate';
 import { formatMeasured } from '../../server/protocol/format';
-import { distinctLabels, valueRange } from '../axes';
+import { distinctLabels, valueRange } from './axes';
 
 export interface Palette {
   text: string;

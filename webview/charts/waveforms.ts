@@ -2,7 +2,7 @@
 import type { AnnotationOptions } from 'chartjs-plugin-annotation';
 import { formatMeasured, formatQuantity } from '../../server/protocol/format';
 import type { Sweep, Traces } from '../../server/protocol/waveforms';
-import { valueRange } from '../axes';
+import { valueRange } from './axes';
 import {
   curve,
   LABEL_PITCH,

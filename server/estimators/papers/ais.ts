@@ -3,7 +3,7 @@
 // one running estimate (eq. 13), and moves them onto its failures by weighted resampling.
 import { ImportanceTally, weigh } from './importance';
 import { Population, POPULATION, WARM_UP } from './population';
-import { afterSurvey, onSphere } from './survey';
+import { afterSurvey, onSphere } from './presampling';
 
 export const adaptiveSampling = afterSurvey(onSphere, POPULATION, function* (task, survey) {
   const population = new Population(task, survey.failures);

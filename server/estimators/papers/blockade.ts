@@ -5,6 +5,7 @@ import { formatCount } from '../../protocol/format';
 import { logNormalInterval } from '../../stats/intervals';
 import { linearKernel, type Kernel } from '../../stats/svm';
 import { monteCarlo } from '../mc';
+import { missedRegions } from '../missed-regions';
 import {
   fails,
   isWithin,
@@ -18,8 +19,7 @@ import {
 import { samplesThatFit } from '../sample-store';
 import { scoreFrom, type Score } from '../score';
 import { Classifier, featureDirections, type Candidate } from './classifier';
-import { missedRegions } from '../missed-regions';
-import { afterSurvey, counted, inCloud, NOT_REACHED, simulate, type Survey } from './survey';
+import { afterSurvey, counted, inCloud, NOT_REACHED, simulate, type Survey } from './presampling';
 import { POOR_FIT, scoreAtRate, tailRate, type Passed } from './tail';
 
 const TRAINING = 1500;

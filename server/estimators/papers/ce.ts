@@ -4,8 +4,8 @@
 import { fails, type Point, type Steps, type Task } from '../problem';
 import { centroid, denoise, momentsOf, nearest, type Moments } from './geometry';
 import { importanceSampling, weigh, type Weighed } from './importance';
+import { afterSurvey, inBox } from './presampling';
 import { gaussian, LEAST_VARIANCE, sharesOf, type Proposal } from './proposals';
-import { afterSurvey, inBox } from './survey';
 
 const ITERATION = 200;
 const MOST_ITERATIONS = 12;

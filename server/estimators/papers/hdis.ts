@@ -9,8 +9,8 @@ import { fails, type Point, type Sample } from '../problem';
 import { scoreFrom, type Score } from '../score';
 import { centroid, momentsOf, slopeOf } from './geometry';
 import { ImportanceTally, weigh, WeightSums, type Rate } from './importance';
+import { afterSurvey, inBox, simulate } from './presampling';
 import { gaussian } from './proposals';
-import { afterSurvey, inBox, simulate } from './survey';
 
 const FIRST_STAGE = 1000;
 const REGION_RATE = 0.01;

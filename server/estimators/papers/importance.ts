@@ -3,11 +3,11 @@ import type { Warning } from '../../protocol/estimate';
 import { formatCount, formatPercent } from '../../protocol/format';
 import { logNormalInterval } from '../../stats/intervals';
 import { clamp } from '../../stats/summary';
+import { missedRegions } from '../missed-regions';
 import { fails, type Finding, type Sample, type Steps, type Task } from '../problem';
 import { SampleStore } from '../sample-store';
+import { counted, NOT_REACHED, simulate, withBulk, type Survey } from './presampling';
 import { logSum, logWeight, type Proposal } from './proposals';
-import { missedRegions } from '../missed-regions';
-import { counted, NOT_REACHED, simulate, withBulk, type Survey } from './survey';
 
 const BATCH = { least: 100, most: 1000 };
 const LEAST_EFFECTIVE = 50;

@@ -3,8 +3,8 @@
 // first part bounds every weight (eq. 2.11), and the second keeps looking on all sides.
 import { centroid, momentsOf } from './geometry';
 import { importanceSampling } from './importance';
+import { afterSurvey, inBox } from './presampling';
 import { box, gaussian, mixture } from './proposals';
-import { afterSurvey, inBox } from './survey';
 
 const SHARES = { original: 0.1, uniform: 0.1, shifted: 0.8 };
 

@@ -4,8 +4,8 @@ import { norm } from '../../stats/vectors';
 import { fails, type Point, type Steps, type Task } from '../problem';
 import { nearest } from './geometry';
 import { importanceSampling } from './importance';
+import { afterSurvey, inBox, simulate } from './presampling';
 import { gaussian } from './proposals';
-import { afterSurvey, inBox, simulate } from './survey';
 
 const SEARCH = { batch: 60, spreads: [1, 0.8, 0.6, 0.5, 0.4, 0.3], inwards: 0.85 };
 

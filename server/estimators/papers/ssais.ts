@@ -3,7 +3,7 @@
 // variances (eq. 11, 12). It stops on the relative error of the running estimate (eq. 13, 17).
 import { ImportanceTally, weigh } from './importance';
 import { Population, POPULATION, WARM_UP } from './population';
-import { afterSurvey, onSphere } from './survey';
+import { afterSurvey, onSphere } from './presampling';
 
 const ITERATIONS_IN_BATCH = 4;
 

@@ -9,7 +9,7 @@ import { Random } from '../../stats/random';
 import { clamp, quantile, sum, variance } from '../../stats/summary';
 import { fails, meetsTarget, type Finding, type Steps, type Task } from '../problem';
 import { SampleStore } from '../sample-store';
-import { afterSurvey, counted, inCloud, NOT_REACHED, simulate, withBulk, type Survey } from './survey';
+import { afterSurvey, counted, inCloud, NOT_REACHED, simulate, withBulk, type Survey } from './presampling';
 
 /** The rates that the scales aim at, and their shares of the samples. */
 const PLAN = [

@@ -9,10 +9,10 @@ import { Random } from '../../stats/random';
 import { mean, variance } from '../../stats/summary';
 import { deviationsFor } from '../../study/sample';
 import type { Spec } from '../../study/specs';
+import { readJson, writeJson } from '../folder/store';
 import type { Plan } from '../prepare';
 import type { RunHooks } from '../session';
-import { readJson, writeJson } from '../store';
-import { addWireCapacitors } from '../wires';
+import { addWireCapacitors } from '../wire-capacitors';
 
 export interface SharedSample {
   /** In the order of the specs. */

@@ -6,7 +6,7 @@ import { formatCount, formatProbability } from '../../protocol/format';
 import type { CornerTable } from '../../protocol/result';
 import { rateCell, signOffCells, type SignOffRow } from '../../protocol/sign-off';
 import { describeCell } from '../../protocol/sizing';
-import { openRun } from '../store';
+import { openRun } from '../folder/store';
 
 type Table = Pick<CornerTable, 'netlist' | 'rows' | 'simulations'> & { isWhole: boolean };
 

@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Outcome } from '../../estimators/loop';
 import type { Sources } from '../../netlist/sources';
+import type { RunOptions } from '../../protocol/options';
 import type { StoredRun } from '../../protocol/result';
-import type { RunOptions } from '../../protocol/run';
 import type { Sizing } from '../../protocol/sizing';
 import { isProof, proofErrorFor, type Proof, type ProofTerms } from '../../sizing/problem';
-import { runEstimate } from '../estimate';
+import { runEstimate } from '../estimate/estimate';
+import { FILES, openRun } from '../folder/store';
 import { prepare, type Plan } from '../prepare';
 import type { RunHooks } from '../session';
-import { FILES, openRun } from '../store';
 import { translator, type Sizes, type Variants } from './variants';
 
 /** A spec at a corner. */

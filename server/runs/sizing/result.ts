@@ -3,8 +3,8 @@ import type { Warning } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
 import { formatProbability, formatSize } from '../../protocol/format';
 import { describeCell, type Sizing } from '../../protocol/sizing';
+import { netlistWarnings, worstFirst } from '../estimate/result';
 import type { Plan } from '../prepare';
-import { netlistWarnings, worstFirst } from '../result';
 import type { Variants } from './variants';
 
 /** What a sizing knows so far. `from` and `to` are the objective's. */

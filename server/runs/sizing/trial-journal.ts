@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cannotWrite } from '../../protocol/failure';
-import { FILES } from '../store';
+import { FILES } from '../folder/store';
 
 /** A line for each of the search's simulations, by a hash of what was asked. A line that a kill cut short is passed over. */
 export class TrialJournal {

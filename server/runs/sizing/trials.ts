@@ -8,7 +8,7 @@ import { deviationsFor, marginsOf } from '../../study/sample';
 import type { Spec, Subject } from '../../study/specs';
 import { measurementsIn } from '../nominal';
 import type { Plan } from '../prepare';
-import { addWireCapacitors } from '../wires';
+import { addWireCapacitors } from '../wire-capacitors';
 import { TrialJournal } from './trial-journal';
 import { SIZES_KEPT, translator, type Loaded, type Sizes, type Variants } from './variants';
 

@@ -9,8 +9,8 @@ import { changesFor, withChanges } from '../../study/sizes/changes';
 import { assignmentsFor } from '../../study/sizes/set';
 import { valueOf } from '../../study/sizes/tunes';
 import type { Design, Study } from '../../study/study';
+import { fingerprint } from '../folder/store';
 import { cornersIn, type Plan } from '../prepare';
-import { fingerprint } from '../store';
 
 /** Each `*@tune` line's value. Undefined stands for the netlist as it was given, whose targets may differ. */
 export type Sizes = number[] | undefined;

@@ -1,11 +1,16 @@
 import { modelsOf, type Card, type Circuit, type Field, type Model } from '../../netlist/circuit';
 import { drawsOf, NOMINAL, printValue } from '../../netlist/value';
 import type { Place } from '../../protocol/diagnostic';
-import type { Traits } from '../traits';
 import type { Deck, DeckLine } from './lines';
 
 /** The flat circuit, with only the model bins that are in use. */
-export function flatDeck(circuit: Circuit, traits: Traits): Deck {
+/** How the ngspice at hand chooses among bins. */
+export interface Binning {
+  /** Of the bins that share an edge it takes the last written, not the first. */
+  picksLastBin: boolean;
+}
+
+export function flatDeck(circuit: Circuit, binning: Binning): Deck {
   const devices = circuit.devices.map(({ name, fields, model, place }) =>
     lineOf(
       name,
@@ -14,7 +19,7 @@ export function flatDeck(circuit: Circuit, traits: Traits): Deck {
     ),
   );
   const models = modelsOf(circuit).flatMap((model) =>
-    cardsInUse(model, traits).map(({ suffix, type, fields, place }) =>
+    cardsInUse(model, binning).map(({ suffix, type, fields, place }) =>
       lineOf(`.model ${model.name}${model.singleSize ? '' : suffix} ${type}`, fields, place),
     ),
   );
@@ -25,9 +30,9 @@ export function flatDeck(circuit: Circuit, traits: Traits): Deck {
 }
 
 /** Where a size lies on the edge between bins, only the one that this ngspice picks needs parsing. */
-export function cardsInUse({ cards, singleSize }: Model, traits: Traits): Card[] {
+export function cardsInUse({ cards, singleSize }: Model, binning: Binning): Card[] {
   if (!singleSize) return cards;
-  return traits.picksLastBin ? cards.slice(-1) : cards.slice(0, 1);
+  return binning.picksLastBin ? cards.slice(-1) : cards.slice(0, 1);
 }
 
 export function lineOf(head: string, fields: Field[], place?: Place): DeckLine {

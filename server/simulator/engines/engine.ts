@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Warning } from '../../protocol/estimate';
 import { SimulatorError } from '../../protocol/failure';
-import type { RunOptions } from '../../protocol/run';
+import type { RunOptions } from '../../protocol/options';
 import { bundleFolder } from '../../system/bundle';
 import { embeddedEngine } from './embedded';
 import { HOW_TO_INSTALL, locateNgspice } from './locate';

@@ -1,7 +1,7 @@
 import which from 'which';
 import type { Warning } from '../../protocol/estimate';
 import { InputError, SimulatorError } from '../../protocol/failure';
-import type { RunOptions } from '../../protocol/run';
+import type { RunOptions } from '../../protocol/options';
 import { removeAfterUs } from '../../system/reaper';
 import { Channel, type Launch } from './channel';
 import { DRIVER, END_OF_ANSWER, Scratch } from './scratch';

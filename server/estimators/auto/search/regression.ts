@@ -5,7 +5,7 @@ import { clamp, variance } from '../../../stats/summary';
 import type { Vector } from '../../../stats/vectors';
 import type { Point, Steps } from '../../problem';
 import { inParallel } from '../../steps';
-import type { SlopeQuery } from './slope';
+import type { SlopeQuery } from './slope-query';
 
 /** The angle by which a gradient may be off. At five sigma it blurs the boundary about as much as its own width. */
 const TOLERATED_ANGLE = 0.06;

@@ -7,21 +7,7 @@ import { inParallel, sampleAt } from '../../steps';
 import { FEW } from '../region';
 import type { SearchTask } from './noise';
 import { regressSlopes } from './regression';
-
-export interface SlopeQuery {
-  at: Point;
-  /** How much each of some quantities differs at a point from its value `at`. */
-  change(point: Point): Steps<number[]>;
-  quantities: number;
-  /** How far each variable is moved, in sigmas. */
-  step: number;
-  /** Variables that are known to act, and so go in no group. */
-  known?: number[];
-  /** A group is idle if its effect is below this share of the whole gradient's. */
-  idle?: number;
-  /** The quantities' noise, in their own sigmas. */
-  noise?: number;
-}
+import type { SlopeQuery } from './slope-query';
 
 const ALONE_UP_TO = 12;
 const DENSE = { groups: 10, share: 0.7 };

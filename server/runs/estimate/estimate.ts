@@ -1,0 +1,153 @@
+import { addDoubts, Estimation, type Outcome } from '../../estimators/loop';
+import { ESTIMATORS } from '../../estimators/methods';
+import type { Margins } from '../../estimators/problem';
+import { NOMINAL } from '../../netlist/value';
+import type { Estimate, Warning } from '../../protocol/estimate';
+import { correlate } from '../../study/correlation';
+import { marginsOf } from '../../study/sample';
+import { thresholdsOf } from '../../study/specs';
+import { auditSamples } from '../audit/audit';
+import { doubtsAboutCoarseness } from '../audit/coarseness';
+import { expectedEstimate, usualGuidance } from '../pace';
+import type { Plan } from '../prepare';
+import { withSession, type Finished, type RunHooks, type Session } from '../session';
+import { throttled } from '../throttle';
+import { checkWireCapacitors } from '../wire-capacitors';
+import { Insight } from './findings';
+import { investigate } from './investigation';
+import { describeOutcome } from './result';
+import { showFailure } from './waveforms';
+
+const PARTIAL_RESULT_EVERY_MS = 500;
+/** The convergence curve gets a point each time the simulations have grown by this factor. */
+const CONVERGENCE_STEP = 1.05;
+const REGIONS_AUDITED = 3;
+
+export function runEstimate(
+  plan: Plan,
+  hooks: RunHooks = {},
+  onOutcome?: (outcome: Outcome) => void,
+): Promise<Finished<Estimate>> {
+  return withSession(plan, hooks, async (session) => {
+    for (;;) {
+      const convergence: Estimate['convergence'] = [];
+      const outcome = await estimateIn(session, convergence);
+      const insight = new Insight(plan, outcome, session.nominal);
+      const likeliest = insight.regions
+        .flatMap(({ nearest }) => nearest?.index ?? [])
+        .slice(0, REGIONS_AUDITED);
+      const isWhole = outcome.status !== 'cancelled';
+      const audited = isWhole ? await auditSamples(session, { ...outcome, likeliest }) : undefined;
+      if (audited?.dispute && (await session.startAgain(audited.dispute))) continue;
+
+      if (audited) {
+        const { doubts } = audited;
+        if (doubts.length === 0)
+          doubts.push(...(await doubtsAboutCoarseness(session, outcome, insight.evidence)));
+        addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, insight))]);
+      }
+      onOutcome?.(outcome);
+      const own = { ...session.facts };
+      const shown = audited && (await addGuidance(session, insight));
+      const estimate = { ...describeOutcome(insight, own, convergence), ...shown, audit: audited?.audit };
+      // Guidance that was cut short leaves the run to be resumed.
+      return hooks.signal?.aborted ? { ...estimate, status: 'cancelled' } : estimate;
+    }
+  });
+}
+
+/** Meets each of the run's targets in turn. `convergence` gains the estimates on the way. */
+async function estimateIn(session: Session, convergence: Estimate['convergence']): Promise<Outcome> {
+  const { plan, hooks, facts } = session;
+  const { options, study, specs } = plan;
+  const mark = ({ probability, interval: [low, high], relativeError }: Outcome): void => {
+    if (relativeError !== null) convergence.push({ simulations: facts.simulations, probability, low, high });
+  };
+  const tellPartial = throttled(PARTIAL_RESULT_EVERY_MS, (soFar: () => Outcome) =>
+    session.tell(describeOutcome(new Insight(plan, soFar(), session.nominal), facts, convergence)),
+  );
+  let [nextMark, firstSampled] = [0, 0];
+
+  const { nominal: parts, ways } = session.parts;
+  const problem = {
+    dimension: study.variables.length,
+    nominal: Float64Array.from([...marginsOf(specs, session.nominal, NOMINAL), ...parts]),
+    parts: parts.length > 0 ? { count: parts.length, ways: ways() } : undefined,
+    evaluate: (points: Float64Array[]) =>
+      marginsAt(
+        session,
+        points.map((point) => correlate(point, study.correlations)),
+        true,
+      ),
+  };
+  const estimation = new Estimation(ESTIMATORS[options.method], problem, {
+    seed: options.seed,
+    verdict: options.until === 'verdict' ? thresholdsOf(specs) : undefined,
+    signal: hooks.signal,
+    onStep(phase, soFar) {
+      session.phase = phase;
+      if (facts.simulations >= nextMark) {
+        const outcome = soFar();
+        mark(outcome);
+        if (outcome.relativeError === null && options.method !== 'mc') firstSampled = facts.simulations;
+        session.expected =
+          expectedEstimate(plan, outcome, facts.simulations, firstSampled) + usualGuidance(plan);
+        nextMark = CONVERGENCE_STEP * facts.simulations;
+      }
+      if (hooks.onProgress && session.nextSample > 0) tellPartial(soFar);
+    },
+  });
+  let outcome!: Outcome;
+  for (const { relError, maxSims, firstSample } of session.stages()) {
+    outcome = await estimation.reach(relError, maxSims - session.reserved - facts.simulations, firstSample);
+    mark(outcome);
+    if (outcome.status === 'cancelled') break;
+  }
+  return outcome;
+}
+
+function doubtsAboutWires({ plan, extractionHooks, hooks }: Session, insight: Insight): Promise<Warning[]> {
+  return checkWireCapacitors(plan, insight.criticalPoints(), extractionHooks).catch((error: unknown) => {
+    if (hooks.signal?.aborted) return [];
+    throw error;
+  });
+}
+
+/** Guidance's simulations. Gives what they add to the estimate, apart from the insight. */
+async function addGuidance(session: Session, insight: Insight): Promise<Partial<Estimate>> {
+  const { options } = session.plan;
+  session.phase = 'Working out guidance';
+  session.expected = session.facts.simulations + usualGuidance(session.plan);
+  const isShown = options.waveforms ?? options.guidance !== false;
+  const { simulations, ...shown } = isShown
+    ? await showFailure(session, insight.likeliest?.index)
+    : { simulations: 0 };
+  session.facts.simulations += simulations;
+  insight.simulations += simulations;
+  await investigate(insight, async (normals) => {
+    const [first, points] = [
+      session.nextSample,
+      normals.slice(0, options.guidance === false ? 0 : session.room),
+    ];
+    return (await marginsAt(session, points)).map((margins, i) => ({
+      index: first + i,
+      point: points[i],
+      margins,
+    }));
+  });
+  return shown;
+}
+
+/** None if the run was cancelled before all were simulated. */
+async function marginsAt(session: Session, normals: Float64Array[], withParts = false): Promise<Margins[]> {
+  const measured = await session.simulateNormals(normals);
+  if (!measured.every((sample) => sample !== undefined)) return [];
+  return measured.map(({ values, parts }, i) => {
+    const margins = marginsOf(
+      session.plan.specs,
+      values,
+      session.deviationsAt(Float32Array.from(normals[i])),
+    );
+    return withParts && parts.length > 0 ? Float64Array.from([...margins, ...parts]) : margins;
+  });
+}

@@ -1,0 +1,141 @@
+// What guidance spends simulations of its own on.
+import type { Sample } from '../../estimators/problem';
+import { LimitSearch } from '../../insight/limit-search';
+import type { Simulate } from '../../insight/probe';
+import { adviseRanges } from '../../insight/ranges';
+import { findMarginForRate } from '../../insight/what-if';
+import { findWorstCase } from '../../insight/worst-case';
+import { NOMINAL } from '../../netlist/value';
+import { isBounded } from '../../stats/deviation';
+import { Random } from '../../stats/random';
+import { MOST_SOBOL_DIMENSIONS } from '../../stats/sobol';
+import { correlate } from '../../study/correlation';
+import { marginsOf } from '../../study/sample';
+import type { Insight } from './findings';
+import { findRemedies } from './remedies';
+
+const BULK_SAMPLES = 60;
+const MOST_IDLE_TESTS = 12;
+const LEAST_SHARE_FOR_RANGE = 0.01;
+
+/** Adds what takes simulations of guidance's own. `simulate` may do fewer than it is asked. */
+export async function investigate(
+  insight: Insight,
+  simulate: (normals: Float64Array[]) => Promise<Sample[]>,
+): Promise<void> {
+  const { study, options } = insight.plan;
+  // A stream apart from the estimator's.
+  const random = new Random(~options.seed);
+  const chancePoint = (): Float64Array => correlate(random.point(study.variables.length), study.correlations);
+  const counted = async (normals: Float64Array[]): Promise<Sample[]> => {
+    const samples = await simulate(normals);
+    insight.simulations += samples.length;
+    return samples;
+  };
+  if (!insight.coversBulk) {
+    const points = random.points(BULK_SAMPLES, study.variables.length);
+    const plain = await counted(points.map((point) => correlate(point, study.correlations)));
+    insight.independentSamples.push(...plain.map((sample, i) => ({ ...sample, point: points[i] })));
+    insight.bulk = plain.map((sample) => ({ ...sample, weight: 1 / plain.length }));
+  }
+
+  await findIdleVariables(insight, counted, random);
+  await findWorstCases(insight, counted);
+  if (options.until !== 'verdict')
+    await findLimits(
+      insight,
+      (points) => counted(points.map((point) => correlate(point, study.correlations))),
+      random,
+    );
+  // A verdict is to be cheap.
+  insight.remedies = await findRemedies(insight, random, options.until === 'verdict' ? undefined : counted);
+
+  const top = insight.ranking.filter(
+    ({ share, index }) => share >= LEAST_SHARE_FOR_RANGE && study.variables[index].distribution !== 'binary',
+  );
+  const variables = top.slice(0, MOST_SOBOL_DIMENSIONS).map(({ index }) => index);
+  // Ranges lie around nominal, so they cannot help a circuit that fails there.
+  if (variables.length === 0 || insight.failsAtNominal) return;
+  const withValues = (values: Float64Array): Float64Array => {
+    const point = chancePoint();
+    variables.forEach((index, v) => (point[index] = values[v]));
+    return point;
+  };
+  const advice = await adviseRanges({
+    evidence: insight.evidence,
+    variables,
+    extra: insight.bulk,
+    random,
+    simulate: (values) => counted(values.map(withValues)),
+  });
+  insight.ranges = { variables, ...advice };
+}
+
+async function findLimits(insight: Insight, simulate: Simulate, random: Random): Promise<void> {
+  const { target, sides, evidence, plan } = insight;
+  if (target === undefined) return;
+  insight.neededMargins = [];
+  const known = {
+    samples: insight.independentSamples,
+    nominal: marginsOf(plan.specs, insight.nominal, NOMINAL),
+    laws: plan.study.variables.map(({ draw }) => draw),
+  };
+  const [search, rate] = [new LimitSearch(known, random, simulate), target / sides.length];
+  for (const limit of sides.keys()) {
+    const near = await findMarginForRate(evidence, limit, rate, random, simulate);
+    insight.neededMargins.push(('refused' in near && (await search.marginFor(limit, rate))) || near);
+  }
+}
+
+async function findWorstCases(
+  insight: Insight,
+  simulate: (normals: Float64Array[]) => Promise<Sample[]>,
+): Promise<void> {
+  const samples = [...insight.evidence.samples, ...insight.bulk];
+  if (!insight.plan.study.variables.every(({ draw }) => isBounded(draw)) || samples.length === 0) return;
+  insight.worstCases = [];
+  for (const limit of insight.sides.keys()) {
+    const start = samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a));
+    insight.worstCases.push(await findWorstCase(start, limit, simulate));
+  }
+}
+
+/** Idle devices are usual, but a parameter that is idle in every device that a line varies is a mistake. */
+async function findIdleVariables(
+  insight: Insight,
+  simulate: (normals: Float64Array[]) => Promise<Sample[]>,
+  random: Random,
+): Promise<void> {
+  const { study, specs, design } = insight.plan;
+  const devices = new Set(design.circuit.devices.map(({ path }) => path));
+  const isMainValue = (name: string): boolean => devices.has(name);
+  const groups = new Map<string, number[]>();
+  study.variables.forEach(({ name, place, isDeclared }, index) => {
+    const key = `${place.file} ${place.line} ${isMainValue(name) ? '' : name.split('.').at(-1)}`;
+    if (isDeclared)
+      groups
+        .set(key, groups.get(key) ?? [])
+        .get(key)!
+        .push(index);
+  });
+  const blamed = new Set(insight.ranking.filter(({ share }) => share > 0.01).map(({ index }) => index));
+  const suspects = [...groups.values()]
+    .filter((group) => !group.some((index) => blamed.has(index)))
+    .slice(0, MOST_IDLE_TESTS);
+  const samples = await simulate(
+    suspects.map((group) => {
+      const point = new Float64Array(study.variables.length);
+      for (const index of group) point[index] = (random.uniform() < 0.5 ? -1 : 1) * (2 + random.uniform());
+      return point;
+    }),
+  );
+  const nominal = marginsOf(specs, insight.nominal, NOMINAL);
+  samples.forEach(({ margins }, i) => {
+    if (!margins.every((margin, limit) => Math.abs(margin - nominal[limit]) <= 1e-12 * Math.abs(margin)))
+      return;
+    const { name, place } = study.variables[suspects[i][0]];
+    const others = suspects[i].length > 1 ? ` and ${suspects[i].length - 1} like it` : '';
+    const message = `Moving ${name}${others} by over two sigma changed nothing that is measured. Check that the model uses the parameter, and that the part is connected.`;
+    insight.warnings.push({ code: 'idle-variable', message, place });
+  });
+}

@@ -1,0 +1,104 @@
+import { basename } from 'node:path';
+import type { Outcome } from '../../estimators/loop';
+import { DISTRUST } from '../../protocol/audit';
+import type { Estimate, Requirement, SimulatorInfo, Warning } from '../../protocol/estimate';
+import { formatCount } from '../../protocol/format';
+import { sigmaOf } from '../../stats/normal';
+import { thresholdsOf, type Spec } from '../../study/specs';
+import { unitOf } from '../../study/units';
+import type { Plan } from '../prepare';
+import { describeScatter, describeSpreads, describeTails } from './charts';
+import type { Insight } from './findings';
+import { describeGuidance } from './guidance';
+
+/** What a run knows beside its samples. */
+export interface RunFacts {
+  simulations: number;
+  unmeasured: number;
+  simulator: SimulatorInfo;
+  warnings: Warning[];
+}
+
+export function describeOutcome(
+  insight: Insight,
+  facts: RunFacts,
+  convergence: Estimate['convergence'],
+): Estimate {
+  const { outcome } = insight;
+  const { study, design, options, specs } = insight.plan;
+  const { probability, interval, relativeError, status, summary } = outcome;
+  const tails = describeTails(insight);
+  const requirement = requirementOf(specs, outcome);
+  return {
+    format: 1,
+    kind: 'estimate',
+    netlist: study.file,
+    spec: specs.length === 1 ? specs[0].name : 'any',
+    corner: options.corner,
+    set: options.set,
+    method: options.method,
+    seed: options.seed,
+    probability,
+    interval,
+    relativeError,
+    sigma: probability < 1 ? sigmaOf(probability) : null,
+    variables: study.variables.length,
+    simulations: facts.simulations,
+    unmeasured: facts.unmeasured,
+    status,
+    warnings: [
+      ...outcome.warnings,
+      ...unmeasuredWarning(facts),
+      ...jointMaxWarning(specs, requirement),
+      ...facts.warnings,
+      ...insight.warnings,
+    ],
+    summary,
+    requirement,
+    simulator: facts.simulator,
+    units: Object.fromEntries(specs.map(({ name, expression }) => [name, unitOf(expression, design)])),
+    measurements: specs.flatMap(({ expression }, i) =>
+      Number.isFinite(insight.nominal[i])
+        ? [{ name: expression.toLowerCase(), value: insight.nominal[i], unit: unitOf(expression, design) }]
+        : [],
+    ),
+    guidance: describeGuidance(insight),
+    tails,
+    convergence,
+    spreads: describeSpreads(insight, tails),
+    scatter: describeScatter(insight),
+  };
+}
+
+/** An upper limit is not a rate, so rows in which nothing failed come last. */
+export function worstFirst(a: Estimate, b: Estimate): number {
+  return Number(b.relativeError !== null) - Number(a.relativeError !== null) || b.probability - a.probability;
+}
+
+export function netlistWarnings({ study }: Plan): Warning[] {
+  return study.diagnostics
+    .filter(({ severity }) => severity === 'warning')
+    .map(({ code, message, file, line }) => ({ code, message: `${basename(file)}:${line}: ${message}` }));
+}
+
+function requirementOf(specs: Spec[], { interval: [low, high], warnings }: Outcome): Requirement | undefined {
+  const thresholds = thresholdsOf(specs);
+  if (!thresholds) return undefined;
+  const { passBelow: max, failAbove } = thresholds;
+  if (warnings.some(({ code }) => DISTRUST.includes(code)))
+    return { max, verdict: 'undecided', isWithheld: true };
+  return { max, verdict: high < max ? 'pass' : low > failAbove ? 'fail' : 'undecided' };
+}
+
+function jointMaxWarning(specs: Spec[], requirement: Requirement | undefined): Warning[] {
+  if (specs.length === 1 || requirement?.verdict !== 'undecided') return [];
+  const message =
+    'This is the rate at which any spec fails, held against the strictest max=. Estimate each spec on its own to judge it by its own.';
+  return [{ code: 'joint-max', message }];
+}
+
+function unmeasuredWarning({ unmeasured }: RunFacts): Warning[] {
+  if (unmeasured === 0) return [];
+  const message = `${formatCount(unmeasured)} of the simulations gave no measurement, and count as failures. If that is not what it means in this circuit, lengthen the analysis or ease its convergence.`;
+  return [{ code: 'unmeasured', message }];
+}

@@ -1,0 +1,83 @@
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { stringify } from 'csv-stringify/sync';
+import { InputError } from '../../protocol/failure';
+import type { CornerTable } from '../../protocol/result';
+import type { Sizing } from '../../protocol/sizing';
+import { physicalValue } from '../../study/variables';
+import { openRun } from '../folder/store';
+import { openSamples } from '../folder/stored-samples';
+
+/** Writes a run's samples in physical units, the rows of a table of corners, or what a sizing changes. */
+export function writeCsv(folder: string, file: string): void {
+  const { result } = openRun(folder);
+  const lines =
+    result?.kind === 'corners'
+      ? cornerLines(result)
+      : result?.kind === 'sizing'
+        ? sizingLines(result)
+        : sampleLines(openSamples(folder));
+  let output: number | undefined;
+  try {
+    output = openSync(file, 'w');
+    for (const line of lines) writeFileSync(output, line);
+  } catch (error) {
+    throw new InputError(`Cannot write ${file}: ${(error as Error).message}. Choose another place.`);
+  } finally {
+    if (output !== undefined) closeSync(output);
+  }
+}
+
+/** Names come from the netlist, and a spreadsheet must not take one for a formula. */
+function textCells(cells: string[]): string {
+  return stringify([cells], { escape_formulas: true, eof: false });
+}
+
+function* sampleLines({
+  snapshot: { subjects, variables },
+  samples,
+}: ReturnType<typeof openSamples>): Generator<string> {
+  yield `${textCells(['sample', 'fails', ...[...subjects, ...variables].map(({ name }) => name)])}\n`;
+  for (const { sample, fails, values, normals } of samples) {
+    const numbers = [...values, ...variables.map((variable, i) => physicalValue(variable, normals[i]))];
+    yield `${sample},${Number(fails)},${numbers.map((number) => (Number.isNaN(number) ? '' : number)).join()}\n`;
+  }
+}
+
+function cornerLines({ rows }: CornerTable): string[] {
+  return [
+    'corner,spec,status,verdict,probability,low,high,sigma,simulations,nominal,mean,deviation,cpk,conditions\n',
+    ...rows.map(
+      ({
+        corner,
+        spec,
+        status,
+        requirement,
+        probability,
+        interval,
+        sigma,
+        simulations,
+        bulk,
+        conditions = '',
+      }) =>
+        `${textCells([corner ?? '', spec, status, requirement?.verdict ?? ''])},${[probability, ...interval, sigma ?? '', simulations, bulk?.nominal, bulk?.mean, bulk?.sigma, bulk?.cpk].join()},${textCells([conditions])}\n`,
+    ),
+  ];
+}
+
+function sizingLines({ parameters, objective, rows, measurements }: Sizing): string[] {
+  const line = (
+    kind: string,
+    name: string,
+    corner: string | undefined,
+    ...numbers: (number | null)[]
+  ): string => `${textCells([kind, name, corner ?? ''])},${numbers.join()}\n`;
+  return [
+    'kind,name,corner,from,to\n',
+    ...parameters.map(({ name, from, to }) => line('parameter', name, undefined, from, to)),
+    line('objective', objective.expression ?? 'failure rate', undefined, objective.from, objective.to),
+    ...rows.map(({ spec, corner, probability, relativeError }) =>
+      line(relativeError === null ? 'bound' : 'rate', spec, corner, null, probability),
+    ),
+    ...measurements.map(({ name, corner, from, to }) => line('measurement', name, corner, from, to)),
+  ];
+}
