@@ -7,7 +7,8 @@ const newer = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'sig
 
 export default defineConfig({
   test: {
-    maxWorkers: '100%',
+    // Many tests wait for a cluster, an editor or a time-out, and leave their core to another.
+    maxWorkers: '150%',
     // Generous on purpose: a limit here catches a hang and is never a measure of speed.
     testTimeout: 600_000,
     hookTimeout: 600_000,

@@ -15,7 +15,8 @@ export class Workbench {
   }
 
   get panel(): FrameLocator {
-    return this.page.frameLocator('iframe.webview.ready').frameLocator('#active-frame');
+    // The walkthrough's pages are webviews too.
+    return this.page.frameLocator('iframe.webview.ready[src*=".sigmalens"]').frameLocator('#active-frame');
   }
 
   get lens(): Locator {

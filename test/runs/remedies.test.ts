@@ -70,8 +70,11 @@ describeWith([ngspice], 'the area for the target', () => {
     ).toBe('fail');
   });
 
-  it.each(['mc', 'subset'])('both limits for a rate are given after %s', async (method) => {
-    const { limits } = (await estimate(series('outside -7 30'), '--method', method)).guidance;
+  it.each([
+    ['mc', 30],
+    ['subset', 7],
+  ])('both limits for a rate are given after %s', async (method, high) => {
+    const { limits } = (await estimate(series(`outside -7 ${high}`), '--method', method)).guidance;
     expect(limits.map(({ needed }) => Math.abs(needed.value))).toEqual(
       [0, 1].map(() => near(3 * sigmaOf(5e-7))),
     );

@@ -55,7 +55,7 @@ describeWith([ngspice], 'size', () => {
     expect(Math.log(objective.from / 0.0786)).toBeCloseTo(0, 0);
     expect(Math.log(objective.to / 7.7e-8)).toBeCloseTo(0, 0);
     expect(measurements).toEqual([
-      { name: 'v(out)', from: 0.5, to: expect.closeTo(sizes.r2 / (1000 + sizes.r2), 9) },
+      { name: 'v(out)', unit: 'V', from: 0.5, to: expect.closeTo(sizes.r2 / (1000 + sizes.r2), 9) },
     ]);
   });
 

@@ -59,11 +59,11 @@ describeWith([ngspice], 'a failure beside nominal', () => {
   });
 
   it.each([
-    ['.dc v1 0 2 0.5', 'V'],
-    ['.dc temp 0 100 25', '°C'],
+    ['dc v1 0 2 0.5', 'V'],
+    ['dc temp 0 100 25', '°C'],
   ])('has the sweep %s', async (analysis, unit) => {
     const file = lowPass(
-      `r3 /out 0 1k\n${analysis}\n.meas dc top max i(v1)\n.meas dc least min i(v1)\n*@fail least > -0.96m`,
+      `r3 /out 0 1k\n.control\n${analysis}\nlet least = vecmin(i(v1))\n.endc\n*@fail least > -0.96m`,
     );
     expect((await estimate(file)).waveforms.sweeps).toMatchObject([
       { analysis: 'dc', axis: { unit }, nominal: { x: { length: 5 } } },
