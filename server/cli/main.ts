@@ -107,6 +107,7 @@ function runCommand(kind: keyof typeof RUN_COMMANDS, description: string, own: O
       'after which a sample counts as unmeasured (default: from the nominal run)',
     ),
     new Option('--ngspice <path>', 'the ngspice executable'),
+    new Option('--no-shortcuts', 'run every analysis of every sample to its end, as it is written'),
     new Option('--resume', "go on with the run in --out, or else the netlist's latest"),
     new Option('--partition <name>', 'for Slurm: the partition'),
     new Option('--account <name>', 'for Slurm: the account'),

@@ -4,6 +4,8 @@ export interface Audit {
   agrees: boolean;
   /** What the run's own samples were simulated from: our flat circuit, or the netlist as written. */
   form: 'flat' | 'written';
+  /** What they were spared, if anything. */
+  shortcuts?: ('unneeded-analyses' | 'early-stop' | 'warm-start')[];
   samples: AuditedSample[];
 }
 

@@ -43,6 +43,8 @@ export interface RunOptions {
   timeout?: number;
   /** Lets `.control` run programs and write files. */
   allowShell?: boolean;
+  /** False runs every analysis of every sample as it is written. */
+  shortcuts?: boolean;
   /** False leaves out the simulations that guidance makes of its own. */
   guidance?: boolean;
   /** Two simulations that show a failure. By default they go with guidance. */

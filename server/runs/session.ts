@@ -165,8 +165,15 @@ export class Session {
     return { nominal: this.simulator?.checked.parts?.nominal ?? [], ways: () => this.simulator?.ways ?? [] };
   }
 
-  get form(): Audit['form'] {
-    return this.simulator?.checked.form === 'flat' ? 'flat' : 'written';
+  /** How the samples are simulated. */
+  get manner(): Pick<Audit, 'form' | 'shortcuts'> {
+    const { form, shortcuts } = this.simulator?.checked ?? {};
+    const taken = shortcuts && [
+      shortcuts.omits && ('unneeded-analyses' as const),
+      shortcuts.stopTime && ('early-stop' as const),
+      shortcuts.start && ('warm-start' as const),
+    ];
+    return { form: form === 'flat' ? 'flat' : 'written', shortcuts: taken?.flatMap((name) => name || []) };
   }
 
   /** The samples so far, in the order that they finished. */

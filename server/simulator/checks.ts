@@ -22,14 +22,15 @@ import {
 import { afterLeak, asWritten, describeDifference, describeSuspect, processPerSample } from './notices';
 import { follow } from './readings';
 import { rejection } from './rejection';
-import { Sampler, type Way } from './sampler';
+import { Sampler, type Manner } from './sampler';
 import { suspectOfLeak, suspectOfReading } from './suspects';
 import { objectionToLive } from './traits';
 import { isCheaperToAlter } from './workloads';
 import { mayAlterWritten, prefersFlat } from './decks/choice';
+import { tryShortcuts } from './shortcuts/trial';
 
 /** What the checks found. A resumed run takes it over instead of checking again. */
-export interface Checked extends Way {
+export interface Checked extends Manner {
   info: SimulatorInfo;
   /** Each subject's value at nominal. */
   nominal: number[];
@@ -54,7 +55,7 @@ const MOST_PARTS = 1024;
 /** A sample may take this many times as long as the nominal run, and never less than the floor. */
 const TIMEOUT = { factor: 50, floorSeconds: 30 };
 /** In a run with a smaller budget, the simulations that check a way would not be repaid. */
-const LEAST_BUDGET = { live: 40, offNominal: 100, altering: 250, parts: 100 };
+const LEAST_BUDGET = { live: 40, offNominal: 100, altering: 250, parts: 100, shortcuts: 150 };
 /** Off nominal, values must agree to this part of how far they moved. */
 const OF_MOVEMENT = 0.02;
 const ROUNDING = 1e-11;
@@ -90,13 +91,13 @@ export async function checkForTrials(bench: Bench): Promise<Checked & { rejectio
 
 /** How the form that a run would start with differs from plain ngspice's at nominal, if it does. */
 export async function compareAtNominal(bench: Bench, judged: Judgement): Promise<Warning | undefined> {
-  const way = {
+  const manner = {
     form: firstForm(bench.design),
     isFresh: true,
     alters: false,
     timeoutSeconds: NOMINAL_SECONDS,
   };
-  const [ours] = await new Sampler(bench, way).inTurn([NOMINAL]);
+  const [ours] = await new Sampler(bench, manner).inTurn([NOMINAL]);
   const difference = differenceAt('At nominal', bench.subjects, judged, ours);
   return difference === undefined
     ? undefined
@@ -151,10 +152,15 @@ class Checks {
       offNominal ??= await this.simulate(checked, this.astray);
       if (await this.leavesFlatForm(offNominal)) offNominal = await this.tryLive();
     }
+    const shortened = await this.takeShortcuts();
     if (offNominal && this.mayAlter()) {
       const altered = await this.simulate({ ...checked, alters: true }, this.astray);
       // In the written deck, ngspice does arithmetic that we do for `alter`, and may round it otherwise.
-      checked.alters = areSame(altered.flat(), offNominal.flat(), checked.form === 'flat' ? 0 : ROUNDING);
+      checked.alters = areSame(
+        altered.flat(),
+        (shortened ?? offNominal).flat(),
+        checked.form === 'flat' ? 0 : ROUNDING,
+      );
     }
     if (this.wantsParts && this.budget >= LEAST_BUDGET.parts) await this.tryParts();
     bench.hooks.signal?.throwIfAborted();
@@ -168,12 +174,12 @@ class Checks {
     const { bench, checked } = this;
     const { timeout } = bench.options;
     const started = performance.now();
-    const way = {
+    const manner = {
       ...checked,
       isFresh: true,
       timeoutSeconds: judgeTimeout({ ...checked, timeoutSeconds: timeout ?? NOMINAL_SECONDS }),
     };
-    [checked.nominal] = await this.simulate(way, [NOMINAL]);
+    [checked.nominal] = await this.simulate(manner, [NOMINAL]);
     const seconds = (performance.now() - started) / 1000;
     checked.timeoutSeconds = timeout ?? timeoutAfter(seconds);
     return differenceAt('At nominal', bench.subjects, this.judged, checked.nominal);
@@ -233,6 +239,25 @@ class Checks {
     return false;
   }
 
+  /** Returns the values astray with them, if any is kept. */
+  private async takeShortcuts(): Promise<number[][] | undefined> {
+    const { bench, checked, astray, judged } = this;
+    if (
+      this.budget < LEAST_BUDGET.shortcuts ||
+      checked.form === 'written' ||
+      bench.options.shortcuts === false
+    )
+      return undefined;
+    const { shortcuts, values, simulations } = await tryShortcuts(bench, checked, {
+      astray,
+      nominal: checked.nominal,
+      steps: judged.steps,
+    });
+    checked.simulations += simulations;
+    if (values) [checked.shortcuts, checked.nominal] = [shortcuts, values[0]];
+    return values?.slice(1);
+  }
+
   /** Reads the parts of the measurements too, if they can be read and really make up the measurements. */
   private async tryParts(): Promise<void> {
     const { bench, checked } = this;
@@ -269,9 +294,9 @@ class Checks {
     );
   }
 
-  private simulate(way: Way, samples: Deviations[]): Promise<number[][]> {
+  private simulate(manner: Manner, samples: Deviations[]): Promise<number[][]> {
     this.checked.simulations += samples.length;
-    return new Sampler(this.bench, { ...way }).inTurn(samples);
+    return new Sampler(this.bench, { ...manner }).inTurn(samples);
   }
 }
 
@@ -285,7 +310,7 @@ function timeoutAfter(nominalSeconds: number): number {
   return Math.max(TIMEOUT.floorSeconds, TIMEOUT.factor * nominalSeconds);
 }
 
-export function firstForm(design: Design): Way['form'] {
+export function firstForm(design: Design): Manner['form'] {
   return prefersFlat(design) ? 'flat' : 'lean';
 }
 
@@ -325,7 +350,7 @@ function tolerance(subject: Subject, value: number): number {
 function centresFor(
   subjects: Subject[],
   { values, steps, script, output }: NominalJudgement,
-): Way['centres'] {
+): Manner['centres'] {
   const isShort = (subject: Subject, i: number): boolean =>
     subject.limits.length === 0
       ? steps[i] > 1e-9 * Math.abs(values[i])

@@ -7,7 +7,7 @@ import { untouchedDeck } from './decks/written';
 import { metricSteps, quantitySteps } from './digits';
 import type { Outcome } from './engines/pool';
 import { ranToItsEnd } from './readings';
-import { Sampler, type Way } from './sampler';
+import { Sampler, type Manner } from './sampler';
 import type { Script } from './script';
 import { sampleDeck, texts } from './workloads';
 
@@ -63,7 +63,7 @@ export async function judgeNominal(bench: Bench): Promise<NominalJudgement> {
 export async function judge(
   bench: Bench,
   samples: Deviations[],
-  { centres, timeoutSeconds }: Pick<Way, 'centres' | 'timeoutSeconds'>,
+  { centres, timeoutSeconds }: Pick<Manner, 'centres' | 'timeoutSeconds'>,
 ): Promise<Judgement[]> {
   const sampler = new Sampler(bench, {
     form: 'judge',

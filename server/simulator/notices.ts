@@ -26,6 +26,13 @@ export function asWritten(difference: string, suspect: Suspect): Warning {
   return { code: 'as-written', message, place: suspect.place };
 }
 
+export function withoutShortcuts(difference: string): Warning {
+  return {
+    code: 'no-shortcuts',
+    message: `Each sample runs all its analyses to their end, which is slower. ${difference}`,
+  };
+}
+
 export function describeDifference(where: string, expression: string, theirs: number, ours: number): string {
   const shown = (value: number): string =>
     Number.isNaN(value) ? 'no value' : String(Number(value.toPrecision(8)));

@@ -75,6 +75,13 @@ export function ranToItsEnd(output: string): boolean {
   return output.includes(END) && !gaveUp(output);
 }
 
+/** Whether a measure or a scalar that a quantity depends on gave no value, even if the testbench has a default for it. */
+export function lacksValue(script: Script, output: string): boolean {
+  let lacks = !ranToItsEnd(output);
+  follow(script, output, ({ lengthLabel }, printed) => (lacks ||= !printed && lengthLabel === undefined));
+  return lacks;
+}
+
 /** Whether an analysis did not converge. */
 export function gaveUp(output: string): boolean {
   return FAILED_ANALYSIS.test(output);

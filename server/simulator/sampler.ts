@@ -2,12 +2,12 @@ import type { Deviations } from '../netlist/value';
 import { tighterTolerances, withFinerSteps, type Refinement } from '../study/refinement';
 import type { Bench } from './bench';
 import type { Outcome, Pool, Receiver, Workload } from './engines/pool';
-import { gaveUp, parseParts } from './readings';
+import { gaveUp, lacksValue, parseParts } from './readings';
 import type { Script, ScriptOptions } from './script';
 import { altering, loading, planAlterations } from './workloads';
 
 /** How samples are simulated. */
-export interface Way extends Pick<ScriptOptions, 'form' | 'centres' | 'capture'> {
+export interface Manner extends Pick<ScriptOptions, 'form' | 'centres' | 'capture' | 'shortcuts'> {
   /** Each gets a new ngspice. */
   isFresh: boolean;
   /** They alter one loaded circuit, rather than each loading its own. */
@@ -57,28 +57,42 @@ export async function withAids<Item>(
 export class Sampler {
   readonly script: Script;
   private readonly workload: Workload<Deviations>;
+  /** For a sample that the shortcuts leave without a value. Its script has the same markers. */
+  private readonly patient?: Sampler;
 
   constructor(
     private readonly bench: Bench,
-    readonly way: Way,
+    readonly manner: Manner,
   ) {
-    const deck = bench.deck(way.form);
+    const deck = bench.deck(manner.form);
     this.script = this.scriptWith();
-    const alterations = way.alters
+    const alterations = manner.alters
       ? planAlterations(bench.design.circuit, bench.deck('flat'), bench.traits)
       : undefined;
     this.workload = alterations
-      ? altering(alterations, deck, this.script, way.timeoutSeconds)
+      ? altering(alterations, deck, this.script, manner.timeoutSeconds)
       : this.loading(this.script);
+    const { omits, stopTime, start } = manner.shortcuts ?? {};
+    if (stopTime !== undefined || start)
+      this.patient = new Sampler(bench, { ...manner, alters: false, shortcuts: { omits } });
   }
 
   /** Hands over each sample's outcome as it finishes, with the aids if it needs them. */
-  simulate(samples: Deviations[], receive: Receiver): Promise<void> {
-    return withAids(
-      this.bench.pool,
-      samples,
-      (aid) => (aid ? this.loadingWith(aid) : this.workload),
-      receive,
+  async simulate(samples: Deviations[], receive: Receiver): Promise<void> {
+    const { bench, patient, script, workload } = this;
+    if (!patient)
+      return withAids(bench.pool, samples, (aid) => (aid ? this.loadingWith(aid) : workload), receive);
+    const late: number[] = [];
+    await bench.pool.runAll(samples, workload, (finished) => {
+      const isLate = finished.map(
+        ([, outcome]) => typeof outcome === 'string' && lacksValue(script, outcome),
+      );
+      late.push(...finished.filter((_, i) => isLate[i]).map(([index]) => index));
+      receive(finished.filter((_, i) => !isLate[i]));
+    });
+    await patient.simulate(
+      late.map((index) => samples[index]),
+      (finished) => receive(finished.map(([i, outcome]) => [late[i], outcome])),
     );
   }
 
@@ -96,7 +110,7 @@ export class Sampler {
   async outcomesInTurn(samples: Deviations[]): Promise<Outcome[]> {
     const outcomes = await this.bench.pool.runEach(samples, {
       ...this.workload,
-      isSerial: !this.way.isFresh,
+      isSerial: !this.manner.isFresh,
     });
     this.bench.hooks.signal?.throwIfAborted();
     return outcomes;
@@ -113,7 +127,7 @@ export class Sampler {
 
   /** The same in one row, with NaN for a source whose length is not the usual one. */
   partsIn(outcome: Outcome): number[] {
-    const { partLengths } = this.way;
+    const { partLengths } = this.manner;
     if (!partLengths) return [];
     return this.sourcesIn(outcome).flatMap((elements, s) =>
       elements.length === partLengths[s] ? elements : new Array<number>(partLengths[s]).fill(NaN),
@@ -121,18 +135,18 @@ export class Sampler {
   }
 
   private scriptWith(aid?: string): Script {
-    const { bench, way } = this;
-    const tighter = tighterTolerances(bench.design, way.refinement?.tolerance ?? 1).map(
+    const { bench, manner } = this;
+    const tighter = tighterTolerances(bench.design, manner.refinement?.tolerance ?? 1).map(
       ([name, value]) => `${name}=${value}`,
     );
-    const sources = way.partLengths && bench.outline?.sources;
-    return bench.script({ ...way, sources, aid: [...tighter, ...(aid ? [aid] : [])].join(' ') });
+    const sources = manner.partLengths && bench.outline?.sources;
+    return bench.script({ ...manner, sources, aid: [...tighter, ...(aid ? [aid] : [])].join(' ') });
   }
 
   private loading(script: Script): Workload<Deviations> {
-    const { bench, way } = this;
-    const workload = loading(bench.deck(way.form), script, way.isFresh, way.timeoutSeconds);
-    const { refinement } = way;
+    const { bench, manner } = this;
+    const workload = loading(bench.deck(manner.form), script, manner.isFresh, manner.timeoutSeconds);
+    const { refinement } = manner;
     return refinement
       ? {
           ...workload,

@@ -14,6 +14,8 @@ import { lineOf } from './decks/flat';
 import { render } from './decks/lines';
 import { copyNamesOf } from './decks/written';
 import { isolationOf, restoringOurs, type Isolation } from './isolation';
+import { stopCommand } from './shortcuts/early-stop';
+import { needsOf, type Needs } from './shortcuts/needs';
 import { savesFor, vectorOf } from './vectors';
 
 /**
@@ -47,6 +49,17 @@ export interface ScriptOptions {
   sources?: Source[];
   /** Prints waveforms after each analysis. */
   capture?: Capture;
+  shortcuts?: Shortcuts;
+}
+
+/** Less work for the same values, in the forms `flat` and `lean`. */
+export interface Shortcuts {
+  /** Leaves out the analyses and commands that no quantity depends on. */
+  omits?: boolean;
+  /** Transients end once they have passed it. */
+  stopTime?: number;
+  /** The voltage at each node that the search for an operating point starts from. */
+  start?: Record<string, number>;
 }
 
 export type ScriptEvent =
@@ -93,6 +106,7 @@ class ScriptWriter {
   private readonly isSparing: boolean;
   /** Quantities that are expressions for ngspice to evaluate. */
   private readonly printed: string[];
+  private readonly needs?: Needs;
   private hasAnalysed = false;
   private captures = 0;
 
@@ -103,7 +117,8 @@ class ScriptWriter {
   ) {
     const { circuit, testbench } = design;
     this.isSparing = options.form === 'flat' || options.form === 'lean';
-    this.source = this.isSparing ? testbench.commands : testbench.own;
+    this.needs = options.shortcuts?.omits ? needsOf(design, quantities) : undefined;
+    this.source = this.needs?.commands ?? (this.isSparing ? testbench.commands : testbench.own);
     this.wanted = quantities.map(quantityName);
     this.probes = quantities.filter((quantity) => quantity.kind === 'probe');
     this.measures = measuresOf(circuit);
@@ -129,7 +144,8 @@ class ScriptWriter {
       this.dotAnalyses.length > 0 &&
       (!this.hasAnalysed || wanted.some((name) => !this.supplied.has(name) && !this.printed.includes(name)))
     ) {
-      for (const [command, keyword] of commandsForDotAnalyses(circuit)) this.analyse(command, keyword);
+      for (const [command, keyword] of commandsForDotAnalyses(circuit))
+        if (keyword === 'run' || (this.needs?.isWanted(keyword) ?? true)) this.analyse(command, keyword);
     }
     const transforms = this.fourierCommands();
     transforms.forEach((command) => this.add(command, -1));
@@ -150,7 +166,7 @@ class ScriptWriter {
 
   private cards(): string {
     const { design, options, measures, probes } = this;
-    const { preamble } = design.testbench;
+    const first = [...design.testbench.preamble, ...this.stopping];
     const finer = measures.flatMap(({ name, analysis }) => {
       const centre = options.centres?.[name];
       return centre === undefined ? [] : [`.meas ${analysis} ${FINER}${name} param='${name}-(${centre})'`];
@@ -165,9 +181,18 @@ class ScriptWriter {
         options.capture?.saves,
       ),
       ...finer,
-      ...(preamble.length > 0 ? ['.control', ...preamble, '.endc'] : []),
+      ...Object.entries(options.shortcuts?.start ?? {}).map(
+        ([node, volts]) => `.nodeset v(${node})=${volts}`,
+      ),
+      ...(first.length > 0 ? ['.control', ...first, '.endc'] : []),
     ];
     return lines.map((line) => `${line}\n`).join('');
+  }
+
+  /** It holds for as long as the circuit is loaded. */
+  private get stopping(): string[] {
+    const time = this.options.shortcuts?.stopTime;
+    return time === undefined ? [] : [stopCommand(time)];
   }
 
   private add(command: Statement, index: number): void {
@@ -190,6 +215,7 @@ class ScriptWriter {
       ...this.forCopies(command),
       written,
       ...(SETTERS.has(keyword) ? restoringOurs(text) : []),
+      ...(keyword === 'reset' ? this.stopping : []),
     );
   }
 

@@ -17,7 +17,7 @@ import { render, type Deck } from './decks/lines';
 import { untouchedDeck } from './decks/written';
 import { chooseEngine } from './engines/engine';
 import { judge, judgeNominal, NOMINAL_SECONDS, type Judgement } from './judge';
-import { afterLeak, asWritten } from './notices';
+import { afterLeak, asWritten, withoutShortcuts } from './notices';
 import { ranToItsEnd } from './readings';
 import { rejection } from './rejection';
 import { Sampler } from './sampler';
@@ -53,8 +53,9 @@ export class Simulator {
     return this.bench.deck(this.checked.form);
   }
 
+  /** With no shortcut. */
   get script(): Script {
-    return this.sampler.script;
+    return this.bench.script({ form: this.checked.form });
   }
 
   /** Simulates the samples, and hands over their values as they finish. */
@@ -66,7 +67,7 @@ export class Simulator {
       receive(
         finished.map(([index, outcome]) => [
           index,
-          this.bench.valuesIn(outcome, this.script, samples[index]),
+          this.bench.valuesIn(outcome, this.sampler.script, samples[index]),
           this.sampler.partsIn(outcome),
         ]),
       ),
@@ -75,16 +76,16 @@ export class Simulator {
 
   /** What plain ngspice makes of the samples. None if the run is cancelled first. */
   judge(samples: Deviations[]): Promise<Judgement[]> {
-    const timeoutSeconds = judgeTimeout({ ...this.checked, ...this.sampler.way });
+    const timeoutSeconds = judgeTimeout({ ...this.checked, ...this.sampler.manner });
     return judge(this.bench, samples, { ...this.checked, timeoutSeconds });
   }
 
   /** The samples' values with a finer step and tighter tolerances. None if the run is cancelled first. */
   async refine(samples: Deviations[], refinement: Refinement): Promise<number[][]> {
-    const { way } = this.sampler;
-    const timeoutSeconds = way.timeoutSeconds * refinement.step;
+    const { manner } = this.sampler;
+    const timeoutSeconds = manner.timeoutSeconds * refinement.step;
     const sampler = new Sampler(this.bench, {
-      ...way,
+      ...manner,
       alters: false,
       partLengths: undefined,
       refinement,
@@ -106,8 +107,18 @@ export class Simulator {
   ): Promise<{ values: number[]; captured: Captured[] }[]> {
     const bench = this.bench.with(this.bench.design, subjects);
     const capture = signals && new Capture(signals);
-    const way = { ...this.sampler.way, isFresh: true, alters: false, partLengths: undefined, capture };
-    const sampler = new Sampler(bench, { ...way, timeoutSeconds: judgeTimeout({ ...this.checked, ...way }) });
+    const manner = {
+      ...this.sampler.manner,
+      isFresh: true,
+      alters: false,
+      partLengths: undefined,
+      shortcuts: undefined,
+      capture,
+    };
+    const sampler = new Sampler(bench, {
+      ...manner,
+      timeoutSeconds: judgeTimeout({ ...this.checked, ...manner }),
+    });
     const results: { values: number[]; captured: Captured[] }[] = [];
     await sampler.simulate(samples, (finished) => {
       for (const [i, outcome] of finished) {
@@ -132,11 +143,23 @@ export class Simulator {
 
   /**
    * The way to go on in after a sample has differed from plain ngspice's. It takes two simulations: the sample in a
-   * new process, to tell a leak from a misreading, and the nominal point.
+   * new process, to tell a leak from a misreading, and the nominal point. Two more come first if shortcuts may be to blame.
    */
   async slower({ sample, difference, agrees }: Dispute, spent: number): Promise<Simulator> {
     const { bench, checked } = this;
-    const fresh = { ...checked, isFresh: true, alters: false };
+    const unhurried = { ...checked, shortcuts: undefined };
+    if (checked.shortcuts) {
+      const [nominal, values] = await new Sampler(bench, unhurried).inTurn([NOMINAL, sample]);
+      spent += 2;
+      if (agrees(values))
+        return new Simulator(bench, {
+          ...unhurried,
+          nominal,
+          simulations: spent,
+          notices: [...checked.notices, withoutShortcuts(difference)],
+        });
+    }
+    const fresh = { ...unhurried, isFresh: true, alters: false };
     const [values] = await new Sampler(bench, fresh).inTurn([sample]);
     const hasLeaked = checked.form === 'written' || (!checked.isFresh && agrees(values));
     const notice = hasLeaked
@@ -144,10 +167,10 @@ export class Simulator {
       : asWritten(difference, suspectOfReading(bench.design, sample));
     // The user's own commands have not been tried in a used worker.
     const form = hasLeaked ? checked.form : 'written';
-    const way = { ...fresh, form, timeoutSeconds: judgeTimeout(checked) };
-    const [nominal] = await new Sampler(bench, way).inTurn([NOMINAL]);
+    const manner = { ...fresh, form, timeoutSeconds: judgeTimeout(checked) };
+    const [nominal] = await new Sampler(bench, manner).inTurn([NOMINAL]);
     return new Simulator(bench, {
-      ...way,
+      ...manner,
       nominal,
       simulations: spent + 2,
       notices: [...checked.notices, notice],

@@ -16,12 +16,12 @@ export interface Variant {
 }
 
 /** `rejection` says why the first variant gave no measurement. */
-export type TrialWay = Checked & { rejection?: InputError };
+export type TrialManner = Checked & { rejection?: InputError };
 
 export class TrialSimulator {
   private constructor(
     private readonly bench: Bench,
-    readonly way: TrialWay,
+    readonly manner: TrialManner,
   ) {}
 
   /** `earlier` is the way of one that has been closed. */
@@ -29,7 +29,7 @@ export class TrialSimulator {
     { design, subjects }: Variant,
     options: RunOptions,
     hooks: SimulatorHooks,
-    earlier?: TrialWay,
+    earlier?: TrialManner,
   ): Promise<TrialSimulator> {
     return withBench(
       design,
@@ -48,12 +48,12 @@ export class TrialSimulator {
     const variants = new Map(
       [...new Set(trials.map(({ variant }) => variant))].map((variant) => {
         const bench = this.bench.with(variant.design, variant.subjects);
-        const form = this.way.form === 'flat' ? firstForm(variant.design) : this.way.form;
-        return [variant, { bench, sampler: new Sampler(bench, { ...this.way, form }) }];
+        const form = this.manner.form === 'flat' ? firstForm(variant.design) : this.manner.form;
+        return [variant, { bench, sampler: new Sampler(bench, { ...this.manner, form }) }];
       }),
     );
     const workloadWith = (aid?: string): Workload<(typeof trials)[number]> => ({
-      ...texts(this.way.isFresh, this.way.timeoutSeconds),
+      ...texts(this.manner.isFresh, this.manner.timeoutSeconds),
       request: ([{ variant, sample }]) => variants.get(variant)!.sampler.loadingWith(aid).request([sample]),
     });
     await withAids(this.bench.pool, trials, workloadWith, (finished) =>

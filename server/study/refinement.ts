@@ -14,6 +14,7 @@ export interface Transient {
   statement: Statement;
   /** The longest step that ngspice takes in it. */
   longestStep: number;
+  stop: number;
 }
 
 /** ngspice's defaults, and the least that is worth asking for. */
@@ -28,15 +29,22 @@ const WORD = /\{[^}]*\}|'[^']*'|[^\s,]+/g;
 
 /** Those whose times are known before they run. */
 export function transientsOf({ circuit, testbench }: Design): Transient[] {
+  const transient = (statement: Statement, times: number[]): Transient => ({
+    statement,
+    longestStep: longestStepOf(times),
+    stop: times[1],
+  });
   const ofLines = circuit.directives
     .filter(({ keyword }) => keyword === '.tran')
-    .map(({ statement, fields }) => ({
-      statement,
-      longestStep: longestStepOf(fields.flatMap(({ value }) => (value === undefined ? [] : evaluate(value)))),
-    }));
+    .map(({ statement, fields }) =>
+      transient(
+        statement,
+        fields.flatMap(({ value }) => (value === undefined ? [] : evaluate(value))),
+      ),
+    );
   const ofCommands = testbench.commands
     .filter(({ keyword }) => keyword === 'tran')
-    .map((statement) => ({ statement, longestStep: longestStepIn(statement.text) }));
+    .map((statement) => transient(statement, timesIn(statement.text)));
   return [...ofLines, ...ofCommands].filter(({ longestStep }) => longestStep > 0);
 }
 
@@ -51,7 +59,7 @@ export function withLongestStep(line: string, step: string): string {
 export function withFinerSteps(deck: string, design: Design, divisor: number): string {
   const ofLine = transientsOf(design).find(({ statement }) => statement.kind === 'card')?.longestStep ?? NaN;
   return deck.replace(/(?<=\n) *(\.?)tran .*/gi, (line, dot) => {
-    const step = (dot ? ofLine : longestStepIn(line)) / divisor;
+    const step = (dot ? ofLine : longestStepOf(timesIn(line))) / divisor;
     return step > 0 ? withLongestStep(line, step.toExponential(6)) : line;
   });
 }
@@ -83,15 +91,13 @@ function isTime(word: string): boolean {
   return word.toLowerCase() !== 'uic';
 }
 
-function longestStepIn(line: string): number {
-  return longestStepOf(
-    line
-      .toLowerCase()
-      .match(WORD)!
-      .slice(1)
-      .filter(isTime)
-      .map((word) => parseNumber(word) ?? NaN),
-  );
+function timesIn(line: string): number[] {
+  return line
+    .toLowerCase()
+    .match(WORD)!
+    .slice(1)
+    .filter(isTime)
+    .map((word) => parseNumber(word) ?? NaN);
 }
 
 function longestStepOf([printing, stop, start = 0, longest = 0]: number[]): number {

@@ -48,8 +48,8 @@ export async function simulate(file: string, points: ArrayLike<number>[] = [], o
     await simulator.simulate(samples, (finished) =>
       finished.forEach(([index, sample]) => (values[index] = sample)),
     );
-    const { nominal, form, alters, isFresh, notices } = simulator.checked;
-    return { nominal, values, form, alters, isFresh, notices };
+    const { nominal, form, alters, isFresh, notices, shortcuts } = simulator.checked;
+    return { nominal, values, form, alters, isFresh, notices, shortcuts };
   } finally {
     await simulator.close();
   }

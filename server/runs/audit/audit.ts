@@ -78,7 +78,7 @@ export async function auditSamples(session: Session, focus?: Focus): Promise<Aud
   const differing = compared.findIndex(({ values }) => values.some(({ agrees }) => !agrees));
   const audit: Audit = {
     agrees: compared.length > 0 && differing < 0,
-    form: session.form,
+    ...session.manner,
     samples: compared,
   };
   const doubts = [
@@ -95,7 +95,7 @@ export async function auditSamples(session: Session, focus?: Focus): Promise<Aud
     judged.values[s],
     entry.values[s],
   );
-  const isUnsteady = session.form === 'written' && plan.design.testbench.own.length > 0;
+  const isUnsteady = audit.form === 'written' && plan.design.testbench.own.length > 0;
   const suspect = isUnsteady ? suspectOfLeak(plan.design) : suspectOfReading(plan.design, sample);
   const message = `${difference} The result cannot be trusted. ${describeSuspect(suspect)}`;
   return {

@@ -115,7 +115,7 @@ class SizingRun {
     const onWaypoint = (waypoint: Waypoint): void => this.note(waypoint);
     const sized = await size(this.problem(), { seed: plan.options.seed, signal, onWaypoint });
     if (!sized.design && sized.status === 'unmet')
-      throw trials.way!.rejection ?? new InputError(NOTHING_SIMULATES);
+      throw trials.manner!.rejection ?? new InputError(NOTHING_SIMULATES);
     this.take(sized);
     if (sized.design) await this.measure('to', sized.design.values);
     if (!plan.study.objective && findings.rows.length > 0) await this.estimateStart();

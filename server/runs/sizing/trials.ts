@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { evaluate, NOMINAL, type Deviations } from '../../netlist/value';
 import type { SimulatorHooks } from '../../simulator/bench';
-import { TrialSimulator, type TrialWay, type Variant } from '../../simulator/trials';
+import { TrialSimulator, type TrialManner, type Variant } from '../../simulator/trials';
 import { readsSimulator } from '../../study/observables';
 import { deviationsFor, marginsOf } from '../../study/sample';
 import type { Spec, Subject } from '../../study/specs';
@@ -24,7 +24,7 @@ export interface Question {
 export class Trials {
   /** The checks' and the trials'. A trial whose sizes break the netlist counts too. */
   simulations = 0;
-  way?: TrialWay;
+  manner?: TrialManner;
   private simulator?: TrialSimulator;
   private journal!: TrialJournal;
   private readonly counted = new Set<string>();
@@ -37,8 +37,8 @@ export class Trials {
 
   /** Finds out how the circuit can be simulated. */
   async check(): Promise<void> {
-    this.way = (await this.open()).way;
-    this.simulations += this.way.simulations;
+    this.manner = (await this.open()).manner;
+    this.simulations += this.manner.simulations;
   }
 
   keepIn(folder: string): void {
@@ -49,7 +49,7 @@ export class Trials {
   async answer(questions: Question[]): Promise<number[][]> {
     const { journal, hooks } = this;
     const keys = questions.map(({ point, ...question }) =>
-      TrialJournal.keyOf([question.of, question.sizes, question.corner, this.way!.info.version], point),
+      TrialJournal.keyOf([question.of, question.sizes, question.corner, this.manner!.info.version], point),
     );
     const fresh = new Map<string, Map<string, Question>>();
     questions.forEach((question, i) => {
@@ -121,7 +121,7 @@ export class Trials {
     const { plan, variants, hooks } = this;
     if (this.simulator) return this.simulator;
     const first = await this.variantOf(variants.at(undefined, variants.corners[0])!, 'margins');
-    return (this.simulator = await TrialSimulator.open(first, plan.options, hooks, this.way));
+    return (this.simulator = await TrialSimulator.open(first, plan.options, hooks, this.manner));
   }
 
   private async variantOf(study: Loaded, of: Question['of']): Promise<Variant> {

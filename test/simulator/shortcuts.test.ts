@@ -1,0 +1,218 @@
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { normalTail } from '../../server/stats/normal';
+import { describeWith, ngspice } from '../support/components';
+import { describeOnBothEngines, estimate, simulate, writeNetlist, writeProgram } from '../support/netlists';
+
+/** It rises through a half at 1 µs + 0.69 RC, so at 1.69 µs at nominal, and falls after 7 µs. */
+const RC = `
+  v1 in 0 pulse(0 1 1u 1n 1n 6u 12u) ac 1
+  r1 in out 1k
+  c1 out 0 1n
+  *@vary r1 lognormal sigma=20%`;
+const DELAY = 'trig v(in) val=0.5 rise=1 targ v(out) val=0.5 rise=1';
+const control = (...commands) => ['.control', ...commands, '.endc'].join('\n');
+/** The last crosses long after any stop that nominal suggests. */
+const POINTS = [[1], [8.5], [-3], [0.5], [8], [2]];
+
+/** The same samples with the shortcuts and without. */
+async function both(body, options = {}, points = POINTS) {
+  const file = writeNetlist(body);
+  const [short, whole] = await Promise.all([
+    simulate(file, points, { jobs: 1, ...options }),
+    simulate(file, points, { jobs: 1, ...options, shortcuts: false }),
+  ]);
+  expect(whole.shortcuts).toBeUndefined();
+  expect(whole.values.flat().filter(Number.isNaN)).toEqual([]);
+  return { ...short, whole: whole.values };
+}
+
+describeOnBothEngines('a transient that runs on after its measures', (options) => {
+  it.each([
+    ['a .meas line', `.tran 20n 24u\n.meas tran td ${DELAY}`],
+    ['a meas command', control('tran 20n 24u', `meas tran td ${DELAY}`)],
+  ])('stops early with %s, and gives the same digits, late samples too', async (_, bench) => {
+    const { shortcuts, values, whole } = await both(`${RC}\n${bench}\n*@fail td > 1u`, options);
+    expect(shortcuts.stopTime).toBeGreaterThan(2e-6);
+    expect(1e-6 + values[1][0]).toBeGreaterThan(shortcuts.stopTime);
+    expect(values).toEqual(whole);
+  });
+});
+
+describeWith([ngspice], 'stopping early', () => {
+  const tran = 'tran 20n 24u';
+  it.each([
+    ['a fixed time', `.${tran}\n.meas tran y find v(out) at=2u`],
+    ['a window', `.${tran}\n.meas tran y avg v(out) from=1u to={1u+2u}`],
+    ['a value at a crossing', `.${tran}\n.meas tran y find v(out) when v(in)=0.5 fall=1`],
+    ['a param of measures', `.${tran}\n.meas tran t when v(out)=0.5\n.meas tran y param='t*1e6'`],
+    ['a waveform of its own', control(tran, 'let d = abs(v(in)-v(out))', 'meas tran y when d=0.5 fall=1')],
+    ['a default', control(tran, 'let y = 1', `meas tran y ${DELAY}`)],
+    ['a peak that no spec reads', control(tran, 'let top = vecmax(v(out))', `meas tran y ${DELAY}`)],
+    [
+      'a reset between two transients',
+      control(
+        tran,
+        `meas tran a ${DELAY}`,
+        'reset',
+        'alter c1 2n',
+        tran,
+        `meas tran b ${DELAY}`,
+        'let y = b + tran1.a',
+      ),
+    ],
+  ])('keeps the digits of %s', async (_, bench) => {
+    const { shortcuts, values, whole } = await both(
+      `${RC}\n${bench}\n*@fail y < 0`,
+      {},
+      POINTS.slice(0, 4).with(1, [4]),
+    );
+    expect(shortcuts.stopTime).toBeLessThan(18e-6);
+    expect(values).toEqual(whole);
+  });
+
+  it.each([
+    ['the last crossing', `.${tran}\n.meas tran y when v(out)=0.5 rise=last`],
+    ['a peak with no end', `.${tran}\n.meas tran y max v(out)`],
+    [
+      'a window that a measure ends',
+      control(tran, `meas tran t ${DELAY}`, 'meas tran y max v(out) from=0 to=$&t'),
+    ],
+    ['a function of the whole waveform', control(tran, 'let y = vecmax(v(out))')],
+    ['its last point', control(tran, 'meas tran t when v(out)=0.5', 'let y = t + v(out)[length(time)-1]')],
+    [
+      'a condition on a waveform',
+      control(tran, `meas tran y ${DELAY}`, 'let high = out gt 2', 'if high', 'let y = 0', 'end'),
+    ],
+    ['a measure near its end', `.${tran}\n.meas tran y find v(out) at=23u`],
+  ])('is not for %s', async (_, bench) => {
+    const { shortcuts } = await simulate(writeNetlist(`${RC}\n${bench}\n*@fail y < 0`));
+    expect(shortcuts).toBeUndefined();
+  });
+
+  it('leaves a sample that never crosses unmeasured', async () => {
+    const file = writeNetlist(`${RC}\n.${tran}\n.meas tran td ${DELAY}\n*@fail td > 1u`);
+    const { shortcuts, values } = await simulate(file, [[20], [0]], { jobs: 1 });
+    expect(shortcuts.stopTime).toBeDefined();
+    expect(values.flat()).toEqual([NaN, expect.closeTo(Math.LN2 * 1e-6, 8)]);
+  });
+});
+
+describeWith([ngspice], 'analyses that no spec depends on', () => {
+  /** The analyses that ngspice is sent for the last sample. */
+  async function sent(bench, spec) {
+    const log = writeProgram('', 'log');
+    const spy = writeProgram(
+      `case "$2" in *driver*) while read -r name; do cat "$sigmalens_scratch/$name" > ${log}; echo "$name"; done | ngspice "$@" ;; *) exec ngspice "$@" ;; esac`,
+    );
+    const body = `${RC}\n${bench}\n*@fail ${spec}`;
+    const { values, whole } = await both(body, {}, [[1], [-2]]);
+    expect(values).toEqual(whole);
+    await simulate(writeNetlist(body), [[1]], { ngspice: spy, jobs: 1 });
+    return readFileSync(log, 'utf8').match(/^(op|ac|tran|dc|run)\b/gm);
+  }
+  const AC = ['ac dec 10 1k 10meg', 'meas ac corner when vdb(out)=-3'];
+  const TRAN = ['tran 20n 4u', 'meas tran top max v(out)'];
+
+  it.each([
+    ['corner < 1k', ['ac']],
+    ['top < 0.5', ['tran']],
+    ['v(out) > 1', ['op']],
+    ['top*corner < 1', ['ac', 'tran']],
+  ])('are left out for %s', async (spec, expected) => {
+    expect(await sent(['op', ...AC, ...TRAN].map((line) => `.${line}`).join('\n'), spec)).toEqual(expected);
+    expect(await sent(control('op', ...AC, ...TRAN), spec)).toEqual(expected);
+  });
+
+  it.each([
+    ['a variable', ['set f = $&corner', ...TRAN, 'let y = top * $f']],
+    ["a plot's name", [...TRAN, 'let y = top * ac1.corner']],
+    ['a part that it sets', ['alter c1 = 1e-4/corner', ...TRAN, 'let y = top']],
+  ])('stay where a value reaches the spec through %s', async (_, rest) => {
+    expect(await sent(control('dc v1 0 1 0.5', ...AC, ...rest), 'y < 0')).toEqual(['ac', 'tran']);
+  });
+});
+
+describeWith([ngspice], 'starting from the nominal solution', () => {
+  /** Its cold start takes stepping, because it is told to. */
+  const inverters = (...stages) => `
+    .model n nmos level=1 vto=0.4 kp=200u lambda=0.1
+    .model p pmos level=1 vto=-0.4 kp=100u lambda=0.1
+    .option noopiter gminsteps=30
+    vdd vdd 0 1
+    vin in 0 0.47
+    ${stages.map(([a, b], i) => `mn${i} ${b} ${a} 0 0 n\nmp${i} ${b} ${a} vdd vdd p\nr${i} ${b} 0 1meg\nc${i} ${b} 0 1p`).join('\n')}
+    *@vary mn0.vto normal sigma=5m`;
+  const POINTS = [[3], [-3], [0.2]];
+  const LOOP = inverters(['b', 'a'], ['a', 'b']);
+
+  it('gives the same operating point where there is only one', async () => {
+    const { shortcuts, values, whole } = await both(
+      `${inverters(['in', 'a'], ['a', 'b'])}\n.op\n*@fail v(a) < 0`,
+      {},
+      POINTS,
+    );
+    expect(Object.keys(shortcuts.start).sort()).toEqual(['a', 'b']);
+    values.forEach(([value], i) => expect(value).toBeCloseTo(whole[i][0], 5));
+  });
+
+  it('takes a loop that an initial condition holds open', async () => {
+    const bench = '.ic v(b)=0.47\n.tran 1n 20n\n.meas tran y find v(a) at=20n\n*@fail y < 0';
+    const { shortcuts, values, whole } = await both(`${LOOP}\n${bench}`, {}, POINTS);
+    expect(Object.keys(shortcuts.start)).toEqual(['a']);
+    values.forEach(([value], i) => expect(value).toBeCloseTo(whole[i][0], 5));
+  });
+
+  it.each([
+    ['a latch', `${LOOP}\n.op`],
+    ['a latch whose initial condition an operating point ignores', `${LOOP}\n.ic v(b)=0\n.op`],
+    ['feedback through a resistor', `${inverters(['c', 'a'], ['a', 'b'])}\nrf b c 1k\nri in c 10k\n.op`],
+    ['a controlled source', `${inverters(['in', 'a'])}\ng1 a 0 a 0 -1u\n.op`],
+  ])('is not for %s', async (_, circuit) => {
+    expect((await simulate(writeNetlist(`${circuit}\n*@fail v(a) < 0`))).shortcuts).toBeUndefined();
+  });
+});
+
+describeWith([ngspice], 'an estimate with shortcuts', () => {
+  const file = () =>
+    writeNetlist(`${RC}\n.ac dec 10 1k 1meg\n.tran 10n 24u\n.meas tran td ${DELAY}\n*@fail td > 1.5u`);
+
+  it('is the one without them, and its audit names them', async () => {
+    const [short, whole] = await Promise.all([
+      estimate(file(), '--no-guidance'),
+      estimate(file(), '--no-guidance', '--no-shortcuts'),
+    ]);
+    expect(short.audit).toMatchObject({ agrees: true, shortcuts: ['unneeded-analyses', 'early-stop'] });
+    expect(whole.audit.shortcuts).toBeUndefined();
+    expect(short.probability).toBe(whole.probability);
+    expect(short.probability / normalTail(Math.log(1.5 / Math.LN2) / 0.2)).toBeCloseTo(1, 0);
+  });
+
+  it('starts again without them if the audit finds that they changed a value', async () => {
+    // Its sweep has no solution once r1 is high, and that makes a sample unmeasured.
+    const file = writeNetlist(`
+      i1 0 a 1m
+      r1 a 0 1k
+      vk k 0 0
+      b1 z 0 v = (v(z) < 0.5 && v(a)*v(k) > 1.12) ? 1 : 0
+      rz z 0 1k
+      *@vary r1 normal sigma=10%
+      .dc vk 0 1 1
+      .op
+      *@fail v(a) > 1.15`);
+    const result = await estimate(
+      file,
+      '--no-guidance',
+      '--method',
+      'mc',
+      '--rel-error',
+      0.3,
+      '--max-sims',
+      500,
+    );
+    expect(result.warnings.map(({ code }) => code)).toContain('no-shortcuts');
+    expect(result.audit.agrees).toBe(true);
+    expect(result.audit.shortcuts).toBeUndefined();
+    expect(result.unmeasured).toBeGreaterThan(0);
+  });
+});
