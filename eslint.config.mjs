@@ -32,7 +32,7 @@ const mayImport = {
   ],
   library: ['protocol', 'stats', 'estimators', 'insight', 'sizing'],
   cli: ['protocol', 'netlist', 'geometry', 'extraction', 'study', 'runs'],
-  lsp: ['protocol', 'netlist', 'annotations', 'geometry', 'study', 'runs'],
+  lsp: ['protocol', 'system', 'netlist', 'annotations', 'geometry', 'study', 'runs'],
 };
 
 const vscodeApi = { regex: '^vscode(-languageclient.*)?$', message: 'Only extension/ imports vscode.' };

@@ -1,20 +1,15 @@
 import { randomBytes } from 'node:crypto';
+import { lockedPage } from '../server/protocol/page';
 
-/** The panel's empty page. Its policy lets it load our script and our style sheet, and nothing else. */
+/** The panel's empty page. */
 export function panelPage(distUrl: string, styleSource: string): string {
   const nonce = randomBytes(16).toString('hex');
-  const policy = `default-src 'none'; base-uri 'none'; form-action 'none'; style-src ${styleSource}; script-src 'nonce-${nonce}'`;
-  return `<!doctype html>
-<html lang="en">
-  <head>
-    <meta charset="utf-8">
-    <meta http-equiv="Content-Security-Policy" content="${policy}">
-    <meta name="viewport" content="width=device-width, initial-scale=1">
-    <link rel="stylesheet" href="${distUrl}/webview.css">
-    <title>Failure rate</title>
-  </head>
-  <body>
-    <script nonce="${nonce}" src="${distUrl}/webview.js"></script>
-  </body>
-</html>`;
+  return lockedPage(
+    'Failure rate',
+    { style: styleSource, script: `'nonce-${nonce}'` },
+    {
+      head: `<link rel="stylesheet" href="${distUrl}/webview.css">`,
+      body: `<body><script nonce="${nonce}" src="${distUrl}/webview.js"></script></body>`,
+    },
+  );
 }

@@ -15,6 +15,9 @@ import { announceFailure, explainUntrustedWorkspace, SERVER_STOPPED, tellingErro
 /** A run that a reload has cut off takes a moment to let go of its folder. */
 const LETTING_GO = { tries: 50, pauseMs: 200 };
 
+/** What the panel calls a run that is about all the specs. */
+const SUBJECTS: Record<string, string | undefined> = { sizing: 'Sizing', signoff: 'Sign-off' };
+
 /** Owns the live run and what the panel shows. A run takes every core, so a new one replaces the last. */
 export class RunController implements vscode.Disposable {
   private live: (Run & { id: number }) | undefined;
@@ -56,12 +59,7 @@ export class RunController implements vscode.Disposable {
     const uri = vscode.Uri.parse(target.uri);
     const view: RunView = {
       netlist: posix.basename(uri.path),
-      spec:
-        target.kind === 'sizing'
-          ? 'Sizing'
-          : target.kind === 'signoff'
-            ? 'Sign-off'
-            : (target.metric ?? target.spec),
+      spec: SUBJECTS[target.kind ?? 'estimate'] ?? target.metric ?? target.spec,
       state: 'running',
       notices: [],
       geometry: target.kind === 'extraction' ? {} : undefined,

@@ -19,6 +19,7 @@ const forNode = await build({
     'embedded-ngspice': 'server/simulator/engines/embedded-main.ts',
     'extraction-worker': 'server/extraction/worker-main.ts',
     'language-server': 'server/lsp/main.ts',
+    'reading-worker': 'server/lsp/long-netlists/worker-main.ts',
     extension: 'extension/main.ts',
   },
 });

@@ -1,9 +1,9 @@
-import { placeOfDefinition } from '../netlist/blocks';
+import { placeOfDefinition } from '../netlist/text/blocks';
 import { NetlistProblem } from '../netlist/problems';
-import type { Scope } from '../netlist/scope';
-import { placeOf, type Statement } from '../netlist/statements';
-import { tokenize, type Token } from '../netlist/tokens';
-import { evaluate, leavesOf, type Value } from '../netlist/value';
+import type { Scope } from '../netlist/values/scope';
+import { placeOf, type Statement } from '../netlist/text/statements';
+import { tokenize, type Token } from '../netlist/text/tokens';
+import { evaluate, leavesOf, type Value } from '../netlist/values/value';
 import type { Place } from '../protocol/diagnostic';
 
 export type Span = Pick<Token, 'text' | 'start' | 'end'>;

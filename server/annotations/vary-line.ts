@@ -1,7 +1,7 @@
 // The words of a `*@vary` line, in a netlist or in a geometry.
 import { didYouMean } from '../netlist/suggest';
-import type { Token } from '../netlist/tokens';
-import type { Value } from '../netlist/value';
+import type { Token } from '../netlist/text/tokens';
+import type { Value } from '../netlist/values/value';
 import { formatQuantity } from '../protocol/format';
 import type { Annotation } from './annotation';
 

@@ -1,15 +1,15 @@
 import { GEOMETRY_FILE } from '../geometry/geometry';
 import { readGeometry } from '../geometry/read';
-import { netlistOf } from '../netlist/companion';
-import { Sources } from '../netlist/sources';
-import { evaluate } from '../netlist/value';
+import { netlistOf } from '../netlist/text/companion';
+import { Sources } from '../netlist/text/sources';
+import { evaluate } from '../netlist/values/value';
 import { isError } from '../protocol/diagnostic';
 import { formatCount, formatProbability, formatQuantity, formatSize } from '../protocol/format';
 import type { RunOptions } from '../protocol/options';
 import { loadStudyFor } from '../runs/prepare';
 import { valueOf } from '../study/sizes/tunes';
 import type { Study } from '../study/study';
-import type { Variable } from '../study/variables';
+import type { Variable } from '../study/variation/variables';
 import { EXIT } from './exit-status';
 import { printDiagnostics, printJson, printLines, table } from './output';
 

@@ -1,6 +1,6 @@
 import { fstatSync } from 'node:fs';
-import { netlistOf } from '../netlist/companion';
-import { Sources } from '../netlist/sources';
+import { netlistOf } from '../netlist/text/companion';
+import { Sources } from '../netlist/text/sources';
 import { fullPath } from '../protocol/paths';
 import type { Nominal, RunResult } from '../protocol/result';
 import type { RunOptions } from '../protocol/options';
@@ -12,7 +12,7 @@ import { EXIT } from './exit-status';
 import { printInterruption, printJson, printLines, shortPath } from './output';
 import { ProgressBar } from './progress-bar';
 import { summarizeSizing } from './sizing-summary';
-import { summarizeCorners, summarizeEstimate, summarizeNominal } from './summary';
+import { summarizeCorners, summarizeEstimate, summarizeNominal } from './estimate-summary';
 
 export async function runAndPrint(
   kind: RunRequest['kind'],

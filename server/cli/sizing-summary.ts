@@ -8,7 +8,7 @@ import {
 import { signOffCells } from '../protocol/sign-off';
 import { describeCell, describeRatio, type Sizing } from '../protocol/sizing';
 import { shortPath, table } from './output';
-import { warningsOfRows } from './summary';
+import { warningsOfRows } from './estimate-summary';
 
 export function summarizeSizing(sizing: Sizing): string[] {
   const { netlist, status, summary, parameters, objective, rows, measurements, simulations } = sizing;

@@ -92,6 +92,15 @@ export function fails({ margins }: Sample): boolean {
   return margins.some((margin) => margin < 0);
 }
 
+/** The first limit that a failure breaks. */
+export function brokenLimit({ margins }: Sample): number {
+  return margins.findIndex((margin) => margin < 0);
+}
+
+export function leastAt<Own extends Sample>(limit: number, samples: Own[]): Own {
+  return samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a));
+}
+
 type Aim = Pick<Task, 'relError' | 'verdict'>;
 type Precision = Pick<Finding, 'relativeError' | 'probability' | 'interval'>;
 

@@ -1,4 +1,4 @@
-import type { Point, Sample, Steps } from './problem';
+import type { Finding, Point, Sample, Steps } from './problem';
 
 export function* sampleAt(point: Point): Steps<Sample> {
   return (yield [point])[0];
@@ -47,4 +47,21 @@ export function* within<T>(allowance: number, steps: Steps<T>): Steps<T | undefi
     if (step.done) return step.value;
     if ((allowance -= step.value.length) < 0) return undefined;
   }
+}
+
+/** Changes a finding, and any that is later built on it. The change may take simulations. */
+export function* amended(
+  finding: Finding,
+  change: (finding: Finding) => Finding | Steps<Finding>,
+): Steps<Finding> {
+  const { goOn } = finding;
+  const changed = change(finding);
+  return {
+    ...('next' in changed ? yield* changed : changed),
+    goOn:
+      goOn &&
+      function* () {
+        return yield* amended(yield* goOn(), change);
+      },
+  };
 }

@@ -13,6 +13,7 @@ import { missedRegions } from './missed-regions';
 import { bound, fails, meetsTarget, type Finding, type Sample, type Steps, type Task } from './problem';
 import { samplesThatFit, SampleStore } from './sample-store';
 import { scoreFrom, type Score } from './score';
+import { amended } from './steps';
 
 const LEAST_LEVEL = 100;
 const SCOUTS = 300;
@@ -25,11 +26,11 @@ const LEVEL_VARIANCE = { independent: 9, chained: 85 };
 
 /** The method on its own. Chains follow the margin, so before it claims its target, scouts look for what they passed by. */
 export function* checkedSubsetSimulation(task: Task): Steps<Finding> {
-  return yield* scouted(task, yield* subsetSimulation(task));
+  return yield* amended(yield* subsetSimulation(task), (finding) => scouted(task, finding));
 }
 
 function* scouted(task: Task, finding: Finding): Steps<Finding> {
-  const { probability, goOn } = finding;
+  const { probability } = finding;
   const doubts = [...finding.doubts];
   if (meetsTarget(finding, task) && probability < COMMON_RATE / 2) {
     const scouts = yield task.random.points(
@@ -39,15 +40,7 @@ function* scouted(task: Task, finding: Finding): Steps<Finding> {
     );
     doubts.push(...missedRegions(scouts.filter(fails), finding.samples.filter(fails), probability));
   }
-  return {
-    ...finding,
-    doubts,
-    goOn:
-      goOn &&
-      function* () {
-        return yield* scouted(task, yield* goOn());
-      },
-  };
+  return { ...finding, doubts };
 }
 
 export function* subsetSimulation(task: Task): Steps<Finding> {

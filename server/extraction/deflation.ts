@@ -3,7 +3,7 @@
 // eigenvalues to 1. Unlike equation 5.20, it does so exactly even when V is rough.
 import { inverse, Matrix } from 'ml-matrix';
 import { orthonormal, unit } from '../stats/vectors';
-import { transposed } from './blocks';
+import { transposed } from './vector-blocks';
 import { multiplyAdd } from './multiply';
 import type { Preconditioner } from './gmres';
 import type { LinearMap } from './multipole';

@@ -1,6 +1,6 @@
 // Restarted GMRES, preconditioned on the right. Each vector of a block has its own Krylov space; they only
 // advance together, to share the products.
-import { addMultiples, dots, norms } from './blocks';
+import { addMultiples, dots, norms } from './vector-blocks';
 import type { LinearMap } from './multipole';
 
 const RESTART = 60;

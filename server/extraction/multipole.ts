@@ -1,7 +1,7 @@
 // The product of the boundary-element matrix with a block of vectors, for one mesh and its displaced copies.
 import type { Panel } from '../geometry/geometry';
 import { InputError } from '../protocol/failure';
-import { sharedFloats, sharedIntegers } from './blocks';
+import { sharedFloats, sharedIntegers } from './vector-blocks';
 import { makeFacets } from './facets';
 import { DEGREE, TERMS } from './harmonics';
 import { buildOctree, enclose, findInteractions, type Ball, type Cell, type Octree } from './octree';

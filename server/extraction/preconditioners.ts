@@ -1,5 +1,5 @@
 // Approximate inverses made from the matrix's own entries.
-import { transposed } from './blocks';
+import { transposed } from './vector-blocks';
 import { multiplyAdd } from './multiply';
 import { coefficient, facetCount, squaredDistance, type Facets } from './facets';
 import type { Preconditioner } from './gmres';

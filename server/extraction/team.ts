@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { bundleFolder } from '../system/bundle';
-import { sharedIntegers } from './blocks';
+import { sharedIntegers } from './vector-blocks';
 import { PASSES, type Operator, type Vectors } from './passes';
 
 export interface Task {

@@ -1,8 +1,8 @@
 // FastCap's two text formats: panel files (Q, T and N lines) and list files (C, D and G lines).
 import { dirname } from 'node:path';
 import { NetlistProblem, type Problems } from '../netlist/problems';
-import type { Sources } from '../netlist/sources';
-import { splitLines, type Statement } from '../netlist/statements';
+import type { Sources } from '../netlist/text/sources';
+import { splitLines, type Statement } from '../netlist/text/statements';
 import type { Place } from '../protocol/diagnostic';
 import type { Panel } from './geometry';
 import { cornersOf, dot, flawOf, minus, normalOf, type Triple } from './shapes';

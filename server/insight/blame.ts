@@ -1,4 +1,4 @@
-import { fails, type FailureRegion, type WeightedSample } from '../estimators/problem';
+import { brokenLimit, fails, type FailureRegion, type WeightedSample } from '../estimators/problem';
 import { sigmaOf } from '../stats/normal';
 import { effectiveCount, median, sum } from '../stats/summary';
 import { addTo, dot, norm } from '../stats/vectors';
@@ -54,7 +54,7 @@ export function explainRegions(
     const nearest = nearestOf(trimmed)!;
     const isDense = cause.filter((x) => x !== 0).length > 12;
     return {
-      limit: firstFailed(members[0]),
+      limit: brokenLimit(members[0]),
       share: totalWeight(members) / total,
       point: isDense ? cause : nearest.point,
       cause,
@@ -81,7 +81,7 @@ export function explainCommonFailure({ samples, failures, dependence }: Evidence
   if (cause.every((x) => x === 0)) return [];
   const nearest = nearestOf(failures)!;
   const shift = mean.map((x, i) => (cause[i] === 0 ? 0 : x));
-  return [{ limit: firstFailed(nearest), share: 1, point: shift, cause, mean: shift, nearest }];
+  return [{ limit: brokenLimit(nearest), share: 1, point: shift, cause, mean: shift, nearest }];
 }
 
 /** A variable's share is its part of each region's squared distance, weighted by the region's share. */
@@ -112,10 +112,6 @@ export function regionOf(sample: WeightedSample, regions: FailureRegion[]): numb
   return Math.max(0, depths.indexOf(Math.max(...depths)));
 }
 
-function firstFailed({ margins }: WeightedSample): number {
-  return margins.findIndex((margin) => margin < 0);
-}
-
 export function nearestOf(samples: WeightedSample[]): WeightedSample | undefined {
   const radii = samples.map(({ point }) => norm(point));
   return samples[radii.reduce((best, radius, i) => (radius < radii[best] ? i : best), 0)];
@@ -140,7 +136,7 @@ function cluster(failures: WeightedSample[], variables: number[]): WeightedSampl
   const clusters: { limit: number; direction: Float64Array; members: WeightedSample[] }[] = [];
   for (const sample of failures) {
     const place = Float64Array.from(variables, (i) => sample.point[i]);
-    const alike = clusters.filter(({ limit }) => limit === firstFailed(sample));
+    const alike = clusters.filter(({ limit }) => limit === brokenLimit(sample));
     const cosines = alike.map(
       ({ direction }) => dot(direction, place) / (norm(direction) * norm(place)) || 0,
     );
@@ -148,7 +144,7 @@ function cluster(failures: WeightedSample[], variables: number[]): WeightedSampl
     const isNew = alike.length === 0 || (best < 0.3 && norm(place) > 2.5 && clusters.length < MOST_CLUSTERS);
     if (isNew)
       clusters.push({
-        limit: firstFailed(sample),
+        limit: brokenLimit(sample),
         direction: new Float64Array(variables.length),
         members: [],
       });

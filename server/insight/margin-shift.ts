@@ -1,5 +1,5 @@
 // What it would do to a rate if all margins moved as those of a few samples do. It is rough, and tells only the size.
-import type { Margins, Sample, WeightedSample } from '../estimators/problem';
+import { brokenLimit, leastAt, type Margins, type Sample, type WeightedSample } from '../estimators/problem';
 import { normalDensity, normalTail, sigmaOf } from '../stats/normal';
 import { mean, sum } from '../stats/summary';
 import { totalWeight, type Evidence } from './evidence';
@@ -70,20 +70,16 @@ export class MarginShift {
 
 function typical({ failures }: Evidence, count: number): Sample[] {
   const total = totalWeight(failures);
-  const broken = ({ margins }: Sample): number => margins.findIndex((margin) => margin < 0);
+
   let reached = 0;
   return failures
-    .toSorted((a, b) => broken(a) - broken(b) || a.index - b.index)
+    .toSorted((a, b) => brokenLimit(a) - brokenLimit(b) || a.index - b.index)
     .filter(({ weight }) => Math.round(reached) < Math.round((reached += (count * weight) / total)));
 }
 
 function nearest({ samples }: Evidence): Sample[] {
   const limits = [...(samples[0]?.margins.keys() ?? [])];
-  return [
-    ...new Set(
-      limits.map((limit) => samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a))),
-    ),
-  ];
+  return [...new Set(limits.map((limit) => leastAt(limit, samples)))];
 }
 
 /** The limit of whose nominal margin least is left. */

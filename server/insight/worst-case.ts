@@ -1,5 +1,5 @@
 // The worst that bounded variables can do together. It is searched for among their extremes, so it is no proof.
-import type { Sample } from '../estimators/problem';
+import { leastAt, type Sample } from '../estimators/problem';
 
 /** So many sigmas out, a bounded variable is at its bound. */
 const AT_BOUND = 8;
@@ -11,8 +11,6 @@ export async function findWorstCase(
   limit: number,
   simulate: (normals: Float64Array[]) => Promise<Sample[]>,
 ): Promise<Sample | undefined> {
-  const least = (samples: Sample[]): Sample =>
-    samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a));
   const turned = (point: Float64Array, which: (index: number) => boolean): Float64Array =>
     point.map((z, i) => (which(i) ? -z : z));
   let [corner] = await simulate([start.point.map((z) => (z < 0 ? -AT_BOUND : AT_BOUND))]);
@@ -22,8 +20,8 @@ export async function findWorstCase(
     const singly = await simulate(Array.from(point, (_, index) => turned(point, (i) => i === index)));
     const helps = singly.map((sample) => sample.margins[limit] < margins[limit]);
     if (!helps.includes(true)) break;
-    corner = least([...singly, ...(await simulate([turned(point, (i) => helps[i])]))]);
+    corner = leastAt(limit, [...singly, ...(await simulate([turned(point, (i) => helps[i])]))]);
   }
   // The worst may lie inside the bounds, as at a resonance.
-  return least([corner, start]);
+  return leastAt(limit, [corner, start]);
 }

@@ -43,7 +43,7 @@ const REFRESH_DELAY_MS = 250;
 
 const connection = createConnection();
 const documents = new TextDocuments(TextDocument);
-const workspace = new Workspace(documents, tmpdir());
+const workspace: Workspace = new Workspace(documents, tmpdir(), () => publisher.schedule());
 const uriOf = (file: string): string => workspace.uriOf(file);
 const history = new History(workspace.sources);
 const disk = new DiskWatcher((file) => changedOnDisk(uriOf(file)));
@@ -90,6 +90,7 @@ connection.onDidChangeWatchedFiles(({ changes }) => {
 serveEditing(connection, workspace, history);
 
 answer('sigmalens/specOffers', ({ uri }) => {
+  workspace.readWhole(workspace.subjectOf(uri));
   const netlist = workspace.netlistAt(workspace.subjectOf(uri));
   return netlist ? specOffers(netlist, uriOf(netlist.file)) : [];
 });
@@ -142,6 +143,7 @@ documents.listen(connection);
 connection.listen();
 
 function opened(uri: string): OpenNetlist {
+  workspace.readWhole(workspace.subjectOf(uri));
   const netlist = workspace.netlistAt(workspace.subjectOf(uri));
   if (!netlist) throw new Error('The netlist is not open. Open it, and try again.');
   return netlist;

@@ -1,8 +1,8 @@
 import { parseNumber } from '../protocol/numbers';
-import type { ModelCard } from './blocks';
-import type { Scope } from './scope';
-import { placeOf, type Statement } from './statements';
-import { evaluate } from './value';
+import type { ModelCard } from './text/blocks';
+import type { Scope } from './values/scope';
+import { placeOf, type Statement } from './text/statements';
+import { evaluate } from './values/value';
 
 /** The least and greatest that a length can be, in metres. */
 export type Span = [low: number, high: number];

@@ -1,8 +1,8 @@
 import type { Diagnostic, Place } from '../protocol/diagnostic';
-import type { Scope } from './scope';
-import type { Statement } from './statements';
-import type { Token } from './tokens';
-import type { Change, Value } from './value';
+import type { Scope } from './values/scope';
+import type { Statement } from './text/statements';
+import type { Token } from './text/tokens';
+import type { Change, Value } from './values/value';
 
 /** A netlist with its subcircuits expanded, its parameters resolved and its unused models gone. */
 export interface Circuit {

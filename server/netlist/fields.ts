@@ -1,14 +1,14 @@
 import { parseNumber } from '../protocol/numbers';
 import type { Field } from './circuit';
-import { parseExpression, type Expression } from './expression';
-import { parseLeniently } from './lenient';
+import { parseExpression, type Expression } from './values/expression';
+import { parseLeniently } from './values/lenient';
 import { NetlistProblem } from './problems';
-import type { Use } from './folding';
-import type { Scope } from './scope';
-import { placeOf, type Statement } from './statements';
-import { isBracketed, isPunctuation, type Token } from './tokens';
-import { evaluate, isDeferred } from './value';
-import { RANDOM_FUNCTIONS } from './functions';
+import type { Use } from './values/folding';
+import type { Scope } from './values/scope';
+import { placeOf, type Statement } from './text/statements';
+import { isBracketed, isPunctuation, type Token } from './text/tokens';
+import { evaluate, isDeferred } from './values/value';
+import { RANDOM_FUNCTIONS } from './values/functions';
 
 const SOURCE_KEYWORDS = new Set(['dc', 'ac', 'off', 'on', 'uic', 'pulse', 'sin', 'pwl', 'exp', 'sffm', 'am']);
 

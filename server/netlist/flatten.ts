@@ -1,22 +1,29 @@
 import { parseNumber } from '../protocol/numbers';
-import { assignmentsOf, findSubcircuit, leadingWords, visibleNames, type Block, type Item } from './blocks';
+import {
+  assignmentsOf,
+  findSubcircuit,
+  leadingWords,
+  visibleNames,
+  type Block,
+  type Item,
+} from './text/blocks';
 import { fieldNamed, type Circuit, type Device, type Field, type Instance } from './circuit';
-import type { Probe } from './expression';
-import { refuseRunawayExpansion, tooManyInstances } from './expansion';
-import { withoutHooks } from './reach';
+import type { Probe } from './values/expression';
+import { refuseRunawayExpansion, tooManyInstances } from './screening/runaway';
+import { withoutHooks } from './screening/reach';
 import { Reading, type ReadingOptions } from './reading';
 import { deviceName, nodeName, renameProbe, type Surroundings } from './names';
 import type { Netlist } from './netlist';
 import { readField, verbatim } from './fields';
-import { LIMITS } from './limits';
+import { LIMITS } from './screening/limits';
 import { attachModels, findFamily, type Family } from './models';
 import { isDeviceLetter, needsModel, rolesOf } from './pins';
 import { LimitExceeded, NetlistProblem } from './problems';
-import { Scope } from './scope';
-import type { SpiceInit } from './spiceinit';
-import { placeOf, type Statement } from './statements';
-import { tokensOf, type Token } from './tokens';
-import { evaluate, operate, type Value } from './value';
+import { Scope } from './values/scope';
+import type { SpiceInit } from './text/spiceinit';
+import { placeOf, type Statement } from './text/statements';
+import { tokensOf, type Token } from './text/tokens';
+import { evaluate, operate, type Value } from './values/value';
 
 export interface FlattenOptions extends ReadingOptions {
   /** A command may change a size, so no bin can be ruled out. */

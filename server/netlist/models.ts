@@ -1,14 +1,14 @@
 import { parseNumber } from '../protocol/numbers';
 import { binsHolding, binsKeptForInstance, EDGE_TOLERANCE, type Size, type Span } from './bins';
-import { assignmentsOf, type ModelCard } from './blocks';
+import { assignmentsOf, type ModelCard } from './text/blocks';
 import { fieldNamed, type Card, type Device, type Field, type Instance, type Model } from './circuit';
 import { readField } from './fields';
 import { NetlistProblem, type Problems } from './problems';
-import type { Use } from './folding';
-import type { Scope } from './scope';
-import { placeOf } from './statements';
-import { isPunctuation, tokensOf } from './tokens';
-import { drawsOf, evaluate, isDeferred, operate, type Draw, type Value } from './value';
+import type { Use } from './values/folding';
+import type { Scope } from './values/scope';
+import { placeOf } from './text/statements';
+import { isPunctuation, tokensOf } from './text/tokens';
+import { drawsOf, evaluate, isDeferred, operate, type Draw, type Value } from './values/value';
 
 /** A model name as one device sees it: the cards, and the instance that they belong to. */
 export interface Family {

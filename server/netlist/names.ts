@@ -1,6 +1,6 @@
 // The names that ngspice gives to what is inside subcircuits. Keeping to them lets the user's own commands work unchanged.
-import type { Probe } from './expression';
-import type { Scope } from './scope';
+import type { Probe } from './values/expression';
+import type { Scope } from './values/scope';
 
 export interface Surroundings {
   scope: Scope;

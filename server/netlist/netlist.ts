@@ -1,12 +1,12 @@
 import { dirname } from 'node:path';
-import { buildBlocks, type Block } from './blocks';
-import { companionOf, isCompanion } from './companion';
-import { expandIncludes, resolveIncludes, type Inclusion } from './includes';
-import { warnOfSwallowedTitle } from './misreadings';
+import { buildBlocks, type Block } from './text/blocks';
+import { companionOf, isCompanion } from './text/companion';
+import { expandIncludes, resolveIncludes, type Inclusion } from './text/includes';
+import { warnOfSwallowedTitle } from './screening/misreadings';
 import { NetlistProblem, type Problems } from './problems';
-import type { Source, Sources } from './sources';
-import { readSpiceInit, type SpiceInit } from './spiceinit';
-import type { Statement } from './statements';
+import type { Source, Sources } from './text/sources';
+import { readSpiceInit, type SpiceInit } from './text/spiceinit';
+import type { Statement } from './text/statements';
 
 /** A netlist as written, with its includes in place. */
 export interface Netlist {

@@ -1,4 +1,4 @@
-import { isPunctuation, type Token } from './tokens';
+import { isPunctuation, type Token } from './text/tokens';
 
 /** What a word of a device line refers to. Other words are values or keywords. */
 export type Role = 'node' | 'device' | 'model';

@@ -1,16 +1,16 @@
 // What all the scopes of one circuit share, and which of our objections to a line are faults.
 import { warningAt, type Diagnostic } from '../protocol/diagnostic';
-import { findForeign } from './dialects';
+import { findForeign } from './screening/dialects';
 import type { Edition } from './edition';
-import { refuseDecimalComma } from './misreadings';
-import type { Inclusion } from './includes';
+import { refuseDecimalComma } from './screening/misreadings';
+import type { Inclusion } from './text/includes';
 import { isOwnFile, type Netlist } from './netlist';
 import { NetlistProblem, type Problems } from './problems';
-import { refusePrograms } from './reach';
-import type { ScopeContext } from './scope';
-import type { Statement } from './statements';
-import type { Token } from './tokens';
-import type { Value } from './value';
+import { refusePrograms } from './screening/reach';
+import type { ScopeContext } from './values/scope';
+import type { Statement } from './text/statements';
+import type { Token } from './text/tokens';
+import type { Value } from './values/value';
 
 export interface ReadingOptions extends Pick<ScopeContext, 'problems' | 'adjust'> {
   allowShell: boolean;

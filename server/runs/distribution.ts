@@ -1,15 +1,16 @@
 import { contributorsTo } from '../insight/distribution/contributors';
 import { describeValues } from '../insight/distribution/describe';
-import { evaluate } from '../netlist/value';
+import { evaluate } from '../netlist/values/value';
 import type { Distribution } from '../protocol/distribution';
 import type { Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import { formatCount } from '../protocol/format';
-import { NOMINAL_SIMULATIONS } from '../simulator/checks';
+import { NOMINAL_SIMULATIONS } from '../simulator/checks/before-sampling';
 import { histogram } from '../stats/histogram';
 import { latinHypercube } from '../stats/latin-hypercube';
 import { Random } from '../stats/random';
-import { unitOf } from '../study/units';
+import { unitOf } from '../study/measurements/units';
+import { correlate } from '../study/variation/correlation';
 import { auditSamples, type Audited } from './audit/audit';
 import type { Plan } from './prepare';
 import { withSession, type Finished, type RunHooks, type Session } from './session';
@@ -72,8 +73,8 @@ async function sampleAndAudit(
   session.phase = 'Sampling';
   const count = session.maxSimulations - session.facts.simulations - Math.min(session.reserved, AUDITED);
   const points = latinHypercube(count, study.variables.length, new Random(options.seed));
-  const samples = await session.simulate(points);
-  const values = samples.flatMap((sample) => (sample ? [sample[0]] : []));
+  const samples = await session.simulate(points.map((point) => correlate(point, study.correlations)));
+  const values = samples.flatMap((sample) => (sample ? [sample.values[0]] : []));
   return {
     count,
     points: points.filter((_, i) => samples[i]),

@@ -1,13 +1,13 @@
 import { arch, platform, release } from 'node:os';
 import { join } from 'node:path';
 import { version } from '../../package.json';
-import { Sources } from '../netlist/sources';
-import { NOMINAL } from '../netlist/value';
+import { Sources } from '../netlist/text/sources';
+import { NOMINAL } from '../netlist/values/value';
 import type { Checkup } from '../protocol/doctor';
 import { toFailure } from '../protocol/failure';
 import type { RunOptions } from '../protocol/options';
 import { withBench, type Bench } from '../simulator/bench';
-import { check } from '../simulator/checks';
+import { check } from '../simulator/checks/before-sampling';
 import { tryFeatures } from '../simulator/features';
 import { Sampler } from '../simulator/sampler';
 import { objectionToLive } from '../simulator/traits';

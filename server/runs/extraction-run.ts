@@ -5,7 +5,7 @@ import { subcircuit } from '../extraction/subcircuit';
 import type { Geometry } from '../geometry/geometry';
 import { readGeometry } from '../geometry/read';
 import { boxOf, minus } from '../geometry/shapes';
-import { Sources } from '../netlist/sources';
+import { Sources } from '../netlist/text/sources';
 import { LAYOUT_STEPS, type Layout } from '../protocol/layout';
 import type { ExtractionRequest, RunEvent } from '../protocol/run';
 

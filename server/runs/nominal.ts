@@ -1,9 +1,9 @@
-import { NOMINAL } from '../netlist/value';
+import { NOMINAL } from '../netlist/values/value';
 import type { Nominal } from '../protocol/result';
 import { simulateNominal } from '../simulator/simulator';
-import { Observables } from '../study/observables';
+import { Observables } from '../study/measurements/observables';
 import { marginsOf } from '../study/sample';
-import type { Subject } from '../study/specs';
+import type { Subject } from '../study/measurements/specs';
 import type { Design } from '../study/study';
 import { netlistWarnings } from './estimate/result';
 import type { Plan } from './prepare';

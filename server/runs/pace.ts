@@ -4,7 +4,7 @@ import { SPARE_WIDTH } from '../estimators/problem';
 import type { Progress } from '../protocol/run';
 import { Z95 } from '../stats/normal';
 import { clamp } from '../stats/summary';
-import { thresholdsOf } from '../study/specs';
+import { thresholdsOf } from '../study/measurements/specs';
 import type { Plan } from './prepare';
 
 /** From the benchmarks: what `auto` takes before it has a rate to go by, and what guidance adds. */

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
+import type { Thresholds } from '../estimators/problem';
 import type { Edition } from '../netlist/edition';
-import { Sources } from '../netlist/sources';
+import { Sources } from '../netlist/text/sources';
 import { didYouMean } from '../netlist/suggest';
 import { isError } from '../protocol/diagnostic';
 import { InputError } from '../protocol/failure';
@@ -11,7 +12,7 @@ import type { SimulatorHooks } from '../simulator/bench';
 import { findEdition } from '../simulator/simulator';
 import { loadStudy, type LoadOptions } from '../study/load';
 import { DEFAULT_OPTIONS, DEFAULT_SAMPLES } from '../study/options';
-import type { Spec, Subject } from '../study/specs';
+import type { Spec, Subject } from '../study/measurements/specs';
 import type { Design, Study } from '../study/study';
 import { findResumed, inheritedOptions } from './folder/resume';
 import { fingerprint } from './folder/store';
@@ -24,6 +25,8 @@ export interface Plan {
   options: RunOptions;
   /** A sample fails when any of these does. */
   specs: Spec[];
+  /** What `--until verdict` is to decide, if not what the specs' `max=` say together. */
+  thresholds?: Thresholds;
   /** What is measured: the specs, or a distribution's one metric. */
   subjects: Subject[];
   /** The hash of each file, as it was read. */

@@ -1,18 +1,17 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { NOMINAL, type Deviations } from '../netlist/value';
+import { NOMINAL, type Deviations } from '../netlist/values/value';
 import type { Audit } from '../protocol/audit';
 import type { Estimate, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
 import type { LogLine, RunRecord, RunResult, Stage } from '../protocol/result';
 import type { Progress } from '../protocol/run';
-import type { Judgement } from '../simulator/judge';
+import type { Judgement } from '../simulator/checks/judge';
 import { openSimulator, type Dispute, type Simulator } from '../simulator/simulator';
-import { correlate } from '../study/correlation';
-import type { Refinement } from '../study/refinement';
+import type { Refinement } from '../study/control/refinement';
 import { deviationsOfNormals, marginsOf } from '../study/sample';
-import type { Way } from '../study/ways';
+import type { Way } from '../study/measurements/ways';
 import { netlistWarnings, type RunFacts } from './estimate/result';
 import { JournalWriter, readJournal, type Entry, type Measured, type Shape } from './folder/journal';
 import { lockFolder } from './folder/lock';
@@ -246,18 +245,13 @@ export class Session {
     yield stages.at(-1)!;
   }
 
-  /** Each subject's value at points of independent normals; undefined where the run was cancelled first. */
-  async simulate(points: Float64Array[]): Promise<(number[] | undefined)[]> {
-    const normals = points.map((point) => correlate(point, this.plan.study.correlations));
-    return (await this.simulateNormals(normals)).map((measured) => measured?.values);
-  }
-
-  /** The same for the variables' underlying normals themselves. */
-  async simulateNormals(points: Float64Array[]): Promise<(Measured | undefined)[]> {
+  /** What is measured at the variables' underlying normals; undefined where the run was cancelled first. */
+  async simulate(points: Float64Array[]): Promise<((Measured & { deviations: Deviations }) | undefined)[]> {
     const first = this.nextSample;
     this.nextSample += points.length;
     const normals = points.map((point) => Float32Array.from(point));
     const results = this.recall?.take(first, normals) ?? normals.map(() => undefined);
+    const deviations = normals.map(this.deviationsAt);
     const count = ({ values }: Measured): void => {
       this.facts.simulations++;
       if (values.some(Number.isNaN)) this.facts.unmeasured++;
@@ -267,7 +261,7 @@ export class Session {
     // Recalling never waits, so without this pause a long replay could not be cancelled.
     if (fresh.length === 0) await setImmediate();
     await this.simulator?.simulate(
-      fresh.map((index) => this.deviationsAt(normals[index])),
+      fresh.map((index) => deviations[index]),
       (finished) => {
         for (const [position, values, parts] of finished) {
           const index = fresh[position];
@@ -278,7 +272,10 @@ export class Session {
         this.tellNowAndThen();
       },
     );
-    return results;
+    return results.map(
+      (measured, i) =>
+        measured && { values: measured.values, parts: measured.parts, deviations: deviations[i] },
+    );
   }
 
   tell(estimate?: Estimate): void {

@@ -2,12 +2,12 @@
 import { capacitanceAt, extract } from '../extraction/extract';
 import { touchingOnTheWay } from '../geometry/displace';
 import type { Device } from '../netlist/circuit';
-import { evaluate, operate, type Value } from '../netlist/value';
+import { evaluate, operate, type Value } from '../netlist/values/value';
 import type { Warning } from '../protocol/estimate';
 import type { Extraction } from '../protocol/extraction';
 import { formatPercent } from '../protocol/format';
 import { deviationsOfNormals } from '../study/sample';
-import { capacitorsOf, type Wires } from '../study/wires';
+import { capacitorsOf, type Wires } from '../study/variation/wires';
 import type { Plan } from './prepare';
 
 export interface ExtractionHooks {

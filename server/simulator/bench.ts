@@ -1,11 +1,11 @@
 import { dirname } from 'node:path';
-import type { Deviations } from '../netlist/value';
+import type { Deviations } from '../netlist/values/value';
 import type { SimulatorInfo, Warning } from '../protocol/estimate';
 import type { LogLine } from '../protocol/result';
 import type { RunOptions } from '../protocol/options';
-import { outlineParts, type Outline } from '../study/parts';
+import { outlineParts, type Outline } from '../study/measurements/parts';
 import { Metrics } from '../study/sample';
-import type { Subject } from '../study/specs';
+import type { Subject } from '../study/measurements/specs';
 import type { Design } from '../study/study';
 import { flatDeck } from './decks/flat';
 import type { Deck } from './decks/lines';
@@ -13,8 +13,8 @@ import { writtenDeck } from './decks/written';
 import { chooseEngine } from './engines/engine';
 import { Pool, type Outcome } from './engines/pool';
 import type { Engine } from './engines/worker';
-import { noReadings, parseReadings } from './readings';
-import { buildScript, type Script, type ScriptOptions } from './script';
+import { noReadings, parseReadings } from './scripts/readings';
+import { buildScript, type Script, type ScriptOptions } from './scripts/script';
 import { findTraits, findTraitsAlone, TestCircuitFails, type Traits } from './traits';
 
 export interface SimulatorHooks {

@@ -1,9 +1,9 @@
-import type { Deviations } from '../netlist/value';
-import { tighterTolerances, withFinerSteps, type Refinement } from '../study/refinement';
+import type { Deviations } from '../netlist/values/value';
+import { tighterTolerances, withFinerSteps, type Refinement } from '../study/control/refinement';
 import type { Bench } from './bench';
 import type { Outcome, Pool, Receiver, Workload } from './engines/pool';
-import { gaveUp, lacksValue, parseParts } from './readings';
-import type { Script, ScriptOptions } from './script';
+import { gaveUp, lacksValue, parseParts } from './scripts/readings';
+import type { Script, ScriptOptions } from './scripts/script';
 import { altering, loading, planAlterations } from './workloads';
 
 /** How samples are simulated. */

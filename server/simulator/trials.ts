@@ -1,11 +1,11 @@
 // Simulates many variants of one circuit in one pool. What they give only steers, so one variant's checks serve for all.
-import type { Deviations } from '../netlist/value';
+import type { Deviations } from '../netlist/values/value';
 import type { InputError } from '../protocol/failure';
 import type { RunOptions } from '../protocol/options';
-import type { Subject } from '../study/specs';
+import type { Subject } from '../study/measurements/specs';
 import type { Design } from '../study/study';
 import { withBench, type Bench, type SimulatorHooks } from './bench';
-import { checkForTrials, firstForm, type Checked } from './checks';
+import { checkForTrials, firstForm, type Checked } from './checks/before-sampling';
 import type { Workload } from './engines/pool';
 import { Sampler, withAids } from './sampler';
 import { texts } from './workloads';

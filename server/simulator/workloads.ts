@@ -1,12 +1,19 @@
 // The two ways to simulate a sample: load its whole deck, or alter the one that a live ngspice has loaded.
 import { modelsOf, type Circuit, type Device, type Field } from '../netlist/circuit';
-import { drawsOf, isDeferred, NOMINAL, printValue, type Deviations, type Value } from '../netlist/value';
-import { mainValueField } from '../study/knobs';
+import {
+  drawsOf,
+  isDeferred,
+  NOMINAL,
+  printValue,
+  type Deviations,
+  type Value,
+} from '../netlist/values/value';
+import { mainValueField } from '../study/variation/knobs';
 import { cardsInUse, type Binning } from './decks/flat';
 import { render, withCommands, type Deck } from './decks/lines';
 import type { Workload } from './engines/pool';
-import { ranToItsEnd, splitSamples } from './readings';
-import type { Script } from './script';
+import { ranToItsEnd, splitSamples } from './scripts/readings';
+import type { Script } from './scripts/script';
 
 /** A sample's whole netlist, with the commands that simulate it and then end ngspice or leave it as it was. */
 export function sampleDeck(circuit: string, script: Script, isFresh: boolean): string {

@@ -1,10 +1,10 @@
 import type { Circuit } from '../netlist/circuit';
-import { includeTarget, sectionNames } from '../netlist/includes';
+import { includeTarget, sectionNames } from '../netlist/text/includes';
 import type { Netlist, Overrides } from '../netlist/netlist';
 import type { Problems } from '../netlist/problems';
-import { splitStatements, type Statement } from '../netlist/statements';
+import { placeOf, splitStatements, type Statement } from '../netlist/text/statements';
 import { didYouMean } from '../netlist/suggest';
-import { tokenize, type Token } from '../netlist/tokens';
+import { tokenize, type Token } from '../netlist/text/tokens';
 import type { Place } from '../protocol/diagnostic';
 import { ALL_CORNERS } from '../protocol/options';
 import type { Annotation } from '../annotations/annotation';
@@ -30,6 +30,7 @@ export function readCorners(
   const corners: Corner[] = [];
   for (const annotation of lines) {
     problems.attempt(() => {
+      warnOfDecimalComma(annotation, problems);
       for (const corner of readCornerLine(annotation, netlist, circuit)) {
         if (corner.name === ALL_CORNERS || corners.some(({ name }) => name === corner.name)) {
           throw annotation.problem(
@@ -71,17 +72,20 @@ function readCornerLine(annotation: Annotation, netlist: Netlist, circuit: Circu
     });
 }
 
+function warnOfDecimalComma(annotation: Annotation, problems: Problems): void {
+  const found = /\b(?!temp\b)\w+ *= *-?\d,\d+[a-z]*(?![\w.,])/.exec(annotation.statement.text);
+  if (!found) return;
+  const message = `"${found[0]}" is read as two values. For one, write a point; for two, a space after the comma ends this warning.`;
+  problems.warn(
+    placeOf(annotation.statement, { start: found.index, end: found.index + found[0].length }),
+    'decimal-comma',
+    message,
+  );
+}
+
 /** Each setting's values, all with its key. */
 function listsIn(annotation: Annotation, start: number): Token[][] {
   const { text } = annotation.statement;
-  const decimal = /\b(?!temp\b)\w+ *= *-?\d,\d+(?![\d.,a-z])/.exec(text);
-  if (decimal) {
-    const message = `"${decimal[0]}" may have a decimal comma. Write a point, or for two values a space after the comma.`;
-    throw annotation.problem('bad-value', message, {
-      start: decimal.index,
-      end: decimal.index + decimal[0].length,
-    });
-  }
   const lists: Token[][] = [];
   tokenize(' '.repeat(start) + text.slice(start)).forEach((token, i, all) => {
     if (token.text === ',') return;

@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import type { Problems } from '../netlist/problems';
 import { didYouMean } from '../netlist/suggest';
-import { isBracketed } from '../netlist/tokens';
+import { isBracketed } from '../netlist/text/tokens';
 import { AIMS, DEFAULT_TARGETS, METHODS, SIMULATORS, type RunOptions } from '../protocol/options';
 import type { Annotation } from '../annotations/annotation';
 import { parseNumber } from '../protocol/numbers';
-import { splitRate } from './specs';
+import { splitRate } from './measurements/specs';
 
 export const DEFAULT_OPTIONS: RunOptions = {
   method: 'auto',

@@ -1,8 +1,15 @@
-import { printProbe, type Probe } from '../netlist/expression';
-import { evaluate, leavesOf, type Deferred, type Deviations, type Draw, type Value } from '../netlist/value';
+import { printProbe, type Probe } from '../netlist/values/expression';
+import {
+  evaluate,
+  leavesOf,
+  type Deferred,
+  type Deviations,
+  type Draw,
+  type Value,
+} from '../netlist/values/value';
 import { deviationAt } from '../stats/deviation';
-import { correlate } from './correlation';
-import type { Spec } from './specs';
+import { correlate } from './variation/correlation';
+import type { Spec } from './measurements/specs';
 import type { Study } from './study';
 
 /** Something that the simulator is asked for: a measure, a scalar of `.control`, or a probe. */

@@ -1,16 +1,16 @@
 import type { Circuit } from '../netlist/circuit';
 import type { Netlist } from '../netlist/netlist';
-import type { Draw } from '../netlist/value';
+import type { Draw } from '../netlist/values/value';
 import type { Diagnostic } from '../protocol/diagnostic';
 import type { RunOptions } from '../protocol/options';
 import type { Corner } from './corners';
-import type { Correlation } from './correlation';
+import type { Correlation } from './variation/correlation';
 import type { Tune } from './sizes/tunes';
-import type { Spec, Subject } from './specs';
-import type { Testbench } from './testbench';
-import type { Variable } from './variables';
-import type { Variation } from './vary';
-import type { Wires } from './wires';
+import type { Spec, Subject } from './measurements/specs';
+import type { Testbench } from './control/testbench';
+import type { Variable } from './variation/variables';
+import type { Variation } from './variation/vary';
+import type { Wires } from './variation/wires';
 
 /** What a netlist asks to have estimated. A broken netlist gives as much of this as could be read. */
 export interface Study {

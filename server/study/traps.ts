@@ -1,19 +1,19 @@
 // Netlists that run, but do not do what their authors meant.
 import { basename } from 'node:path';
-import { assignmentsOf, placeOfDefinition } from '../netlist/blocks';
+import { assignmentsOf, placeOfDefinition } from '../netlist/text/blocks';
 import { fieldNamed, type Circuit, type Device } from '../netlist/circuit';
 import type { Problems } from '../netlist/problems';
-import type { Scope } from '../netlist/scope';
-import { placeOf, type Statement } from '../netlist/statements';
-import { drawsOf, evaluate, type Draw, type Value } from '../netlist/value';
+import type { Scope } from '../netlist/values/scope';
+import { placeOf, type Statement } from '../netlist/text/statements';
+import { drawsOf, evaluate, type Draw, type Value } from '../netlist/values/value';
 import type { Place } from '../protocol/diagnostic';
 import { formatProbability } from '../protocol/format';
 import { normalTail } from '../stats/normal';
-import { targetOf } from './command-draws';
-import { mainValueField } from './knobs';
+import { targetOf } from './control/command-draws';
+import { mainValueField } from './variation/knobs';
 import type { Design } from './study';
-import type { Variable } from './variables';
-import { BEHAVIOURAL } from '../netlist/functions';
+import type { Variable } from './variation/variables';
+import { BEHAVIOURAL } from '../netlist/values/functions';
 import { isOwnFile } from '../netlist/netlist';
 
 /** The switches of sky130, GF180 and IHP's PDK. */

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { PublishDiagnosticsParams } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
-import { Sources } from '../../server/netlist/sources';
+import { Sources } from '../../server/netlist/text/sources';
 import { loadStudy } from '../../server/study/load';
 import { startServer } from '../lsp/server';
 import { run, Table } from './table';
@@ -37,12 +37,14 @@ async function delays(file: string, text: string, keystrokes: number) {
 
   const opening = await timed('didOpen', { textDocument: { uri, languageId: 'spice', version: 0, text } }, 0);
   const line = text.split('\n').findIndex((written) => written.startsWith('*@fail'));
+  const device = text.split('\n').findLastIndex((written) => /^[xm]/i.test(written));
   const typing: number[] = [];
   for (let version = 1; version <= keystrokes; version++) {
-    // A letter breaks the spec's keyword, and the next keystroke deletes it.
+    // A letter breaks the spec's keyword, or a sign a device's line, and the next keystroke deletes it.
     const breaks = version % 2;
-    const range = { start: { line, character: 2 }, end: { line, character: 3 - breaks } };
-    const contentChanges = [{ range, text: 'x'.repeat(breaks) }];
+    const [at, character, typed] = (version + 1) % 4 >= 2 ? [line, 2, 'x'] : [device, 0, '@'];
+    const range = { start: { line: at, character }, end: { line: at, character: character + 1 - breaks } };
+    const contentChanges = [{ range, text: typed.repeat(breaks) }];
     await pause(100);
     typing.push(await timed('didChange', { textDocument: { uri, version }, contentChanges }, breaks));
   }
@@ -87,21 +89,28 @@ run(async () => {
     'Opening',
     'Keystroke, median',
     'Keystroke, 95%',
+    'Keystroke over opening',
     'Memory held',
   ]);
   const measure = async (name: string, file: string, text: string, keystrokes: number) => {
     const { opening, typing } = await delays(file, text, keystrokes);
     const figures = [opening, quantile(typing, 0.5), quantile(typing, 0.95), heldBy(file, text)];
-    table.row(name, ...figures.slice(0, 3).map(ms), `${figures[3].toFixed(0)} MB`);
-    return figures;
+    table.row(
+      name,
+      ...figures.slice(0, 3).map(ms),
+      (figures[1] / opening).toFixed(2),
+      `${figures[3].toFixed(0)} MB`,
+    );
   };
   if (existsSync(SKY130)) await measure('sky130 current mirror', SKY130, readFileSync(SKY130, 'utf8'), 60);
   else console.warn(`Skipped: sky130 needs ${SKY130}`);
 
   const folder = mkdtempSync(join(tmpdir(), 'sigmalens-bench-'));
-  const short = await measure('10,000 lines', join(folder, 'short.cir'), longNetlist(10_000), 10);
-  const long = await measure('100,000 lines', join(folder, 'long.cir'), longNetlist(100_000), 10);
+  for (const [name, length] of [
+    ['10,000', 10_000],
+    ['100,000', 100_000],
+  ] as const)
+    await measure(`${name} lines`, join(folder, `${length}.cir`), longNetlist(length), 20);
   rmSync(folder, { recursive: true });
-  table.row('100,000 over 10,000', ...long.map((figure, i) => `${(figure / short[i]).toFixed(1)}×`));
   table.finish();
 });

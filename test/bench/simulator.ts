@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { evaluate } from '../../server/netlist/value';
+import { evaluate } from '../../server/netlist/values/value';
 import { prepare } from '../../server/runs/prepare';
 import { render, withCommands } from '../../server/simulator/decks/lines';
 import { openSimulator } from '../../server/simulator/simulator';

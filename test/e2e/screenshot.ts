@@ -60,7 +60,7 @@ it('pictures a first spec, and its failure', async () => {
   const { code, picture, ended } = await open(
     'sram-read.cir',
     (text) => text.replace(/^\*@fail.*/m, ''),
-    1500,
+    1700,
   );
   await code.lensSaying('Add a spec').click();
   await code.page.getByPlaceholder(/What must stay within limits/).waitFor();

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { NOMINAL } from '../../server/netlist/value';
+import { NOMINAL } from '../../server/netlist/values/value';
 import { loadStudy } from '../../server/study/load';
 import { marginsOf } from '../../server/study/sample';
 import { EXAMPLE_CIRCUITS } from '../problems/circuits';

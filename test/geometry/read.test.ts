@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { displace, touching } from '../../server/geometry/displace';
 import { readGeometry } from '../../server/geometry/read';
 import { boxOf, panelsByConductor } from '../../server/geometry/shapes';
-import { capacitorsOf } from '../../server/study/wires';
+import { capacitorsOf } from '../../server/study/variation/wires';
 import { studyOf, writeNetlist } from '../support/netlists';
 
 const plate = (name: string, z: number, x = 0) =>

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { suggestTunes } from '../../server/lsp/fixes/suggested-tunes';
-import { Sources } from '../../server/netlist/sources';
+import { Sources } from '../../server/netlist/text/sources';
 import { loadStudy } from '../../server/study/load';
 import { writeNetlist } from '../support/netlists';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Sources } from '../../server/netlist/sources';
+import { Sources } from '../../server/netlist/text/sources';
 import { loadStudy } from '../../server/study/load';
 import { EXAMPLE_CIRCUITS } from '../problems/circuits';
 import { root } from '../support/components';

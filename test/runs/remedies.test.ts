@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { loadStudy } from '../../server/study/load';
-import { ownersOf, partnersAmong } from '../../server/study/partners';
+import { ownersOf, partnersAmong } from '../../server/study/variation/partners';
 import { normalTail, sigmaOf } from '../../server/stats/normal';
 import { describeWith, ngspice } from '../support/components';
 import { estimate, newFolder, sigmalens, writeNetlist } from '../support/netlists';

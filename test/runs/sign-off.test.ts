@@ -85,8 +85,13 @@ it('a corner line with lists stands for all their combinations', () => {
   ]);
 });
 
+it.each(['shift=1,8', 'shift=4,7u'])('the corner %s is two, with a warning', (settings) => {
+  const { diagnostics, corners } = studyOf(outputs(SPECS[0], `*@corner c: ${settings}`));
+  expect(diagnostics).toMatchObject([{ code: 'decimal-comma', severity: 'warning', line: 8 }]);
+  expect(corners).toHaveLength(2);
+});
+
 it.each([
-  ['shift=1,8', 'bad-value'],
   ['temp=27,27', 'duplicate-name'],
   ['temp=27,warm', 'unknown-parameter'],
   [`temp=${[...Array(257).keys()].join()}`, 'too-large'],

@@ -2,14 +2,14 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { expect, it } from 'vitest';
-import { Sources } from '../../server/netlist/sources';
+import { Sources } from '../../server/netlist/text/sources';
 import { writeCsv } from '../../server/runs/exports/csv';
 import { readChecked } from '../../server/runs/folder/snapshot';
 import { isStale, listRuns, openRun } from '../../server/runs/folder/store';
 import { describeWith, ngspice, root, shared, sharedCases } from '../support/components';
 import { newFolder, sigmalens, writeNetlist } from '../support/netlists';
 import { expectClose } from '../support/statistics';
-import { REFINED_SAMPLES } from '../../server/simulator/checks';
+import { REFINED_SAMPLES } from '../../server/simulator/checks/before-sampling';
 
 async function runOf(file: string, ...args) {
   const out = newFolder();

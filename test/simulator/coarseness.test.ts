@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { normalTail } from '../../server/stats/normal';
-import { withLongestStep } from '../../server/study/refinement';
+import { withLongestStep } from '../../server/study/control/refinement';
 import { COARSE_RC } from '../problems/circuits';
 import { describeWith, ngspice, shared, sharedCases } from '../support/components';
 import { estimate, writeNetlist } from '../support/netlists';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { thinnedPlaces } from '../../server/stats/thinning';
-import { unitOf } from '../../server/study/units';
+import { unitOf } from '../../server/study/measurements/units';
 import { describeWith, ngspice } from '../support/components';
 import {
   describeOnBothEngines,

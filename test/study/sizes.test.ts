@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { expect, it } from 'vitest';
-import { Sources } from '../../server/netlist/sources';
-import { evaluate } from '../../server/netlist/value';
+import { Sources } from '../../server/netlist/text/sources';
+import { evaluate } from '../../server/netlist/values/value';
 import { generatorOf } from '../../server/study/generator';
 import { loadStudy } from '../../server/study/load';
 import { changesFor } from '../../server/study/sizes/changes';

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { Random } from '../../server/stats/random';
 import { normalTail } from '../../server/stats/normal';
 import { variance } from '../../server/stats/summary';
-import { physicalValue } from '../../server/study/variables';
+import { physicalValue } from '../../server/study/variation/variables';
 import { expectRate, jsonOf } from '../faults/fixtures';
 import { describeWith, ngspice } from '../support/components';
 import { newFolder, studyOf, writeNetlist } from '../support/netlists';

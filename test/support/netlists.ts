@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { afterAll } from 'vitest';
-import { NOMINAL } from '../../server/netlist/value';
+import { NOMINAL } from '../../server/netlist/values/value';
 import { prepareFor } from '../../server/runs/prepare';
 import { addWireCapacitors } from '../../server/runs/wire-capacitors';
 import { openSimulator } from '../../server/simulator/simulator';

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
 import { readGeometry } from '../../server/geometry/read';
-import { Sources } from '../../server/netlist/sources';
+import { Sources } from '../../server/netlist/text/sources';
 
 // Meshes of shapes whose capacitance is known, as lists of panels' corners.
 

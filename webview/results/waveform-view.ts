@@ -95,8 +95,10 @@ class SweepView {
       waveformFigures(sweep, { chosen, stretch, onZoom: (to) => this.show(to) }, palette),
     );
     const palette = currentPalette();
-    for (const [s, swatch] of this.swatches)
-      swatch.style.background = chosen.includes(s) ? colourOf(s, chosen, palette) : 'transparent';
+    for (const [s, swatch] of this.swatches) {
+      swatch.style.visibility = chosen.includes(s) ? 'visible' : 'hidden';
+      if (chosen.includes(s)) swatch.style.background = colourOf(s, chosen, palette);
+    }
   }
 
   remove(): void {

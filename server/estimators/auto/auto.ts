@@ -5,7 +5,7 @@ import type { Warning } from '../../protocol/estimate';
 import { normalTail } from '../../stats/normal';
 import { monteCarlo } from '../mc';
 import { fails, taskWith, verdictOn, type Finding, type Sample, type Steps, type Task } from '../problem';
-import { within } from '../steps';
+import { amended, within } from '../steps';
 import { subsetSimulation } from '../subset';
 import { passClearly } from './clear-pass';
 import { depthOf } from './region';
@@ -49,10 +49,13 @@ export function* auto(task: Task): Steps<Finding> {
   if (ending === 'diffuse' && (yield* survey.stackUps.tryAll()))
     return yield* measure(survey, yield* explore(survey, []));
   if (ending === 'diffuse')
-    return checkAgainst(survey, yield* handOver(task, 'Failures come from too many directions to list'));
+    return yield* checkAgainst(
+      survey,
+      yield* handOver(task, 'Failures come from too many directions to list'),
+    );
   if (survey.atlas.isEmpty) return (yield* bounded(NEGLIGIBLE_RATE)) ?? (yield* searchByLevels(task));
   if (!ending && !survey.isNearlyComplete && task.remaining >= LEAST_FOR_SUBSET)
-    return checkAgainst(survey, yield* handOver(task, 'There were too many ways to fail to list'));
+    return yield* checkAgainst(survey, yield* handOver(task, 'There were too many ways to fail to list'));
   return yield* measure(survey, ending);
 }
 
@@ -91,7 +94,10 @@ function* measure(survey: Survey, ending: Ending | undefined, earlier?: Tally): 
   const { task } = survey.atlas;
   const tally = yield* sampleRegions(survey, earlier);
   if (!isDone(tally, survey) && task.remaining >= LEAST_FOR_SUBSET)
-    return checkAgainst(survey, yield* handOver(task, 'Sampling around the failure regions did not settle'));
+    return yield* checkAgainst(
+      survey,
+      yield* handOver(task, 'Sampling around the failure regions did not settle'),
+    );
   const finding = describe(tally, survey);
   if (ending === 'complete') return { ...finding, goOn: () => measure(survey, ending, tally) };
 
@@ -112,7 +118,7 @@ function* measure(survey: Survey, ending: Ending | undefined, earlier?: Tally): 
 
 function* handOver(task: Task, reason: string): Steps<Finding> {
   const finding = yield* subsetSimulation(task);
-  return amended(finding, (found) => ({ ...found, summary: `${reason}. ${found.summary}` }));
+  return yield* amended(finding, (found) => ({ ...found, summary: `${reason}. ${found.summary}` }));
 }
 
 /** No search met a failure. Following the margin down level by level either meets one or bounds the rate. */
@@ -128,26 +134,13 @@ function* searchByLevels(task: Task): Steps<Finding> {
 }
 
 /** Subset simulation follows the margin, and can pass by a region that the scouts found. */
-function checkAgainst(survey: Survey, finding: Finding): Finding {
+function checkAgainst(survey: Survey, finding: Finding): Steps<Finding> {
   return amended(finding, (found) => {
     const [low, high] = found.interval;
     return Math.max(0, ...survey.atlas.regions.map((region) => normalTail(depthOf(region)))) <= high
       ? found
       : { ...found, interval: [low, 1], doubts: [...found.doubts, MISSED_REGION] };
   });
-}
-
-/** Changes a finding, and any that is later built on it. */
-function amended(finding: Finding, change: (finding: Finding) => Finding): Finding {
-  const { goOn } = finding;
-  return {
-    ...change(finding),
-    goOn:
-      goOn &&
-      function* () {
-        return amended(yield* goOn(), change);
-      },
-  };
 }
 
 const UNFINISHED_SURVEY: Warning = {

@@ -35,6 +35,9 @@ const WELL_INSIDE = 0.5;
 /** With more acting variables than this a gradient is dear, and a search takes as few as it can. */
 export const FEW = 24;
 
+/** Nominal passes, so no boundary lies behind it. */
+export const LEAST_OFFSET = 0.1;
+
 /** A region whose boundary is taken to be square to its centre until it is measured. */
 export function regionAround(limit: number, centre: Point, normals: Vector[]): Region {
   const [direction, offset] = [unit(centre), norm(centre)];

@@ -2,7 +2,7 @@
 // at the nearest failure, and its means and sigmas are refitted to the weighted failures that it draws
 // (eq. 2.14, 2.15), which minimises its Kullback-Leibler distance from the ideal proposal.
 import { fails, type Point, type Steps, type Task } from '../problem';
-import { centroid, denoise, momentsOf, nearest, type Moments } from './geometry';
+import { centroid, denoise, momentsOf, nearest, type Moments } from './sample-statistics';
 import { importanceSampling, weigh, type Weighed } from './importance';
 import { afterSurvey, inBox } from './presampling';
 import { gaussian, LEAST_VARIANCE, sharesOf, type Proposal } from './proposals';

@@ -5,7 +5,7 @@ import { trainSvm, type Kernel } from '../../stats/svm';
 import { addTo, axis, dot, norm, orthonormal, unit } from '../../stats/vectors';
 import type { Point, Sample } from '../problem';
 import type { Score } from '../score';
-import { largest, momentsOf, slopeOf } from './geometry';
+import { largest, momentsOf, slopeOf } from './sample-statistics';
 
 const MOST_SLOPES = 4;
 const MOST_CURVED = 4;

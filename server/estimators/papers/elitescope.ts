@@ -7,7 +7,7 @@ import type { Estimator, Point, Sample, Task } from '../problem';
 import type { Score } from '../score';
 import { recursiveBlockade, type Selection } from './blockade';
 import type { Candidate } from './classifier';
-import { largest, slopeOf } from './geometry';
+import { largest, slopeOf } from './sample-statistics';
 
 const KERNEL_WIDTH = 3;
 /** Keeps eq. 11 finite where a candidate meets the reference. It is a fraction of the variable's range. */

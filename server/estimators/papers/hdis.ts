@@ -7,7 +7,7 @@ import { dot, norm } from '../../stats/vectors';
 import { monteCarlo } from '../mc';
 import { fails, type Point, type Sample } from '../problem';
 import { scoreFrom, type Score } from '../score';
-import { centroid, momentsOf, slopeOf } from './geometry';
+import { centroid, momentsOf, slopeOf } from './sample-statistics';
 import { ImportanceTally, weigh, WeightSums, type Rate } from './importance';
 import { afterSurvey, inBox, simulate } from './presampling';
 import { gaussian } from './proposals';

@@ -1,7 +1,7 @@
 // Mixture importance sampling, a baseline of Gong's thesis (2012, section 2.4). It samples a blend of the
 // true distribution, a uniform one, and the true one shifted to the failures' centre of gravity. The
 // first part bounds every weight (eq. 2.11), and the second keeps looking on all sides.
-import { centroid, momentsOf } from './geometry';
+import { centroid, momentsOf } from './sample-statistics';
 import { importanceSampling } from './importance';
 import { afterSurvey, inBox } from './presampling';
 import { box, gaussian, mixture } from './proposals';

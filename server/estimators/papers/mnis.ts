@@ -2,7 +2,7 @@
 // nearest to nominal is the likeliest, so the distribution is shifted there (weights: eq. 2.11).
 import { norm } from '../../stats/vectors';
 import { fails, type Point, type Steps, type Task } from '../problem';
-import { nearest } from './geometry';
+import { nearest } from './sample-statistics';
 import { importanceSampling } from './importance';
 import { afterSurvey, inBox, simulate } from './presampling';
 import { gaussian } from './proposals';

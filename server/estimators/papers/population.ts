@@ -2,7 +2,7 @@
 import { sum } from '../../stats/summary';
 import { dot } from '../../stats/vectors';
 import { fails, type Point, type Sample, type Task } from '../problem';
-import { centroid, largest, momentsOf } from './geometry';
+import { centroid, largest, momentsOf } from './sample-statistics';
 import type { Weighed } from './importance';
 import { gaussian, LEAST_VARIANCE, mixture, pick, sharesOf, type Proposal } from './proposals';
 

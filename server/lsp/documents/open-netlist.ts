@@ -12,6 +12,8 @@ export interface OpenNetlist {
   languageId: string;
   lines: string[];
   study: Study;
+  /** The study lacks most device lines, which say nothing of what was typed. */
+  isExcerpt: boolean;
   /** What the last run objected to, until the text changes. */
   runDiagnostics: Diagnostic[];
   /** From the last nominal run, until more than comments and annotations change. */

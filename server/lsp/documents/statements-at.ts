@@ -1,11 +1,12 @@
-import { isCompanion } from '../../netlist/companion';
-import { splitStatements, type Statement } from '../../netlist/statements';
+import { isCompanion } from '../../netlist/text/companion';
+import { splitStatements, type Statement } from '../../netlist/text/statements';
 import type { Study } from '../../study/study';
 
 interface Text {
   file: string;
   lines: string[];
   study: Study;
+  isExcerpt: boolean;
 }
 
 const cache = new WeakMap<Text, Statement[]>();
@@ -14,7 +15,7 @@ const cache = new WeakMap<Text, Statement[]>();
 export function statementsOf(netlist: Text): Statement[] {
   const { file, lines, study } = netlist;
   const hasTitle = !isCompanion(file) && !/^\s*\./.test(lines[0]);
-  const read = hasTitle ? study.design?.netlist.root.source.statements : undefined;
+  const read = hasTitle && !netlist.isExcerpt ? study.design?.netlist.root.source.statements : undefined;
   if (!cache.has(netlist)) cache.set(netlist, read ?? splitStatements(file, lines.join('\n'), hasTitle));
   return cache.get(netlist)!;
 }

@@ -4,12 +4,12 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { GEOMETRY_FILE } from '../../geometry/geometry';
 import { readGeometry } from '../../geometry/read';
-import { companionOf, netlistOf } from '../../netlist/companion';
-import { Sources } from '../../netlist/sources';
-import { splitLines } from '../../netlist/statements';
+import { companionOf, netlistOf } from '../../netlist/text/companion';
+import { Sources } from '../../netlist/text/sources';
+import { splitLines } from '../../netlist/text/statements';
 import { isFastCap } from '../../protocol/list-files';
 import { GEOMETRY_LANGUAGE_ID, LANGUAGE_ID } from '../../protocol/messages';
-import { loadStudy } from '../../study/load';
+import { Reader } from '../long-netlists/reader';
 import type { OpenGeometry } from './open-geometry';
 import type { NominalValues, OpenNetlist } from './open-netlist';
 
@@ -18,6 +18,7 @@ export class Workspace {
   readonly sources = new Sources((file) => this.documentAt(file)?.getText() ?? this.otherUnsaved.get(file));
   private otherUnsaved = new Map<string, string>();
   private readonly loaded = new Map<string, OpenNetlist>();
+  private readonly readers = new Map<string, Reader>();
   private readonly loadedGeometries = new Map<string, OpenGeometry | undefined>();
   private readonly nominals = new Map<string, { of: string; files: string[]; values: NominalValues }>();
 
@@ -25,6 +26,8 @@ export class Workspace {
     private readonly documents: TextDocuments<TextDocument>,
     /** Where untitled documents are taken to lie, and so where their includes are looked for. */
     public untitledFolder: string,
+    /** Called when diagnostics have changed with no change to any text. */
+    private readonly onCorrection: () => void,
   ) {}
 
   /** With the netlist of an open companion, open or not. */
@@ -42,6 +45,13 @@ export class Workspace {
         : this.load(file, document.languageId, () => document.getText());
     const source = this.documentAt(companionOf(file)) && this.sources.read(file, true);
     return typeof source === 'object' ? this.load(file, LANGUAGE_ID, () => source.text) : undefined;
+  }
+
+  /** For what asks about every device: from now until the next edit, no netlist that reads this file is an excerpt. */
+  readWhole(file: string): void {
+    for (const netlist of this.netlists())
+      if (netlist.isExcerpt && netlist.study.files.includes(file))
+        Object.assign(netlist, this.readers.get(netlist.file)!.whole());
   }
 
   /** The netlist that a command in this document is about. */
@@ -106,8 +116,13 @@ export class Workspace {
     for (const { file, study } of this.loaded.values()) {
       // The changed file may be the very one that was missing.
       const lacksFile = study.diagnostics.some(({ code }) => code === 'missing-include');
-      if (file === changed || study.files.includes(changed) || lacksFile) this.loaded.delete(file);
+      if (file !== changed && !study.files.includes(changed) && !lacksFile) continue;
+      this.loaded.delete(file);
+      this.readers.get(file)!.stop();
     }
+    for (const file of this.readers.keys())
+      if (!this.loaded.has(file) && !this.documentAt(file) && !this.documentAt(companionOf(file)))
+        this.readers.delete(file);
   }
 
   pathOf(uri: string): string {
@@ -131,14 +146,20 @@ export class Workspace {
     const known = this.loaded.get(file);
     if (known) return known;
     const lines = splitLines(text());
-    const netlist = {
+    const reader = this.readers.get(file) ?? new Reader(file, this.sources, () => this.texts());
+    const reading = reader.quick((diagnostics) => {
+      netlist.study = { ...netlist.study, diagnostics };
+      this.onCorrection();
+    });
+    const netlist: OpenNetlist = {
       file,
       languageId,
       lines,
       nominal: this.nominalOf(file, lines),
-      study: loadStudy(file, this.sources),
+      ...reading,
       runDiagnostics: [],
     };
+    this.readers.set(file, reader);
     this.loaded.set(file, netlist);
     return netlist;
   }

@@ -2,11 +2,11 @@ import { CompletionItemKind as Kind, Range, type CompletionItem } from 'vscode-l
 import { pathMatcher } from '../../annotations/glob';
 import { DISTRIBUTIONS } from '../../annotations/vary-line';
 import { modelsOf, type Device } from '../../netlist/circuit';
-import { sectionNames } from '../../netlist/includes';
+import { sectionNames } from '../../netlist/text/includes';
 import type { Place } from '../../protocol/diagnostic';
 import { METHODS, SIMULATORS } from '../../protocol/options';
-import { deviceKnob, mainValueKnob, modelKnob } from '../../study/knobs';
-import { Observables } from '../../study/observables';
+import { deviceKnob, mainValueKnob, modelKnob } from '../../study/variation/knobs';
+import { Observables } from '../../study/measurements/observables';
 import { flagOf, OPTION_READERS } from '../../study/options';
 import type { Design, Study } from '../../study/study';
 import { ANNOTATIONS } from './keywords';

@@ -1,10 +1,11 @@
 // Wires LSP's language features to the functions that answer them.
-import type {
-  Connection,
-  ServerCapabilities,
-  TextDocumentIdentifier,
-  TextDocumentPositionParams,
-  Location,
+import {
+  CodeActionTriggerKind,
+  type Connection,
+  type ServerCapabilities,
+  type TextDocumentIdentifier,
+  type TextDocumentPositionParams,
+  type Location,
 } from 'vscode-languageserver';
 import type { Place } from '../../protocol/diagnostic';
 import { geometryLenses, listedFiles } from '../documents/open-geometry';
@@ -51,7 +52,18 @@ export function serveEditing(connection: Connection, workspace: Workspace, histo
       return document ? answer(params, document, workspace.netlists()) : null;
     };
 
-  connection.onCodeAction(about(codeActionsFor));
+  /** The same for one that an excerpt of a long netlist cannot answer. */
+  const aboutWhole: typeof about = (answer) => (params) => {
+    workspace.readWhole(workspace.pathOf(params.textDocument.uri));
+    return about(answer)(params);
+  };
+
+  // The editor asks for them at each move of the cursor.
+  connection.onCodeAction((params) =>
+    (params.context.triggerKind === CodeActionTriggerKind.Automatic ? about : aboutWhole)(codeActionsFor)(
+      params,
+    ),
+  );
   connection.onCodeLens(({ textDocument }) => {
     const file = workspace.pathOf(textDocument.uri);
     const open = workspace.geometryAt(file);
@@ -67,16 +79,16 @@ export function serveEditing(connection: Connection, workspace: Workspace, histo
     }),
   );
   connection.onHover(
-    about((params, document, netlists) => {
+    aboutWhole((params, document, netlists) => {
       const value = hoverAt(placeOf(params), document, netlists);
       return value ? { contents: { kind: 'markdown' as const, value } } : null;
     }),
   );
   connection.onDefinition(
-    about((params, _, netlists) => definitionsAt(placeOf(params), netlists).map(locationOf)),
+    aboutWhole((params, _, netlists) => definitionsAt(placeOf(params), netlists).map(locationOf)),
   );
   connection.onReferences(
-    about((params, _, netlists) =>
+    aboutWhole((params, _, netlists) =>
       referencesAt(placeOf(params), netlists, params.context.includeDeclaration).map(locationOf),
     ),
   );

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { Problems } from '../../netlist/problems';
-import { evaluate, isDeferred } from '../../netlist/value';
+import { evaluate, isDeferred } from '../../netlist/values/value';
 import type { Place } from '../../protocol/diagnostic';
 import {
   formatCount,
@@ -11,9 +11,9 @@ import {
 } from '../../protocol/format';
 import { DEFAULT_OPTIONS } from '../../study/options';
 import type { Tune } from '../../study/sizes/tunes';
-import type { Spec } from '../../study/specs';
+import type { Spec } from '../../study/measurements/specs';
 import type { Design, Study } from '../../study/study';
-import type { Variable } from '../../study/variables';
+import type { Variable } from '../../study/variation/variables';
 import { readersOf, type OpenNetlist } from '../documents/open-netlist';
 import { isDeviceLine, statementAt } from '../documents/statements-at';
 import { ANNOTATIONS } from './keywords';

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { includeTarget, type Inclusion } from '../../netlist/includes';
-import { placeOf } from '../../netlist/statements';
+import { includeTarget, type Inclusion } from '../../netlist/text/includes';
+import { placeOf } from '../../netlist/text/statements';
 import type { Place } from '../../protocol/diagnostic';
-import { geometryTarget } from '../../study/wires';
+import { geometryTarget } from '../../study/variation/wires';
 import { readersOf, type OpenNetlist } from '../documents/open-netlist';
 import { statementsOf } from '../documents/statements-at';
 import { samePlace, symbolsOf } from './symbols';

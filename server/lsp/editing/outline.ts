@@ -1,9 +1,9 @@
 // A document's structure, for the outline and for folding.
 import { Range, SymbolKind, type DocumentSymbol, type FoldingRange } from 'vscode-languageserver';
-import { assignmentsOf, leadingWords } from '../../netlist/blocks';
-import { includeTarget } from '../../netlist/includes';
-import type { Statement } from '../../netlist/statements';
-import { OPENERS } from '../../study/commands';
+import { assignmentsOf, leadingWords } from '../../netlist/text/blocks';
+import { includeTarget } from '../../netlist/text/includes';
+import type { Statement } from '../../netlist/text/statements';
+import { OPENERS } from '../../study/control/commands';
 import type { OpenNetlist } from '../documents/open-netlist';
 import { lastLineOf, statementsOf } from '../documents/statements-at';
 import { measureDefinedBy } from './symbols';

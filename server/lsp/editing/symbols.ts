@@ -1,11 +1,11 @@
 // Which subcircuit, model, parameter or measure each word of a netlist names.
-import { findSubcircuit, leadingWords, type Block, type Definition } from '../../netlist/blocks';
-import { expandIncludes } from '../../netlist/includes';
+import { findSubcircuit, leadingWords, type Block, type Definition } from '../../netlist/text/blocks';
+import { expandIncludes } from '../../netlist/text/includes';
 import { isDeviceLetter, rolesOf } from '../../netlist/pins';
-import { placeOf, type Statement } from '../../netlist/statements';
-import { isBracketed, tokensOf, type Token } from '../../netlist/tokens';
+import { placeOf, type Statement } from '../../netlist/text/statements';
+import { isBracketed, tokensOf, type Token } from '../../netlist/text/tokens';
 import type { Place } from '../../protocol/diagnostic';
-import { nameDefinedBy } from '../../study/observables';
+import { nameDefinedBy } from '../../study/measurements/observables';
 import type { Design } from '../../study/study';
 import { standsOn } from '../documents/statements-at';
 

@@ -1,8 +1,8 @@
 // Where new lines go: into the companion file if there is one, or if the netlist is an export that would lose them.
 import { CreateFile, Position, TextDocumentEdit, TextEdit, type WorkspaceEdit } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
-import { companionOf } from '../../netlist/companion';
-import { splitLines } from '../../netlist/statements';
+import { companionOf } from '../../netlist/text/companion';
+import { splitLines } from '../../netlist/text/statements';
 import type { Addition } from '../../protocol/messages';
 import { generatorOf } from '../../study/generator';
 import type { OpenNetlist } from '../documents/open-netlist';

@@ -1,6 +1,6 @@
 import { CodeActionKind, type CodeAction, type CodeActionParams } from 'vscode-languageserver';
 import type { Device } from '../../netlist/circuit';
-import type { Scope } from '../../netlist/scope';
+import type { Scope } from '../../netlist/values/scope';
 import type { Diagnostic, Place } from '../../protocol/diagnostic';
 import { ADD_SPEC_COMMAND, type SpecRequest } from '../../protocol/messages';
 import { isFragment, readersOf, type OpenNetlist } from '../documents/open-netlist';
@@ -58,6 +58,7 @@ export function codeActionsFor(
     actions.push(asking(`Add a spec for ${measure}…`, { uri, expression: measure }));
   }
 
+  if (document.isExcerpt) return actions;
   const noVariable = problems.find(({ code }) => code === 'no-variable');
   const isWithin = (scope: Scope): boolean =>
     scope.parent !== undefined && (isSelected(scope.place) || isWithin(scope.parent));

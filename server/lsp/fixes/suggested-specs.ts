@@ -1,7 +1,7 @@
 // From a netlist with no annotation to one that can be estimated.
 import type { Device } from '../../netlist/circuit';
 import type { Addition, SpecOffer } from '../../protocol/messages';
-import { Observables } from '../../study/observables';
+import { Observables } from '../../study/measurements/observables';
 import type { Design } from '../../study/study';
 import type { OpenNetlist } from '../documents/open-netlist';
 import { isDeviceLine, statementAt } from '../documents/statements-at';

@@ -1,12 +1,12 @@
 // `*@tune` lines for the devices that an estimate blames.
-import { assignmentsOf } from '../../netlist/blocks';
-import type { Sources } from '../../netlist/sources';
+import { assignmentsOf } from '../../netlist/text/blocks';
+import type { Sources } from '../../netlist/text/sources';
 import { isError } from '../../protocol/diagnostic';
 import { formatSize, spiceNumber } from '../../protocol/format';
 import type { Remedy } from '../../protocol/guidance';
-import { mainValueField, mainValueKnob } from '../../study/knobs';
+import { mainValueField, mainValueKnob } from '../../study/variation/knobs';
 import { loadStudy } from '../../study/load';
-import { ownersOf, sizeOf, type Owner } from '../../study/partners';
+import { ownersOf, sizeOf, type Owner } from '../../study/variation/partners';
 import type { Study } from '../../study/study';
 import type { OpenNetlist } from '../documents/open-netlist';
 import { unused } from './insertions';

@@ -1,7 +1,7 @@
 // `*@vary` lines of a usual size, for devices that do not vary yet.
 import { fieldNamed, type Circuit, type Device } from '../../netlist/circuit';
-import { drawsOf, evaluate } from '../../netlist/value';
-import { deviceKnob, mainValueKnob } from '../../study/knobs';
+import { drawsOf, evaluate } from '../../netlist/values/value';
+import { deviceKnob, mainValueKnob } from '../../study/variation/knobs';
 
 type Habit = [parameter: string, distribution: string];
 

@@ -1,12 +1,12 @@
 // The mechanical remedies for diagnostics.
 import { distance } from 'fastest-levenshtein';
 import { Position, Range, TextEdit } from 'vscode-languageserver';
-import { assignmentsOf } from '../../netlist/blocks';
-import { placeOf } from '../../netlist/statements';
+import { assignmentsOf } from '../../netlist/text/blocks';
+import { placeOf } from '../../netlist/text/statements';
 import type { Diagnostic } from '../../protocol/diagnostic';
 import { spiceNumber } from '../../protocol/format';
 import { parseNumber } from '../../protocol/numbers';
-import { depthsOf } from '../../study/nesting';
+import { depthsOf } from '../../study/control/nesting';
 import type { OpenNetlist } from '../documents/open-netlist';
 import { rangeOf } from '../documents/positions';
 import { isDeviceLine, lastLineOf, statementAt, statementsOf } from '../documents/statements-at';

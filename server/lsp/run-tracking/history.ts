@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { Sources } from '../../netlist/sources';
+import type { Sources } from '../../netlist/text/sources';
 import type { Estimate } from '../../protocol/estimate';
 import type { Freshness, RunSummary } from '../../protocol/messages';
 import type { StoredRun } from '../../protocol/result';

@@ -40,6 +40,7 @@ export class Runs {
     const report = (event: RunEvent): void => this.report({ runId, netlist: file, event });
     if (!this.allowed) return report({ type: 'failure', failure: UNTRUSTED });
 
+    if (target.kind === 'nominal') this.workspace.readWhole(file);
     // An edit replaces this object, so a late failure cannot mark lines that have since moved.
     const netlist = this.workspace.netlistAt(file);
     const document = netlist ?? this.workspace.geometryAt(file);

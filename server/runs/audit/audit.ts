@@ -2,15 +2,15 @@
 import type { Audit, AuditedSample } from '../../protocol/audit';
 import type { Warning } from '../../protocol/estimate';
 import { formatQuantity } from '../../protocol/format';
-import { MOST_AUDITED } from '../../simulator/checks';
-import { isSameMeasurement, type Judgement } from '../../simulator/judge';
-import { describeDifference, describeSuspect } from '../../simulator/notices';
+import { MOST_AUDITED } from '../../simulator/checks/before-sampling';
+import { isSameMeasurement, type Judgement } from '../../simulator/checks/judge';
+import { describeDifference, describeSuspect } from '../../simulator/checks/notices';
 import type { Dispute } from '../../simulator/simulator';
-import { suspectOfLeak, suspectOfReading } from '../../simulator/suspects';
+import { suspectOfLeak, suspectOfReading } from '../../simulator/checks/suspects';
 import { sigmaOf } from '../../stats/normal';
 import { distanceToLimit } from '../../study/sample';
 import type { Session } from '../session';
-import { chooseSamples, type Chosen } from './choice';
+import { chooseSamples, type Chosen } from './chosen-samples';
 
 export interface Audited {
   audit: Audit;

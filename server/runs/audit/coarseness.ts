@@ -2,13 +2,18 @@
 import type { Outcome } from '../../estimators/loop';
 import type { Evidence } from '../../insight/evidence';
 import { MarginShift } from '../../insight/margin-shift';
-import { placeOf } from '../../netlist/statements';
-import { NOMINAL } from '../../netlist/value';
+import { placeOf } from '../../netlist/text/statements';
+import { NOMINAL } from '../../netlist/values/value';
 import type { Cure } from '../../protocol/diagnostic';
 import type { Warning } from '../../protocol/estimate';
 import { formatProbability, formatQuantity, spiceNumber } from '../../protocol/format';
-import { REFINED_SAMPLES } from '../../simulator/checks';
-import { tighterTolerances, transientsOf, withLongestStep, type Refinement } from '../../study/refinement';
+import { REFINED_SAMPLES } from '../../simulator/checks/before-sampling';
+import {
+  tighterTolerances,
+  transientsOf,
+  withLongestStep,
+  type Refinement,
+} from '../../study/control/refinement';
 import { marginsOf } from '../../study/sample';
 import type { Session } from '../session';
 

@@ -6,12 +6,12 @@ import type { Scatter, Spread, Tail } from '../../protocol/estimate';
 import { histogram, weightedQuantiles } from '../../stats/histogram';
 import { normalTail, sigmaOf } from '../../stats/normal';
 import { effectiveCount } from '../../stats/summary';
-import { physicalValue } from '../../study/variables';
-import type { Insight } from './findings';
+import { physicalValue } from '../../study/variation/variables';
+import type { Explanation } from './explanation';
 
 const SCATTER_POINTS = 2000;
 
-export function describeTails({ sides, evidence, bulk }: Insight): Tail[] {
+export function describeTails({ sides, evidence, bulk }: Explanation): Tail[] {
   return sides.map((side, index) => {
     const curve = withBulk(tailCurve(evidence, index), bulk, index);
     const points = curve.map(({ margin, ...rates }) => ({ value: side.valueAt(margin), ...rates }));
@@ -25,13 +25,13 @@ export function describeTails({ sides, evidence, bulk }: Insight): Tail[] {
   });
 }
 
-export function describeSpreads(insight: Insight, tails: Tail[]): Spread[] {
-  const samples = insight.coversBulk ? insight.evidence.samples : insight.bulk;
-  return insight.plan.specs.flatMap((spec, s) => {
-    const index = insight.sides.findIndex((side) => side.spec === spec);
+export function describeSpreads(explanation: Explanation, tails: Tail[]): Spread[] {
+  const samples = explanation.coversBulk ? explanation.evidence.samples : explanation.bulk;
+  return explanation.plan.specs.flatMap((spec, s) => {
+    const index = explanation.sides.findIndex((side) => side.spec === spec);
     const measured = samples.filter(({ margins }) => Number.isFinite(margins[index]));
     if (measured.length < 20) return [];
-    const values = measured.map(({ margins }) => insight.sides[index].valueAt(margins[index]));
+    const values = measured.map(({ margins }) => explanation.sides[index].valueAt(margins[index]));
     const weights = measured.map(({ weight }) => weight);
     const reach = Math.min(3, sigmaOf(1.5 / effectiveCount(weights)));
     const sigmas = Array.from({ length: 25 }, (_, i) => reach * (i / 12 - 1));
@@ -56,7 +56,7 @@ export function describeSpreads(insight: Insight, tails: Tail[]): Spread[] {
     const quantiles = [...middle, ...outer.map(({ value, sigma }) => ({ value, sigma }))].sort(
       (a, b) => a.sigma - b.sigma,
     );
-    const nominal = Number.isNaN(insight.nominal[s]) ? null : insight.nominal[s];
+    const nominal = Number.isNaN(explanation.nominal[s]) ? null : explanation.nominal[s];
     return [
       {
         spec: spec.name,
@@ -69,7 +69,7 @@ export function describeSpreads(insight: Insight, tails: Tail[]): Spread[] {
   });
 }
 
-export function describeScatter({ ranking, evidence, bulk, plan }: Insight): Scatter | null {
+export function describeScatter({ ranking, evidence, bulk, plan }: Explanation): Scatter | null {
   if (ranking.length < 2) return null;
   const [x, y] = ranking.slice(0, 2).map(({ index }) => ({ index, variable: plan.study.variables[index] }));
   const all = [...evidence.samples, ...bulk].filter(({ index }) => index >= 0);

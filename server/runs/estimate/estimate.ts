@@ -1,11 +1,11 @@
 import { addDoubts, Estimation, type Outcome } from '../../estimators/loop';
 import { ESTIMATORS } from '../../estimators/methods';
 import type { Margins } from '../../estimators/problem';
-import { NOMINAL } from '../../netlist/value';
+import { NOMINAL } from '../../netlist/values/value';
 import type { Estimate, Warning } from '../../protocol/estimate';
-import { correlate } from '../../study/correlation';
+import { correlate } from '../../study/variation/correlation';
 import { marginsOf } from '../../study/sample';
-import { thresholdsOf } from '../../study/specs';
+import { thresholdsOf } from '../../study/measurements/specs';
 import { auditSamples } from '../audit/audit';
 import { doubtsAboutCoarseness } from '../audit/coarseness';
 import { expectedEstimate, usualGuidance } from '../pace';
@@ -13,7 +13,7 @@ import type { Plan } from '../prepare';
 import { withSession, type Finished, type RunHooks, type Session } from '../session';
 import { throttled } from '../throttle';
 import { checkWireCapacitors } from '../wire-capacitors';
-import { Insight } from './findings';
+import { Explanation } from './explanation';
 import { investigate } from './investigation';
 import { describeOutcome } from './result';
 import { showFailure } from './waveforms';
@@ -32,8 +32,8 @@ export function runEstimate(
     for (;;) {
       const convergence: Estimate['convergence'] = [];
       const outcome = await estimateIn(session, convergence);
-      const insight = new Insight(plan, outcome, session.nominal);
-      const likeliest = insight.regions
+      const explanation = new Explanation(plan, outcome, session.nominal);
+      const likeliest = explanation.regions
         .flatMap(({ nearest }) => nearest?.index ?? [])
         .slice(0, REGIONS_AUDITED);
       const isWhole = outcome.status !== 'cancelled';
@@ -43,13 +43,13 @@ export function runEstimate(
       if (audited) {
         const { doubts } = audited;
         if (doubts.length === 0)
-          doubts.push(...(await doubtsAboutCoarseness(session, outcome, insight.evidence)));
-        addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, insight))]);
+          doubts.push(...(await doubtsAboutCoarseness(session, outcome, explanation.evidence)));
+        addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, explanation))]);
       }
       onOutcome?.(outcome);
       const own = { ...session.facts };
-      const shown = audited && (await addGuidance(session, insight));
-      const estimate = { ...describeOutcome(insight, own, convergence), ...shown, audit: audited?.audit };
+      const shown = audited && (await addGuidance(session, explanation));
+      const estimate = { ...describeOutcome(explanation, own, convergence), ...shown, audit: audited?.audit };
       // Guidance that was cut short leaves the run to be resumed.
       return hooks.signal?.aborted ? { ...estimate, status: 'cancelled' } : estimate;
     }
@@ -64,7 +64,7 @@ async function estimateIn(session: Session, convergence: Estimate['convergence']
     if (relativeError !== null) convergence.push({ simulations: facts.simulations, probability, low, high });
   };
   const tellPartial = throttled(PARTIAL_RESULT_EVERY_MS, (soFar: () => Outcome) =>
-    session.tell(describeOutcome(new Insight(plan, soFar(), session.nominal), facts, convergence)),
+    session.tell(describeOutcome(new Explanation(plan, soFar(), session.nominal), facts, convergence)),
   );
   let [nextMark, firstSampled] = [0, 0];
 
@@ -82,7 +82,7 @@ async function estimateIn(session: Session, convergence: Estimate['convergence']
   };
   const estimation = new Estimation(ESTIMATORS[options.method], problem, {
     seed: options.seed,
-    verdict: options.until === 'verdict' ? thresholdsOf(specs) : undefined,
+    verdict: options.until === 'verdict' ? (plan.thresholds ?? thresholdsOf(specs)) : undefined,
     signal: hooks.signal,
     onStep(phase, soFar) {
       session.phase = phase;
@@ -106,25 +106,28 @@ async function estimateIn(session: Session, convergence: Estimate['convergence']
   return outcome;
 }
 
-function doubtsAboutWires({ plan, extractionHooks, hooks }: Session, insight: Insight): Promise<Warning[]> {
-  return checkWireCapacitors(plan, insight.criticalPoints(), extractionHooks).catch((error: unknown) => {
+function doubtsAboutWires(
+  { plan, extractionHooks, hooks }: Session,
+  explanation: Explanation,
+): Promise<Warning[]> {
+  return checkWireCapacitors(plan, explanation.criticalPoints(), extractionHooks).catch((error: unknown) => {
     if (hooks.signal?.aborted) return [];
     throw error;
   });
 }
 
-/** Guidance's simulations. Gives what they add to the estimate, apart from the insight. */
-async function addGuidance(session: Session, insight: Insight): Promise<Partial<Estimate>> {
+/** Guidance's simulations. Gives what they add to the estimate, apart from the explanation. */
+async function addGuidance(session: Session, explanation: Explanation): Promise<Partial<Estimate>> {
   const { options } = session.plan;
   session.phase = 'Working out guidance';
   session.expected = session.facts.simulations + usualGuidance(session.plan);
   const isShown = options.waveforms ?? options.guidance !== false;
   const { simulations, ...shown } = isShown
-    ? await showFailure(session, insight.likeliest?.index)
+    ? await showFailure(session, explanation.likeliest?.index)
     : { simulations: 0 };
   session.facts.simulations += simulations;
-  insight.simulations += simulations;
-  await investigate(insight, async (normals) => {
+  explanation.simulations += simulations;
+  await investigate(explanation, async (normals) => {
     const [first, points] = [
       session.nextSample,
       normals.slice(0, options.guidance === false ? 0 : session.room),
@@ -140,14 +143,10 @@ async function addGuidance(session: Session, insight: Insight): Promise<Partial<
 
 /** None if the run was cancelled before all were simulated. */
 async function marginsAt(session: Session, normals: Float64Array[], withParts = false): Promise<Margins[]> {
-  const measured = await session.simulateNormals(normals);
+  const measured = await session.simulate(normals);
   if (!measured.every((sample) => sample !== undefined)) return [];
-  return measured.map(({ values, parts }, i) => {
-    const margins = marginsOf(
-      session.plan.specs,
-      values,
-      session.deviationsAt(Float32Array.from(normals[i])),
-    );
+  return measured.map(({ values, parts, deviations }) => {
+    const margins = marginsOf(session.plan.specs, values, deviations);
     return withParts && parts.length > 0 ? Float64Array.from([...margins, ...parts]) : margins;
   });
 }

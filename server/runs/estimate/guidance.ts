@@ -10,21 +10,21 @@ import {
   type WorstCase,
 } from '../../protocol/guidance';
 import { norm } from '../../stats/vectors';
-import { physicalValue } from '../../study/variables';
-import type { Insight } from './findings';
+import { physicalValue } from '../../study/variation/variables';
+import type { Explanation } from './explanation';
 import { blameOwners, listed, reweightedForHalf, type BlamedOwner } from './remedies';
 
 const LISTED = { regions: 12, inPoint: 8 };
 const ARRAY_SIZES = [1024, 1024 ** 2];
 
-export function describeGuidance(insight: Insight): Guidance {
-  const { plan, outcome } = insight;
-  const owners = blameOwners(insight);
+export function describeGuidance(explanation: Explanation): Guidance {
+  const { plan, outcome } = explanation;
+  const owners = blameOwners(explanation);
   const places = new Map(owners.flatMap(({ variables, place }) => variables.map((index) => [index, place])));
-  const parameters = insight.ranking.map(({ index, share, shift }): ParameterGuidance => {
+  const parameters = explanation.ranking.map(({ index, share, shift }): ParameterGuidance => {
     const variable = plan.study.variables[index];
     const { name, nominal, sigma } = variable;
-    const sigmas = insight.ranges?.box[insight.ranges.variables.indexOf(index)];
+    const sigmas = explanation.ranges?.box[explanation.ranges.variables.indexOf(index)];
     const ends = sigmas?.map((z) => physicalValue(variable, z));
     return {
       name,
@@ -39,31 +39,34 @@ export function describeGuidance(insight: Insight): Guidance {
   const sizes = plan.options.cells ? [plan.options.cells] : ARRAY_SIZES;
   return {
     parameters,
-    devices: listed(owners).map((owner) => describeDevice(insight, owner)),
-    remedies: insight.remedies?.groups,
-    regions: describeRegions(insight),
-    ranges: insight.ranges?.check ?? null,
-    limits: adviseLimits(insight),
+    devices: listed(owners).map((owner) => describeDevice(explanation, owner)),
+    remedies: explanation.remedies?.groups,
+    regions: describeRegions(explanation),
+    ranges: explanation.ranges?.check ?? null,
+    limits: adviseLimits(explanation),
     arrays: sizes.map((cells) => arrayYield(cells, outcome.probability, outcome.interval)),
-    worstCases: describeWorstCases(insight),
-    simulations: insight.simulations,
+    worstCases: describeWorstCases(explanation),
+    simulations: explanation.simulations,
   };
 }
 
-function describeDevice(insight: Insight, { name, share, place, variables }: BlamedOwner): DeviceGuidance {
-  const { groups = [], halved } = insight.remedies ?? {};
+function describeDevice(
+  explanation: Explanation,
+  { name, share, place, variables }: BlamedOwner,
+): DeviceGuidance {
+  const { groups = [], halved } = explanation.remedies ?? {};
   const remedy = groups.find(({ devices }) => devices.includes(name));
   const needed = remedy?.lever === 'global' ? undefined : remedy?.needed;
   return {
     name,
     share,
     place,
-    halvedSigma: halved?.get(name) ?? reweightedForHalf(insight, variables),
+    halvedSigma: halved?.get(name) ?? reweightedForHalf(explanation, variables),
     areaForTarget: needed && 'area' in needed ? needed.area : null,
   };
 }
 
-function describeRegions({ regions, sides, plan }: Insight): RegionGuidance[] {
+function describeRegions({ regions, sides, plan }: Explanation): RegionGuidance[] {
   return regions.slice(0, LISTED.regions).map(({ limit, share, point, nearest }) => {
     const distance = norm(point);
     const furthest = [...point.keys()]
@@ -84,7 +87,7 @@ function describeRegions({ regions, sides, plan }: Insight): RegionGuidance[] {
   });
 }
 
-function describeWorstCases({ worstCases, sides }: Insight): WorstCase[] | undefined {
+function describeWorstCases({ worstCases, sides }: Explanation): WorstCase[] | undefined {
   return worstCases?.flatMap((sample, index) => {
     if (!sample) return [];
     const { spec, side, limit } = sides[index];
@@ -104,7 +107,7 @@ function describeWorstCases({ worstCases, sides }: Insight): WorstCase[] | undef
   });
 }
 
-function adviseLimits({ sides, evidence, target, neededMargins }: Insight): LimitAdvice[] {
+function adviseLimits({ sides, evidence, target, neededMargins }: Explanation): LimitAdvice[] {
   if (target === undefined) return [];
   return sides.map((side, index) => {
     const found = neededMargins?.[index] ?? marginForRate(evidence, index, target / sides.length);

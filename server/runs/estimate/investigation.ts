@@ -1,17 +1,17 @@
 // What guidance spends simulations of its own on.
-import type { Sample } from '../../estimators/problem';
+import { leastAt, type Sample } from '../../estimators/problem';
 import { LimitSearch } from '../../insight/limit-search';
 import type { Simulate } from '../../insight/probe';
 import { adviseRanges } from '../../insight/ranges';
 import { findMarginForRate } from '../../insight/what-if';
 import { findWorstCase } from '../../insight/worst-case';
-import { NOMINAL } from '../../netlist/value';
+import { NOMINAL } from '../../netlist/values/value';
 import { isBounded } from '../../stats/deviation';
 import { Random } from '../../stats/random';
 import { MOST_SOBOL_DIMENSIONS } from '../../stats/sobol';
-import { correlate } from '../../study/correlation';
+import { correlate } from '../../study/variation/correlation';
 import { marginsOf } from '../../study/sample';
-import type { Insight } from './findings';
+import type { Explanation } from './explanation';
 import { findRemedies } from './remedies';
 
 const BULK_SAMPLES = 60;
@@ -20,93 +20,97 @@ const LEAST_SHARE_FOR_RANGE = 0.01;
 
 /** Adds what takes simulations of guidance's own. `simulate` may do fewer than it is asked. */
 export async function investigate(
-  insight: Insight,
+  explanation: Explanation,
   simulate: (normals: Float64Array[]) => Promise<Sample[]>,
 ): Promise<void> {
-  const { study, options } = insight.plan;
+  const { study, options } = explanation.plan;
   // A stream apart from the estimator's.
   const random = new Random(~options.seed);
   const chancePoint = (): Float64Array => correlate(random.point(study.variables.length), study.correlations);
   const counted = async (normals: Float64Array[]): Promise<Sample[]> => {
     const samples = await simulate(normals);
-    insight.simulations += samples.length;
+    explanation.simulations += samples.length;
     return samples;
   };
-  if (!insight.coversBulk) {
+  if (!explanation.coversBulk) {
     const points = random.points(BULK_SAMPLES, study.variables.length);
     const plain = await counted(points.map((point) => correlate(point, study.correlations)));
-    insight.independentSamples.push(...plain.map((sample, i) => ({ ...sample, point: points[i] })));
-    insight.bulk = plain.map((sample) => ({ ...sample, weight: 1 / plain.length }));
+    explanation.independentSamples.push(...plain.map((sample, i) => ({ ...sample, point: points[i] })));
+    explanation.bulk = plain.map((sample) => ({ ...sample, weight: 1 / plain.length }));
   }
 
-  await findIdleVariables(insight, counted, random);
-  await findWorstCases(insight, counted);
+  await findIdleVariables(explanation, counted, random);
+  await findWorstCases(explanation, counted);
   if (options.until !== 'verdict')
     await findLimits(
-      insight,
+      explanation,
       (points) => counted(points.map((point) => correlate(point, study.correlations))),
       random,
     );
   // A verdict is to be cheap.
-  insight.remedies = await findRemedies(insight, random, options.until === 'verdict' ? undefined : counted);
+  explanation.remedies = await findRemedies(
+    explanation,
+    random,
+    options.until === 'verdict' ? undefined : counted,
+  );
 
-  const top = insight.ranking.filter(
+  const top = explanation.ranking.filter(
     ({ share, index }) => share >= LEAST_SHARE_FOR_RANGE && study.variables[index].distribution !== 'binary',
   );
   const variables = top.slice(0, MOST_SOBOL_DIMENSIONS).map(({ index }) => index);
   // Ranges lie around nominal, so they cannot help a circuit that fails there.
-  if (variables.length === 0 || insight.failsAtNominal) return;
+  if (variables.length === 0 || explanation.failsAtNominal) return;
   const withValues = (values: Float64Array): Float64Array => {
     const point = chancePoint();
     variables.forEach((index, v) => (point[index] = values[v]));
     return point;
   };
   const advice = await adviseRanges({
-    evidence: insight.evidence,
+    evidence: explanation.evidence,
     variables,
-    extra: insight.bulk,
+    extra: explanation.bulk,
     random,
     simulate: (values) => counted(values.map(withValues)),
   });
-  insight.ranges = { variables, ...advice };
+  explanation.ranges = { variables, ...advice };
 }
 
-async function findLimits(insight: Insight, simulate: Simulate, random: Random): Promise<void> {
-  const { target, sides, evidence, plan } = insight;
+async function findLimits(explanation: Explanation, simulate: Simulate, random: Random): Promise<void> {
+  const { target, sides, evidence, plan } = explanation;
   if (target === undefined) return;
-  insight.neededMargins = [];
+  explanation.neededMargins = [];
   const known = {
-    samples: insight.independentSamples,
-    nominal: marginsOf(plan.specs, insight.nominal, NOMINAL),
+    samples: explanation.independentSamples,
+    nominal: marginsOf(plan.specs, explanation.nominal, NOMINAL),
     laws: plan.study.variables.map(({ draw }) => draw),
   };
   const [search, rate] = [new LimitSearch(known, random, simulate), target / sides.length];
   for (const limit of sides.keys()) {
     const near = await findMarginForRate(evidence, limit, rate, random, simulate);
-    insight.neededMargins.push(('refused' in near && (await search.marginFor(limit, rate))) || near);
+    explanation.neededMargins.push(('refused' in near && (await search.marginFor(limit, rate))) || near);
   }
 }
 
 async function findWorstCases(
-  insight: Insight,
+  explanation: Explanation,
   simulate: (normals: Float64Array[]) => Promise<Sample[]>,
 ): Promise<void> {
-  const samples = [...insight.evidence.samples, ...insight.bulk];
-  if (!insight.plan.study.variables.every(({ draw }) => isBounded(draw)) || samples.length === 0) return;
-  insight.worstCases = [];
-  for (const limit of insight.sides.keys()) {
-    const start = samples.reduce((a, b) => (b.margins[limit] < a.margins[limit] ? b : a));
-    insight.worstCases.push(await findWorstCase(start, limit, simulate));
+  const samples = [...explanation.evidence.samples, ...explanation.bulk];
+  if (!explanation.plan.study.variables.every(({ draw }) => isBounded(draw)) || samples.length === 0) return;
+  explanation.worstCases = [];
+  for (const limit of explanation.sides.keys()) {
+    const start = leastAt(limit, samples);
+    explanation.worstCases.push(await findWorstCase(start, limit, simulate));
   }
 }
 
 /** Idle devices are usual, but a parameter that is idle in every device that a line varies is a mistake. */
 async function findIdleVariables(
-  insight: Insight,
+  explanation: Explanation,
   simulate: (normals: Float64Array[]) => Promise<Sample[]>,
   random: Random,
 ): Promise<void> {
-  const { study, specs, design } = insight.plan;
+  const { study, specs, design } = explanation.plan;
   const devices = new Set(design.circuit.devices.map(({ path }) => path));
   const isMainValue = (name: string): boolean => devices.has(name);
   const groups = new Map<string, number[]>();
@@ -118,7 +122,7 @@ async function findIdleVariables(
         .get(key)!
         .push(index);
   });
-  const blamed = new Set(insight.ranking.filter(({ share }) => share > 0.01).map(({ index }) => index));
+  const blamed = new Set(explanation.ranking.filter(({ share }) => share > 0.01).map(({ index }) => index));
   const suspects = [...groups.values()]
     .filter((group) => !group.some((index) => blamed.has(index)))
     .slice(0, MOST_IDLE_TESTS);
@@ -129,13 +133,13 @@ async function findIdleVariables(
       return point;
     }),
   );
-  const nominal = marginsOf(specs, insight.nominal, NOMINAL);
+  const nominal = marginsOf(specs, explanation.nominal, NOMINAL);
   samples.forEach(({ margins }, i) => {
     if (!margins.every((margin, limit) => Math.abs(margin - nominal[limit]) <= 1e-12 * Math.abs(margin)))
       return;
     const { name, place } = study.variables[suspects[i][0]];
     const others = suspects[i].length > 1 ? ` and ${suspects[i].length - 1} like it` : '';
     const message = `Moving ${name}${others} by over two sigma changed nothing that is measured. Check that the model uses the parameter, and that the part is connected.`;
-    insight.warnings.push({ code: 'idle-variable', message, place });
+    explanation.warnings.push({ code: 'idle-variable', message, place });
   });
 }

@@ -10,9 +10,9 @@ import type { HalvedRate, Remedy } from '../../protocol/guidance';
 import { deviationAt, isBounded, normalAt, type Law } from '../../stats/deviation';
 import type { Random } from '../../stats/random';
 import { sum } from '../../stats/summary';
-import { correlate } from '../../study/correlation';
-import { ownersOf, partnersAmong, type Owner } from '../../study/partners';
-import type { Insight } from './findings';
+import { correlate } from '../../study/variation/correlation';
+import { ownersOf, partnersAmong, type Owner } from '../../study/variation/partners';
+import type { Explanation } from './explanation';
 
 export interface BlamedOwner extends Owner {
   share: number;
@@ -28,7 +28,7 @@ const UNSURE =
   'New samples did not bear out what this run predicts for it. Change the netlist and estimate again, or size it.';
 
 /** Every owner, the most to blame first. */
-export function blameOwners({ plan, ranking }: Insight): BlamedOwner[] {
+export function blameOwners({ plan, ranking }: Explanation): BlamedOwner[] {
   const shares = new Map(ranking.map(({ index, share }) => [index, share]));
   return ownersOf(plan.study, plan.design)
     .map((owner) => ({ ...owner, share: sum(owner.variables.map((index) => shares.get(index) ?? 0)) }))
@@ -41,23 +41,23 @@ export function listed(owners: BlamedOwner[]): BlamedOwner[] {
 
 /** `simulate` takes the variables' underlying normals. Without it, the run's own samples must do. */
 export async function findRemedies(
-  insight: Insight,
+  explanation: Explanation,
   random: Random,
   simulate?: (normals: Float64Array[]) => Promise<Sample[]>,
-): Promise<Insight['remedies']> {
-  const { study } = insight.plan;
+): Promise<Explanation['remedies']> {
+  const { study } = explanation.plan;
   const laws = study.variables.map(({ draw }): Law => draw);
-  const owners = blameOwners(insight);
+  const owners = blameOwners(explanation);
   const named = listed(owners);
   let left = SIMULATED.most;
-  const scaling = new Scaling(planesOf(insight, laws), laws, random, async (points, scale) => {
+  const scaling = new Scaling(planesOf(explanation, laws), laws, random, async (points, scale) => {
     // A bounded variable cannot be simulated beyond its bounds.
     const isOutside = scale.factor > 1 && scale.variables.some((i) => isBounded(laws[i]));
     if (!simulate || isOutside || points.length > left) return [];
     left -= points.length;
     return simulate(points.map((point) => scaled(correlate(point, study.correlations), laws, scale)));
   });
-  const adviser = new Adviser(insight, scaling);
+  const adviser = new Adviser(explanation, scaling);
 
   const groups = (partnersAmong(owners, study) as BlamedOwner[][])
     .filter((group) => named.includes(group[0]))
@@ -79,8 +79,8 @@ export async function findRemedies(
       lever: group.some(({ lever }) => lever === 'global') ? 'global' : group[0].lever,
       share: shareOf(group),
       place: group[0].place,
-      target: insight.target!,
-      tolerance: toleranceOf(group, insight),
+      target: explanation.target!,
+      tolerance: toleranceOf(group, explanation),
       needed: needs[i],
       halvedSigma: await adviser.halved(group, i < SIMULATED.groups),
     });
@@ -95,7 +95,7 @@ export async function findRemedies(
 
 /** From the run's own samples, by weighting them differently. */
 export function reweightedForHalf(
-  { plan: { study, options }, evidence, outcome, regions }: Insight,
+  { plan: { study, options }, evidence, outcome, regions }: Explanation,
   variables: number[],
 ): HalvedRate {
   const draws = variables.map((index) => study.variables[index].draw);
@@ -123,7 +123,7 @@ export function reweightedForHalf(
 
 class Adviser {
   constructor(
-    private readonly insight: Insight,
+    private readonly explanation: Explanation,
     private readonly scaling: Scaling,
   ) {}
 
@@ -131,7 +131,7 @@ class Adviser {
     const variables = group.flatMap((owner) => owner.variables);
     const obstacle = this.obstacleTo(variables);
     if (obstacle) return { refused: obstacle };
-    const found = await this.scaling.factorFor(variables, this.insight.target!, maySimulate);
+    const found = await this.scaling.factorFor(variables, this.explanation.target!, maySimulate);
     if (!found) return { refused: UNSURE };
     if ('floor' in found) {
       const refused = `The other variables would still fail at about ${formatProbability(found.floor)} by themselves.`;
@@ -142,10 +142,10 @@ class Adviser {
   }
 
   async halved(group: Owner[], maySimulate: boolean): Promise<HalvedRate> {
-    const { insight, scaling } = this;
+    const { explanation, scaling } = this;
     const variables = group.flatMap((owner) => owner.variables);
-    const reweighted = reweightedForHalf(insight, variables);
-    const splitsCorrelation = insight.plan.study.correlations.some(({ indices }) =>
+    const reweighted = reweightedForHalf(explanation, variables);
+    const splitsCorrelation = explanation.plan.study.correlations.some(({ indices }) =>
       indices.some((index) => variables.includes(index) !== variables.includes(indices[0])),
     );
     if (!('refused' in reweighted) || splitsCorrelation || this.obstacleTo(variables)) return reweighted;
@@ -153,14 +153,14 @@ class Adviser {
     if (scaling.isOutOfReach(scale))
       return { refused: 'The ways to fail that this run found would then lie beyond the tolerances.' };
     const found = maySimulate ? await scaling.rateWith(scale) : undefined;
-    if (!found || variables.length === insight.plan.study.variables.length) return found ?? reweighted;
+    if (!found || variables.length === explanation.plan.study.variables.length) return found ?? reweighted;
     // New samples see only the ways to fail that the run found. Those too rare for it may be all that is left.
     const [low, high] = found.interval;
-    return { ...found, interval: [low, Math.max(high, insight.outcome.probability / GREATEST_FALL)] };
+    return { ...found, interval: [low, Math.max(high, explanation.outcome.probability / GREATEST_FALL)] };
   }
 
   private obstacleTo(variables: number[]): string | undefined {
-    const { plan, failsAtNominal, outcome } = this.insight;
+    const { plan, failsAtNominal, outcome } = this.explanation;
     if (failsAtNominal) return 'The circuit fails at nominal, which less spread cannot mend.';
     if (variables.some((index) => plan.study.variables[index].draw.distribution === 'binary'))
       return 'A two-valued variable has no spread to scale.';
@@ -170,14 +170,14 @@ class Adviser {
 }
 
 /** Over the independent normals. A limit that was never broken may still be, once the others are mended. */
-function planesOf(insight: Insight, laws: Law[]): Plane[] {
-  const { outcome, plan, sides } = insight;
+function planesOf(explanation: Explanation, laws: Law[]): Plane[] {
+  const { outcome, plan, sides } = explanation;
   const isPlain = plan.study.correlations.length === 0;
-  const evidence = isPlain ? insight.evidence : evidenceOf(outcome);
-  const regions = isPlain ? insight.regions : explainRegions(evidence, outcome.regions);
-  if (insight.failsAtNominal || regions.length === 0) return [];
+  const evidence = isPlain ? explanation.evidence : evidenceOf(outcome);
+  const regions = isPlain ? explanation.regions : explainRegions(evidence, outcome.regions);
+  if (explanation.failsAtNominal || regions.length === 0) return [];
   const unbroken = [...sides.keys()].filter((limit) => !regions.some((region) => region.limit === limit));
-  const far = unbroken.flatMap((limit) => planeOfLimit(insight.independentSamples, limit, laws) ?? []);
+  const far = unbroken.flatMap((limit) => planeOfLimit(explanation.independentSamples, limit, laws) ?? []);
   return [...planesOfRegions(regions, evidence, laws), ...far.filter(({ threshold }) => threshold > 0)];
 }
 
@@ -192,7 +192,7 @@ function shareOf(group: BlamedOwner[]): number {
 }
 
 /** If each has one variable, and all the same spread. */
-function toleranceOf(group: Owner[], { plan }: Insight): Remedy['tolerance'] {
+function toleranceOf(group: Owner[], { plan }: Explanation): Remedy['tolerance'] {
   if (group.some(({ lever, variables }) => lever !== 'tolerance' || variables.length > 1)) return undefined;
   const all = group.map(({ variables: [index] }) => {
     const { distribution, nominal, sigma } = plan.study.variables[index];

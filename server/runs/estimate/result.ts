@@ -4,11 +4,11 @@ import { DISTRUST } from '../../protocol/audit';
 import type { Estimate, Requirement, SimulatorInfo, Warning } from '../../protocol/estimate';
 import { formatCount } from '../../protocol/format';
 import { sigmaOf } from '../../stats/normal';
-import { thresholdsOf, type Spec } from '../../study/specs';
-import { unitOf } from '../../study/units';
+import { thresholdsOf, type Spec } from '../../study/measurements/specs';
+import { unitOf } from '../../study/measurements/units';
 import type { Plan } from '../prepare';
 import { describeScatter, describeSpreads, describeTails } from './charts';
-import type { Insight } from './findings';
+import type { Explanation } from './explanation';
 import { describeGuidance } from './guidance';
 
 /** What a run knows beside its samples. */
@@ -20,14 +20,14 @@ export interface RunFacts {
 }
 
 export function describeOutcome(
-  insight: Insight,
+  explanation: Explanation,
   facts: RunFacts,
   convergence: Estimate['convergence'],
 ): Estimate {
-  const { outcome } = insight;
-  const { study, design, options, specs } = insight.plan;
+  const { outcome } = explanation;
+  const { study, design, options, specs } = explanation.plan;
   const { probability, interval, relativeError, status, summary } = outcome;
-  const tails = describeTails(insight);
+  const tails = describeTails(explanation);
   const requirement = requirementOf(specs, outcome);
   return {
     format: 1,
@@ -51,22 +51,28 @@ export function describeOutcome(
       ...unmeasuredWarning(facts),
       ...jointMaxWarning(specs, requirement),
       ...facts.warnings,
-      ...insight.warnings,
+      ...explanation.warnings,
     ],
     summary,
     requirement,
     simulator: facts.simulator,
     units: Object.fromEntries(specs.map(({ name, expression }) => [name, unitOf(expression, design)])),
     measurements: specs.flatMap(({ expression }, i) =>
-      Number.isFinite(insight.nominal[i])
-        ? [{ name: expression.toLowerCase(), value: insight.nominal[i], unit: unitOf(expression, design) }]
+      Number.isFinite(explanation.nominal[i])
+        ? [
+            {
+              name: expression.toLowerCase(),
+              value: explanation.nominal[i],
+              unit: unitOf(expression, design),
+            },
+          ]
         : [],
     ),
-    guidance: describeGuidance(insight),
+    guidance: describeGuidance(explanation),
     tails,
     convergence,
-    spreads: describeSpreads(insight, tails),
-    scatter: describeScatter(insight),
+    spreads: describeSpreads(explanation, tails),
+    scatter: describeScatter(explanation),
   };
 }
 

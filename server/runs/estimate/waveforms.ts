@@ -1,12 +1,12 @@
 // Two more simulations that show a failure: the nominal circuit and the likeliest failing sample, with their signals.
-import { NOMINAL } from '../../netlist/value';
+import { NOMINAL } from '../../netlist/values/value';
 import type { Estimate } from '../../protocol/estimate';
 import type { Moved, Sweep, Traces, Waveforms } from '../../protocol/waveforms';
-import type { Captured } from '../../simulator/capture';
+import type { Captured } from '../../simulator/scripts/capture';
 import { thinnedPlaces } from '../../stats/thinning';
-import { signalsFor, type Signals } from '../../study/signals';
+import { signalsFor, type Signals } from '../../study/measurements/signals';
 import type { Design } from '../../study/study';
-import { unitOf } from '../../study/units';
+import { unitOf } from '../../study/measurements/units';
 import { measurementsIn } from '../nominal';
 import type { Session } from '../session';
 

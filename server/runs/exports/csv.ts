@@ -3,7 +3,7 @@ import { stringify } from 'csv-stringify/sync';
 import { InputError } from '../../protocol/failure';
 import type { CornerTable } from '../../protocol/result';
 import type { Sizing } from '../../protocol/sizing';
-import { physicalValue } from '../../study/variables';
+import { physicalValue } from '../../study/variation/variables';
 import { openRun } from '../folder/store';
 import { openSamples } from '../folder/stored-samples';
 

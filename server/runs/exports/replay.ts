@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
-import { HOOKS } from '../../netlist/reach';
-import { NOMINAL } from '../../netlist/value';
+import { HOOKS } from '../../netlist/screening/reach';
+import { NOMINAL } from '../../netlist/values/value';
 import { InputError } from '../../protocol/failure';
 import { formatQuantity, formatSigma } from '../../protocol/format';
 import type { SampleChoice } from '../../protocol/result';
 import { INCLUDED, render, withCommands } from '../../simulator/decks/lines';
 import { marginsOf } from '../../study/sample';
-import { physicalValue } from '../../study/variables';
+import { physicalValue } from '../../study/variation/variables';
 import type { Snapshot } from '../folder/snapshot';
 import { openSamples, type StoredSample } from '../folder/stored-samples';
 

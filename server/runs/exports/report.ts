@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../protocol/failure';
 import type { ReportData } from '../../protocol/messages';
+import { lockedPage } from '../../protocol/page';
 import { bundleFolder } from '../../system/bundle';
 import { openRun } from '../folder/store';
 
@@ -22,25 +23,18 @@ function reportPage(data: ReportData): string {
   const [script, style] = ['report.js', 'webview.css'].map((name) =>
     readFileSync(join(bundleFolder(), name), 'utf8'),
   );
-  const policy = `default-src 'none'; base-uri 'none'; form-action 'none'; style-src ${allow(style)}; script-src ${allow(script)}`;
   // A netlist's words are only ever in this JSON, where no "<" is left to close the element.
   const json = JSON.stringify(data).replaceAll('<', '\\u003c');
-  return `<!doctype html>
-<html lang="en">
-  <head>
-    <meta charset="utf-8">
-    <meta http-equiv="Content-Security-Policy" content="${policy}">
-    <meta name="viewport" content="width=device-width, initial-scale=1">
-    <title>SigmaLens report</title>
-    <style>${style}</style>
-  </head>
-  <body class="report">
-    <noscript>This report draws itself with the script that it holds. Allow scripts to read it.</noscript>
-    <script type="application/json" id="run">${json}</script>
-    <script>${script}</script>
-  </body>
-</html>
-`;
+  const body = `<body class="report">
+<noscript>This report draws itself with the script that it holds. Allow scripts to read it.</noscript>
+<script type="application/json" id="run">${json}</script>
+<script>${script}</script>
+</body>`;
+  return lockedPage(
+    'SigmaLens report',
+    { style: allow(style), script: allow(script) },
+    { head: `<style>${style}</style>`, body },
+  );
 }
 
 function allow(inline: string): string {

@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { diffArrays } from 'diff';
-import { inclusionsOf } from '../../netlist/includes';
+import { inclusionsOf } from '../../netlist/text/includes';
 import type { Netlist } from '../../netlist/netlist';
-import { splitLines } from '../../netlist/statements';
+import { splitLines } from '../../netlist/text/statements';
 import type { LineChange } from '../../protocol/sizing';
 import { FILES, readJson, writeJson } from './store';
 

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { Sources } from '../../netlist/sources';
+import type { Sources } from '../../netlist/text/sources';
 import type { Warning } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
 import { ALL_CORNERS, type RunOptions } from '../../protocol/options';
@@ -36,10 +36,10 @@ export function findResumed(request: RunRequest, sources: Sources): StoredRun | 
   const { out, resume } = request.options;
   if (!resume) return undefined;
   const kind = request.kind === 'nominal' ? 'estimate' : (request.kind ?? 'estimate');
-  const ofTable = kind === 'signoff' ? kind : 'estimate';
-  const isOfKind = ({ record }: StoredRun): boolean =>
-    (record.kind === 'corners' ? ofTable : record.kind) === kind &&
-    (kind !== 'estimate' || record.kind === kind || record.options.corner === ALL_CORNERS);
+  const isOfKind = ({ record }: StoredRun): boolean => {
+    if (record.kind !== 'corners') return record.kind === kind;
+    return kind === 'signoff' || (kind === 'estimate' && record.options.corner === ALL_CORNERS);
+  };
   const differing = ({ record }: StoredRun): (typeof FIXED)[number] | undefined =>
     FIXED.find(
       (name) =>

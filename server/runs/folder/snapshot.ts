@@ -1,14 +1,14 @@
 // The circuit as it was simulated, kept with a run so that its samples outlive edits to the netlist and the PDK.
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import type { Draw, Value } from '../../netlist/value';
-import type { Checked } from '../../simulator/checks';
+import type { Draw, Value } from '../../netlist/values/value';
+import type { Checked } from '../../simulator/checks/before-sampling';
 import type { DeckLine } from '../../simulator/decks/lines';
 import type { Simulator } from '../../simulator/simulator';
-import { isContained, LOADERS, withoutRedirection } from '../../study/commands';
-import type { Subject } from '../../study/specs';
+import { isContained, LOADERS, withoutRedirection } from '../../study/control/commands';
+import type { Subject } from '../../study/measurements/specs';
 import type { Design } from '../../study/study';
-import type { Variable } from '../../study/variables';
+import type { Variable } from '../../study/variation/variables';
 import type { Plan } from '../prepare';
 import { FILES, readJson, writeJson } from './store';
 

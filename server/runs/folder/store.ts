@@ -13,7 +13,7 @@ import {
 import { tmpdir } from 'node:os';
 import { basename, dirname, extname, join } from 'node:path';
 import * as z from 'zod/mini';
-import type { Source, Sources } from '../../netlist/sources';
+import type { Source, Sources } from '../../netlist/text/sources';
 import { cannotWrite, InputError } from '../../protocol/failure';
 import { fullPath, withEditorsDrive } from '../../protocol/paths';
 import type { RunRecord, RunResult, StoredRun } from '../../protocol/result';

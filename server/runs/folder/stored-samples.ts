@@ -1,4 +1,4 @@
-import type { Deviations } from '../../netlist/value';
+import type { Deviations } from '../../netlist/values/value';
 import { InputError } from '../../protocol/failure';
 import type { RunRecord, RunResult } from '../../protocol/result';
 import { deviationsOfNormals, marginsOf } from '../../study/sample';

@@ -1,14 +1,14 @@
 // One small sample of a corner, which all its specs share, for their means and sigmas.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { evaluate } from '../../netlist/value';
+import { evaluate } from '../../netlist/values/value';
 import type { Bulk } from '../../protocol/result';
 import { openSimulator } from '../../simulator/simulator';
 import { latinHypercube } from '../../stats/latin-hypercube';
 import { Random } from '../../stats/random';
 import { mean, variance } from '../../stats/summary';
 import { deviationsFor } from '../../study/sample';
-import type { Spec } from '../../study/specs';
+import type { Spec } from '../../study/measurements/specs';
 import { readJson, writeJson } from '../folder/store';
 import type { Plan } from '../prepare';
 import type { RunHooks } from '../session';

@@ -2,7 +2,7 @@
 import type { Estimate } from '../../protocol/estimate';
 import { sigmaOf } from '../../stats/normal';
 import { sum } from '../../stats/summary';
-import type { Spec } from '../../study/specs';
+import type { Spec } from '../../study/measurements/specs';
 
 /** With this part of the failures, a spec's rate is the joint one within its error. */
 const DOMINANT = 0.9;

@@ -1,7 +1,7 @@
 // Each spec at each corner.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Sources } from '../../netlist/sources';
+import type { Sources } from '../../netlist/text/sources';
 import type { Estimate } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
 import { formatCount } from '../../protocol/format';
@@ -9,8 +9,8 @@ import type { RunOptions } from '../../protocol/options';
 import { isOpen, type CornerTable, type StoredRun } from '../../protocol/result';
 import { describeCell } from '../../protocol/sizing';
 import { sum } from '../../stats/summary';
-import type { Spec } from '../../study/specs';
-import { unitOf } from '../../study/units';
+import type { Spec } from '../../study/measurements/specs';
+import { unitOf } from '../../study/measurements/units';
 import { runEstimate } from '../estimate/estimate';
 import { worstFirst } from '../estimate/result';
 import { lockFolder } from '../folder/lock';
@@ -60,7 +60,7 @@ export async function runTable(
   }
 }
 
-/** The estimates share the budget: each may take an equal part of what is left, for each of its rows. */
+/** The estimates share the budget: each may take an equal part of what is left. */
 class TableRun {
   private readonly rows: CornerTable['rows'] = [];
   /** By folder: the simulations of each estimate and shared sample, with guidance's. */
@@ -177,12 +177,15 @@ class TableRun {
         (plan.options.maxSims - sum(this.spent.values())) / (rowsLeft + Number(specs.length > 1)),
       );
       const options = this.optionsFor(corner, specs, out, before + part);
+      // Once specs together are above their max=, only estimates of their own can say more.
+      const thresholds =
+        specs.length > 1 ? { passBelow: specs[0].max!, failAbove: specs[0].max! } : undefined;
       const subject = describeCell({
         spec: specs.map(({ name }) => name).join(', '),
         corner: options.corner,
       });
       const finished = await runEstimate(
-        { ...corner, options, resumed, specs, subjects: specs },
+        { ...corner, options, resumed, specs, subjects: specs, thresholds },
         {
           ...this.ownHooks(),
           onProgress: ({ phase, simulations }) => this.tell(`${subject}: ${phase}`, simulations - before),

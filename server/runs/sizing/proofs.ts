@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Outcome } from '../../estimators/loop';
-import type { Sources } from '../../netlist/sources';
+import type { Sources } from '../../netlist/text/sources';
 import type { RunOptions } from '../../protocol/options';
 import type { StoredRun } from '../../protocol/result';
 import type { Sizing } from '../../protocol/sizing';

@@ -1,11 +1,11 @@
-import type { Sources } from '../../netlist/sources';
+import type { Sources } from '../../netlist/text/sources';
 import type { Warning } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
 import type { Sizing } from '../../protocol/sizing';
 import type { ProofTerms, SizingProblem } from '../../sizing/problem';
 import { size, type Sized, type Waypoint } from '../../sizing/size';
 import { sum } from '../../stats/summary';
-import { unitOf } from '../../study/units';
+import { unitOf } from '../../study/measurements/units';
 import { lockFolder } from '../folder/lock';
 import { beginRecord } from '../folder/record';
 import { NOTHING_TO_RESUME } from '../folder/resume';

@@ -1,11 +1,11 @@
 // The search's simulations: counted, journalled, and never made twice.
 import { setImmediate } from 'node:timers/promises';
-import { evaluate, NOMINAL, type Deviations } from '../../netlist/value';
+import { evaluate, NOMINAL, type Deviations } from '../../netlist/values/value';
 import type { SimulatorHooks } from '../../simulator/bench';
 import { TrialSimulator, type TrialManner, type Variant } from '../../simulator/trials';
-import { readsSimulator } from '../../study/observables';
+import { readsSimulator } from '../../study/measurements/observables';
 import { deviationsFor, marginsOf } from '../../study/sample';
-import type { Spec, Subject } from '../../study/specs';
+import type { Spec, Subject } from '../../study/measurements/specs';
 import { measurementsIn } from '../nominal';
 import type { Plan } from '../prepare';
 import { addWireCapacitors } from '../wire-capacitors';

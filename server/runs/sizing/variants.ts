@@ -1,5 +1,5 @@
 // The netlist with other sizes. Each is read anew, so that sigmas, bins and parasitics follow as they would in ngspice.
-import type { Source, Sources } from '../../netlist/sources';
+import type { Source, Sources } from '../../netlist/text/sources';
 import { isError } from '../../protocol/diagnostic';
 import { InputError } from '../../protocol/failure';
 import type { LineChange } from '../../protocol/sizing';

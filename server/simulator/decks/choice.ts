@@ -1,8 +1,8 @@
 // Which deck a run starts with. ngspice reads the user's own lines, unless flattening them pays and is safe.
 import { modelsOf, valuesOf, type Circuit, type Field } from '../../netlist/circuit';
-import { drawsOf, isDeferred } from '../../netlist/value';
+import { drawsOf, isDeferred } from '../../netlist/values/value';
 import type { Design } from '../../study/study';
-import { BEHAVIOURAL } from '../../netlist/functions';
+import { BEHAVIOURAL } from '../../netlist/values/functions';
 
 /** Devices whose lines hold only nodes, a model and numbers. */
 const PLAIN_DEVICES = 'cdefghijlmnqrvz';

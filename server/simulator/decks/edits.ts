@@ -1,10 +1,10 @@
 // Which lines of the user's netlist hold a variable, instance by instance, and what they become.
-import type { Definition } from '../../netlist/blocks';
+import type { Definition } from '../../netlist/text/blocks';
 import { modelsOf, type Card, type Device, type Field, type Model } from '../../netlist/circuit';
-import type { Scope } from '../../netlist/scope';
-import type { Statement } from '../../netlist/statements';
-import { tokensOf, type Token } from '../../netlist/tokens';
-import type { Change, Draw, Value } from '../../netlist/value';
+import type { Scope } from '../../netlist/values/scope';
+import type { Statement } from '../../netlist/text/statements';
+import { tokensOf, type Token } from '../../netlist/text/tokens';
+import type { Change, Draw, Value } from '../../netlist/values/value';
 import { parseNumber } from '../../protocol/numbers';
 import type { Design } from '../../study/study';
 import type { Part } from './lines';

@@ -1,5 +1,5 @@
 import { modelsOf, type Card, type Circuit, type Field, type Model } from '../../netlist/circuit';
-import { drawsOf, NOMINAL, printValue } from '../../netlist/value';
+import { drawsOf, NOMINAL, printValue } from '../../netlist/values/value';
 import type { Place } from '../../protocol/diagnostic';
 import type { Deck, DeckLine } from './lines';
 

@@ -1,6 +1,6 @@
 // A PDK defines thousands of parameters, and the time that ngspice takes to sort them grows with their square.
-import { assignmentsOf } from '../../netlist/blocks';
-import { placeOf, type Statement } from '../../netlist/statements';
+import { assignmentsOf } from '../../netlist/text/blocks';
+import { placeOf, type Statement } from '../../netlist/text/statements';
 import type { DeckLine } from './lines';
 
 /** A stretch of the deck, and the top-level `.param` line that it is, if it may be left out. */

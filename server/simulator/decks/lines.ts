@@ -1,4 +1,4 @@
-import { printValue, type Deviations, type Value } from '../../netlist/value';
+import { printValue, type Deviations, type Value } from '../../netlist/values/value';
 import type { Place } from '../../protocol/diagnostic';
 
 /** Fixed text, or a value that differs between samples. */

@@ -1,8 +1,8 @@
 // Puts given draws in the place of random calls, in the user's own text. All arithmetic is left to ngspice.
-import { RANDOM_FUNCTIONS } from '../../netlist/functions';
-import { argumentsAt, WORD, type Span } from '../../netlist/lenient';
-import type { Scope } from '../../netlist/scope';
-import { isDeferred, type Change, type Draw, type Value } from '../../netlist/value';
+import { RANDOM_FUNCTIONS } from '../../netlist/values/functions';
+import { argumentsAt, WORD, type Span } from '../../netlist/values/lenient';
+import type { Scope } from '../../netlist/values/scope';
+import { isDeferred, type Change, type Draw, type Value } from '../../netlist/values/value';
 import type { Part } from './lines';
 
 /** What is to change in one value's text. */

@@ -1,13 +1,13 @@
 // The user's own netlist, for ngspice to read as it would read the file. Only lines that hold a variable are changed.
-import { leadingWords } from '../../netlist/blocks';
+import { leadingWords } from '../../netlist/text/blocks';
 import type { Instance } from '../../netlist/circuit';
-import { RANDOM_FUNCTIONS } from '../../netlist/functions';
-import { includeTarget, type Inclusion } from '../../netlist/includes';
-import { argumentsAt } from '../../netlist/lenient';
+import { RANDOM_FUNCTIONS } from '../../netlist/values/functions';
+import { includeTarget, type Inclusion } from '../../netlist/text/includes';
+import { argumentsAt } from '../../netlist/values/lenient';
 import { isOwnFile, type Netlist } from '../../netlist/netlist';
-import { disarmed } from '../../netlist/reach';
-import type { Scope } from '../../netlist/scope';
-import { placeOf, splitLines, type Statement } from '../../netlist/statements';
+import { disarmed } from '../../netlist/screening/reach';
+import type { Scope } from '../../netlist/values/scope';
+import { placeOf, splitLines, type Statement } from '../../netlist/text/statements';
 import type { Design } from '../../study/study';
 import { edited, editsOf, newEdit, type Edit, type Edits } from './edits';
 import { lineOf } from './flat';

@@ -2,7 +2,7 @@ import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { execaNode } from 'execa';
 import { WASM_NEEDS_ADDRESSES } from '../../protocol/failure';
-import { isKnown } from '../../study/commands';
+import { isKnown } from '../../study/control/commands';
 import { clearUpAfterUs } from '../../system/reaper';
 import { filesOf } from '../decks/lines';
 import { takingOver, type Environment } from './startup';

@@ -1,5 +1,5 @@
 // The `.spiceinit` that each ngspice is given, in place of the one that it would find.
-import type { Startup } from '../../study/permission';
+import type { Startup } from '../../study/control/permission';
 
 /** What a netlist's ngspice is started in. */
 export interface Environment {

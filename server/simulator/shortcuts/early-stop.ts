@@ -1,12 +1,12 @@
 // Ending a transient once all is measured. ngspice's own `autostop` knows only `.meas` lines, and measures the whole
 // waveform again at each step. A stop at a fixed time costs nothing, and leaves the steps before it as they were.
-import type { Statement } from '../../netlist/statements';
-import { drawsOf, evaluate } from '../../netlist/value';
+import type { Statement } from '../../netlist/text/statements';
+import { drawsOf, evaluate } from '../../netlist/values/value';
 import { parseNumber } from '../../protocol/numbers';
-import { ANALYSES, OPENERS } from '../../study/commands';
-import { nameDefinedBy } from '../../study/observables';
-import { transientsOf } from '../../study/refinement';
-import type { Subject } from '../../study/specs';
+import { ANALYSES, OPENERS } from '../../study/control/commands';
+import { nameDefinedBy } from '../../study/measurements/observables';
+import { transientsOf } from '../../study/control/refinement';
+import type { Subject } from '../../study/measurements/specs';
 import type { Design } from '../../study/study';
 import { mayReadPlot, type Needs } from './needs';
 

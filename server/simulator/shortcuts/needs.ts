@@ -1,10 +1,10 @@
 // What of a testbench the wanted quantities can depend on. Whatever is in doubt counts as needed.
-import type { Statement } from '../../netlist/statements';
+import type { Statement } from '../../netlist/text/statements';
 import { parseNumber } from '../../protocol/numbers';
-import { ANALYSES, OPENERS } from '../../study/commands';
-import { endOf } from '../../study/nesting';
-import { measuresOf, nameDefinedBy, type Measure } from '../../study/observables';
-import { analysisOf } from '../../study/printed';
+import { ANALYSES, OPENERS } from '../../study/control/commands';
+import { endOf } from '../../study/control/nesting';
+import { measuresOf, nameDefinedBy, type Measure } from '../../study/measurements/observables';
+import { analysisOf } from '../../study/measurements/printed';
 import type { Quantity } from '../../study/sample';
 import type { Design } from '../../study/study';
 

@@ -1,9 +1,9 @@
 // Starting each operating point from the nominal one. A start can choose among states, so this is only for circuits
 // that have one: networks of parts that conduct more as their voltage rises, in which no gate closes a loop.
 import { valuesOf, type Circuit, type Device } from '../../netlist/circuit';
-import { isDeferred } from '../../netlist/value';
-import { ANALYSES } from '../../study/commands';
-import { mainValueKnob } from '../../study/knobs';
+import { isDeferred } from '../../netlist/values/value';
+import { ANALYSES } from '../../study/control/commands';
+import { mainValueKnob } from '../../study/variation/knobs';
 import type { Design } from '../../study/study';
 import type { Needs } from './needs';
 

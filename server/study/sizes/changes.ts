@@ -1,6 +1,6 @@
 // From values to the lines that say them.
-import type { Source, Sources } from '../../netlist/sources';
-import { splitLines } from '../../netlist/statements';
+import type { Source, Sources } from '../../netlist/text/sources';
+import { splitLines } from '../../netlist/text/statements';
 import { spiceNumber } from '../../protocol/format';
 import { parseNumber } from '../../protocol/numbers';
 import type { LineChange } from '../../protocol/sizing';

@@ -1,7 +1,7 @@
 // `--set NAME=VALUE`.
 import { NetlistProblem } from '../../netlist/problems';
 import { didYouMean } from '../../netlist/suggest';
-import { evaluate } from '../../netlist/value';
+import { evaluate } from '../../netlist/values/value';
 import { warningAt, type Diagnostic } from '../../protocol/diagnostic';
 import type { Study } from '../study';
 import type { Assignment } from './changes';

@@ -1,15 +1,15 @@
 // Where in the user's own text a value is written. A trial, `--set` and Apply all make the same edits, so what was
 // proven is what the netlist says afterwards.
 import { dirname, sep } from 'node:path';
-import { assignmentsOf, type Block, type Definition } from '../../netlist/blocks';
+import { assignmentsOf, type Block, type Definition } from '../../netlist/text/blocks';
 import type { Circuit } from '../../netlist/circuit';
-import { inclusionsOf } from '../../netlist/includes';
+import { inclusionsOf } from '../../netlist/text/includes';
 import type { Netlist } from '../../netlist/netlist';
-import type { Scope } from '../../netlist/scope';
-import { placeOf, splitLines, type Statement } from '../../netlist/statements';
-import { drawsOf } from '../../netlist/value';
+import type { Scope } from '../../netlist/values/scope';
+import { placeOf, splitLines, type Statement } from '../../netlist/text/statements';
+import { drawsOf } from '../../netlist/values/value';
 import { parseNumber } from '../../protocol/numbers';
-import { plainDefault, type Target, type Written } from '../targets';
+import { plainDefault, type Target, type Written } from '../variation/targets';
 
 /** A stretch of one line, and what is put there. */
 export interface Slot {

@@ -3,16 +3,16 @@ import type { Annotation } from '../../annotations/annotation';
 import type { Circuit } from '../../netlist/circuit';
 import type { Netlist } from '../../netlist/netlist';
 import type { Problems } from '../../netlist/problems';
-import type { Statement } from '../../netlist/statements';
+import type { Statement } from '../../netlist/text/statements';
 import { didYouMean } from '../../netlist/suggest';
-import type { Token } from '../../netlist/tokens';
+import type { Token } from '../../netlist/text/tokens';
 import type { Place } from '../../protocol/diagnostic';
 import { formatQuantity } from '../../protocol/format';
 import { MOST_TUNED } from '../../protocol/sizing';
 import type { Corner } from '../corners';
-import type { Observables } from '../observables';
-import type { Subject } from '../specs';
-import { Targets, type Target } from '../targets';
+import type { Observables } from '../measurements/observables';
+import type { Subject } from '../measurements/specs';
+import { Targets, type Target } from '../variation/targets';
 import { Slots, Unwritable, type Slot } from './slots';
 
 /** A `*@tune` line. */

@@ -24,6 +24,18 @@ const FAILURES_TO_TRUST = 10;
 
 /** No boundary is taken to be sharper than this, since a few samples cannot show that it is. */
 const LEAST_ROUGHNESS = 0.07;
+/** A normal that lies this far outside the directions so far, as a sine, is one more. */
+export const NEW_DIRECTION = 0.3;
+/** See `bestAcross`. */
+const POWER_OF_CHANCE = 0.35;
+/** A cloud that is too wide wastes a few samples, and one that is too narrow makes heavy weights. */
+const WIDER = { spread: 1.1, pooledVariance: 1.1, fittedVariance: 1.15 };
+/** The power on the weights falls by this factor, to the least, until so many failures count. */
+const TEMPERING = { factor: 0.8, leastPower: 0.1, effective: 10 };
+/** A fit is half believed once its failures number the directions to this power: a covariance has more terms than they. */
+const SAMPLES_FOR_FIT = 1.3;
+/** Spreads above `open` are still about the true one, and a fitted variance from `noise` to 1 is taken for 1. */
+const SPREAD = { open: 0.6, noise: 0.5, least: 0.1, most: 3 };
 
 /** Before any samples, failures are taken to lie just beyond the region's profile. */
 export function cloudAround(region: Region): Cloud {
@@ -32,7 +44,7 @@ export function cloudAround(region: Region): Cloud {
   const axes = acting.slice(0, acting.length <= FEW ? FEW : STRONGEST).map((i) => axis(centre.length, i));
   const directions = orthonormal([
     direction,
-    ...orthonormal([direction, ...normals.slice(-3)], 0.3),
+    ...orthonormal([direction, ...normals.slice(-3)], NEW_DIRECTION),
     ...axes,
   ]);
   const { mean, spread } = bestAcross(region);
@@ -53,11 +65,13 @@ export function cloudAround(region: Region): Cloud {
 function bestAcross({ offset, roughness }: Region): { mean: number; spread: number } {
   const blur = Math.max(LEAST_ROUGHNESS, roughness);
   const places = Array.from({ length: 600 }, (_, i) => offset - 8 + 0.02 * i);
-  const densities = places.map((t) => Math.exp(-(t * t) / 2) * normalTail((offset - t) / blur) ** 0.35);
+  const densities = places.map(
+    (t) => Math.exp(-(t * t) / 2) * normalTail((offset - t) / blur) ** POWER_OF_CHANCE,
+  );
   const average = (f: (t: number) => number): number =>
     sum(places.map((t, i) => f(t) * densities[i])) / sum(densities);
   const mean = average((t) => t);
-  return { mean, spread: 1.1 * Math.sqrt(average((t) => (t - mean) ** 2)) };
+  return { mean, spread: WIDER.spread * Math.sqrt(average((t) => (t - mean) ** 2)) };
 }
 
 /** Moves a cloud to the weighted failures that belong to it, as far as their number warrants. */
@@ -67,7 +81,11 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
   // Raising weights to a power keeps one heavy sample from deciding everything.
   let power = 1;
   const tempered = (): number[] => failures.map(({ weight }) => (weight / total) ** power);
-  while (effectiveCount(tempered()) < Math.min(10, failures.length / 3) && power > 0.1) power *= 0.8;
+  while (
+    effectiveCount(tempered()) < Math.min(TEMPERING.effective, failures.length / 3) &&
+    power > TEMPERING.leastPower
+  )
+    power *= TEMPERING.factor;
   const count = effectiveCount(tempered());
   const whole = sum(tempered());
   const weights = tempered().map((weight) => weight / whole);
@@ -81,15 +99,16 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
     ),
   );
   const covariance = projected.transpose().mmul(projected.clone().mulColumnVector(weights));
-  const trust = count / (count + directions.length ** 1.3);
+  const trust = count / (count + directions.length ** SAMPLES_FOR_FIT);
   // Too few samples to fit each spread can still show that all are narrow, as among bounded variables.
-  const open = [...directions.keys()].filter((i) => i > 0 && (cloud.spreads[i] ?? 1) > 0.6);
+  const open = [...directions.keys()].filter((i) => i > 0 && (cloud.spreads[i] ?? 1) > SPREAD.open);
   const pooled = sum(open.map((i) => covariance.get(i, i))) / open.length / (1 - 1 / count);
-  const common = pooled < 1 - 3 * Math.sqrt(2 / (count * open.length)) ? 1.1 * pooled : undefined;
+  const common =
+    pooled < 1 - 3 * Math.sqrt(2 / (count * open.length)) ? WIDER.pooledVariance * pooled : undefined;
   const prior = Matrix.diag(
     directions.map((_, i) => (open.includes(i) && common) || (cloud.spreads[i] ?? 1) ** 2),
   );
-  const blended = covariance.mul(1.15 * trust).add(prior.mul(1 - trust));
+  const blended = covariance.mul(WIDER.fittedVariance * trust).add(prior.mul(1 - trust));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(blended, {
     assumeSymmetric: true,
   });
@@ -117,7 +136,7 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
     means: rotated.map((direction) => dot(mean, direction)),
     // A spread near 1 is likelier to be noise in the fit than a feature of the circuit.
     spreads: realEigenvalues.map((value) =>
-      !common && value > 0.5 && value < 1 ? 1 : clamp(Math.sqrt(value), 0.1, 3),
+      !common && value > SPREAD.noise && value < 1 ? 1 : clamp(Math.sqrt(value), SPREAD.least, SPREAD.most),
     ),
     // A few failures cannot show that a region is small.
     probability: failures.length < FAILURES_TO_TRUST ? Math.max(total, cloud.probability / 10) : total,

@@ -6,7 +6,7 @@ import { clamp, sum } from '../../../stats/summary';
 import { addTo, axis, dot, orthonormal, type Vector } from '../../../stats/vectors';
 import type { Point } from '../../problem';
 import type { StackUp } from '../stack-up/stack-up';
-import type { Cloud } from './cloud';
+import { NEW_DIRECTION, type Cloud } from './cloud';
 import { actingVariables } from '../region';
 import type { Wedge } from '../wedge';
 
@@ -32,7 +32,12 @@ const LAYERS = [
   { share: 0.24, spread: (fitted: number): number => Math.max(1, fitted) },
   { share: 0.11, spread: (fitted: number): number => 1.6 * Math.max(1, fitted) },
 ];
-const SHELL = { leastShare: 0.1, mostShare: 0.6, mostDirections: 10 };
+/** It starts a little inside the nearest failure, whose distance is not exact, and its tail is longer than the true one. */
+const SHELL = { leastShare: 0.1, mostShare: 0.6, mostDirections: 10, inside: 0.98, thickness: 3.5 };
+/** The true distribution caps every weight, but that pays only where failures are common. */
+const PLAIN = { perRate: 20, least: 0.01, most: 0.25 };
+/** Small regions get more than their part, by this power, since their size is only a guess. */
+const POWER_OF_CLAIM = 0.7;
 
 export class Mixture {
   private readonly components: Component[];
@@ -46,11 +51,9 @@ export class Mixture {
   ) {
     const probabilities = [...clouds, ...(stackUp ? [stackUp] : [])].map(({ probability }) => probability);
     const total = sum(probabilities);
-    // The true distribution caps every weight, but that pays only where failures are common.
-    const plain = normalComponent(clamp(20 * total, 0.01, 0.25), spanOf([]), [], []);
+    const plain = normalComponent(clamp(PLAIN.perRate * total, PLAIN.least, PLAIN.most), spanOf([]), [], []);
     const shell = shellComponent(stackUp ? [] : clouds, clamp(shellShare, SHELL.leastShare, SHELL.mostShare));
-    // Small regions get more than their part, since their size is only a guess.
-    const claims = probabilities.map((probability) => (probability / total) ** 0.7);
+    const claims = probabilities.map((probability) => (probability / total) ** POWER_OF_CLAIM);
     const scale = (1 - plain.share - shell.share) / sum(claims);
     const layers = clouds.flatMap((cloud, c) => layersOf(cloud, scale * claims[c]));
     const ofStackUp = stackUp ? layersOfStackUp(stackUp, scale * claims.at(-1)!) : [];
@@ -162,15 +165,16 @@ function shellComponent(clouds: Cloud[], share: number): Component {
     ? acting.map((i) => axis(length, i))
     : orthonormal(
         regions.slice(0, 2 * SHELL.mostDirections).map(({ direction }) => direction),
-        0.3,
+        NEW_DIRECTION,
       );
   const k = directions.length;
   if (k < 2 || k > (clouds.length > 1 ? SHELL.mostDirections : 3)) return none;
 
   // The squared radius is exponential beyond its least, with a longer tail than the true one's.
   const least =
-    0.98 * Math.min(...regions.map(({ centre, offset }) => (isFew ? dot(centre, centre) : offset ** 2)));
-  const thickness = 3.5 + k / 2;
+    SHELL.inside *
+    Math.min(...regions.map(({ centre, offset }) => (isFew ? dot(centre, centre) : offset ** 2)));
+  const thickness = SHELL.thickness + k / 2;
   const logNormalizer = (k / 2) * Math.LN2 + gammaln(k / 2) - Math.log(thickness);
   return {
     share: k <= 3 ? Math.max(share, 2 * SHELL.leastShare) : share,

@@ -21,6 +21,8 @@ const WORSE = 2.5;
 const CLEAR_VERDICT = { factor: 8, effective: 7 };
 /** With fewer simulations left than this, subset simulation would say less than a doubtful mixture. */
 export const LEAST_FOR_SUBSET = 2500;
+/** Each refit is tried on this many times the samples of the one before, since the easy cases have ended by then. */
+const LONGER_TRIAL = 1.5;
 
 /** Samples until the target is met. When the mixture changes the count starts again, so each estimate has one. */
 export function* sampleRegions(survey: Survey, earlier?: Tally): Steps<Tally> {
@@ -33,7 +35,7 @@ export function* sampleRegions(survey: Survey, earlier?: Tally): Steps<Tally> {
   for (let refits = 0, nextReview = 0; ;) {
     const current = tally;
     const trial = Math.ceil(
-      leastSamples(survey) * 1.5 ** refits +
+      leastSamples(survey) * LONGER_TRIAL ** refits +
         (task.verdict ? 0 : Math.min(LEAST_SAMPLES.forClouds, tally.mixture.clouds.length)),
     );
     const needed = (): number => Math.min(1e9, current.cost / task.relError ** 2 - current.count);

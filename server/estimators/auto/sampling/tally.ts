@@ -12,6 +12,8 @@ const LEAST_EFFECTIVE = 30;
 const HEAVIEST_SHARE = 0.09;
 /** A region that may have this share of the rate needs so many failures, unless so many samples have found none. */
 const STARVED = { share: 0.15, failures: 4, samples: 300 };
+/** See `errorsInInterval`. */
+const ERRORS = { least: 2.15, most: 2.6, costForEach: 40 };
 
 /** The importance-sampling estimate from one fixed mixture. */
 export class Tally {
@@ -138,5 +140,5 @@ export class Tally {
  * the weights are, or the fewer samples differ from the control. So the interval is wider than 1.96 errors, by what the benchmark shows is needed.
  */
 function errorsInInterval(cost: number, isCorrected = false): number {
-  return isCorrected ? 2.6 : 2.15 + Math.min(0.45, cost / 40);
+  return isCorrected ? ERRORS.most : Math.min(ERRORS.most, ERRORS.least + cost / ERRORS.costForEach);
 }

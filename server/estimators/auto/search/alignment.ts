@@ -10,6 +10,8 @@ const LOOKS_ACROSS = 3;
 const MOVE = { least: 0.05, most: 1, perNoise: 20 };
 /** The tangent of the angle within which a slope points along a direction: at five sigma, that is within one region. */
 const ALIGNED = 0.3;
+/** A centre lies on the boundary, so the way to it ends this much further out. */
+const BEYOND_CENTRE = 1.05;
 
 /** Compares the margin's slope along the direction with its slope across. Undefined where it shows none. */
 export function* fallsAlong(
@@ -32,7 +34,8 @@ export function* fallsAlong(
 /** Whether the way from a failure to a region fails throughout. So does the way to a near neighbour's. */
 export function* adjoins({ point }: Sample, { centre }: Region): Steps<boolean> {
   for (const share of [0.5, 0.25]) {
-    if (!fails(yield* sampleAt(plus(scaled(point, share), centre, 1.05 * (1 - share))))) return false;
+    if (!fails(yield* sampleAt(plus(scaled(point, share), centre, BEYOND_CENTRE * (1 - share)))))
+      return false;
   }
   return true;
 }

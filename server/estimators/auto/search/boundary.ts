@@ -15,7 +15,11 @@ export interface Crossing {
 export const HORIZON = 12;
 /** Of the margin's whole fall. A staircase may jump further, by its steps. */
 const SMOOTH_JUMP = 0.2;
+/** Of the distance from nominal. At five sigma, an error of this size moves a region's rate by a fifth, which only steers. */
 const PRECISION = 0.008;
+const MOST_STEPS = { narrowing: 20, pinpointing: 12 };
+/** A step along a ray aims this far past where the margin's slope puts the crossing, so that it is likely to bracket it. */
+const OVERSHOOT = 1.3;
 
 /** Narrows a crossing by false position, or by halving where margins tell nothing. */
 export function* narrow({ passing, failing }: Crossing, limit: number): Steps<Crossing> {
@@ -25,7 +29,7 @@ export function* narrow({ passing, failing }: Crossing, limit: number): Steps<Cr
   let isFlat = false;
   for (
     let step = 0, width;
-    (width = distance(passing.point, failing.point)) > tolerance && step < 20;
+    (width = distance(passing.point, failing.point)) > tolerance && step < MOST_STEPS.narrowing;
     step++
   ) {
     const interpolates: boolean = !isFlat && Number.isFinite(high - low) && step % 4 !== 3;
@@ -60,7 +64,7 @@ export function* crossRay(
     const [near, far] = [norm(passing.point), norm(sample.point)];
     if (far >= 0.999 * reach) return { passing: first };
     const fall = passing.margins[limit] - sample.margins[limit];
-    const ahead = fall > 0 ? (1.3 * sample.margins[limit] * (far - near)) / fall : Infinity;
+    const ahead = fall > 0 ? (OVERSHOOT * sample.margins[limit] * (far - near)) / fall : Infinity;
     passing = sample;
     sample = yield* sampleAt(
       scaled(
@@ -115,7 +119,8 @@ export function* pinpoint({ passing, failing }: Crossing, along: Point, limit: n
   const middle = (): Point => scaled(plus(passing.point, failing.point), 0.5);
   for (
     let step = 0;
-    step < 12 && distance(passing.point, failing.point) > 0.5 * FINEST_OFFSET * norm(along);
+    step < MOST_STEPS.pinpointing &&
+    distance(passing.point, failing.point) > 0.5 * FINEST_OFFSET * norm(along);
     step++
   ) {
     const sample = yield* sampleAt(middle());

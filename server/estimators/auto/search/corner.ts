@@ -26,6 +26,8 @@ const FALSE_WALL = 0.25;
 const SAMPLES_AROUND_TIP = 24;
 /** A margin that is not linear may be off its tangent plane by this part of the distance. */
 const MARGIN_BEND = 0.35;
+/** The sigma of a normal distribution, in median deviations. */
+const SIGMA_PER_DEVIATION = 1.5;
 
 export function wallAt(
   { point }: Pick<Sample, 'point'>,
@@ -126,7 +128,7 @@ function* settled(task: SearchTask, limit: number, walls: Wall[]): Steps<{ regio
     walls.map(({ normal, offset }, j) => ({ normal, offset: offset + Math.min(0, median(shifts[j])) })),
   );
   const roughness = Math.max(
-    ...shifts.map((own) => 1.5 * median(own.map((shift) => Math.abs(shift - median(own))))),
+    ...shifts.map((own) => SIGMA_PER_DEVIATION * median(own.map((shift) => Math.abs(shift - median(own))))),
   );
   const misses = shifts.map((own) => median(own.map(Math.abs)));
   const most = Math.max(...misses);

@@ -28,9 +28,18 @@ const FLAT = { error: 0.02, across: 2 };
 const MANY_PLANES = 3;
 /** A region in which this part of the variables acts. */
 const DENSE = 0.8;
+/** Of the margin's sigma. Noise above it calls for long steps, or regression. */
 const ROUGH = 0.01;
 /** Far out, only the variables with this share of the gradient are told apart. */
 const IDLE_FAR_OUT = 0.12;
+/** A centre with this cosine to the last normal is that plane's likeliest point already. */
+const ON_NORMAL = 0.99;
+/** A guess is tried just beyond its plane, so that it fails if the plane is right. */
+const JUST_BEYOND = 1.003;
+/** Putting the idle variables back is worth a search if it leaves at most this part of the distance. */
+const WORTH_TRIMMING = 0.8;
+/** In sigmas. The offset to a boundary that jumps is rough, and each of many variables moves it little. */
+const STEP_AT_JUMP = { few: 0.4, many: 1 };
 
 export interface Search {
   limit: number;
@@ -60,7 +69,7 @@ export function* findRegion(task: SearchTask, search: Search): Steps<Region> {
     const radius = norm(centre);
     const twin = regionAt(centre, known);
     if (twin) return twin;
-    const isOnNormal = !wasCoarse && normals.length > 0 && dot(centre, normals.at(-1)!) > 0.99 * radius;
+    const isOnNormal = !wasCoarse && normals.length > 0 && dot(centre, normals.at(-1)!) > ON_NORMAL * radius;
     const isFar = radius > relevantWithin + 2;
     // A rough margin's gradient costs more than a verdict gains by it.
     if (task.verdict && isOnNormal && task.noise[limit] > ROUGH) break;
@@ -89,14 +98,16 @@ export function* findRegion(task: SearchTask, search: Search): Steps<Region> {
     const aim = regionAt(target, known, known.some((region) => region.isFlat) ? SAME_PLANE : undefined);
     if (aim) return aim;
 
-    const guess = scaled(target, Math.min(1.003, radius / norm(target)));
+    const guess = scaled(target, Math.min(JUST_BEYOND, radius / norm(target)));
     let found = yield* crossRay(task.nominal, guess, limit, Math.min(radius, 2 * HORIZON));
     if (!('failing' in found) && isFarOut(best)) {
       // At least the idle variables can go back to nominal.
       const acting = new Set(actingVariables(normals));
       const trimmed = centre.map((x, i) => (acting.has(i) ? x : 0));
       const shorter =
-        norm(trimmed) < 0.8 * radius ? yield* crossRay(task.nominal, trimmed, limit, radius) : found;
+        norm(trimmed) < WORTH_TRIMMING * radius
+          ? yield* crossRay(task.nominal, trimmed, limit, radius)
+          : found;
       if ('failing' in shorter) found = shorter;
     }
     if ('failing' in found) {
@@ -171,7 +182,7 @@ function* tangentPlane(
     const change = function* (point: Point): Steps<number[]> {
       return [yield* offsetToBoundary(point, along, limit)];
     };
-    const step = (known.length || task.dimension) <= FEW ? 0.4 : 1;
+    const step = (known.length || task.dimension) <= FEW ? STEP_AT_JUMP.few : STEP_AT_JUMP.many;
     const at = yield* pinpoint(crossing, along, limit);
     [slope] = yield* slopesAt({ at, change, quantities: 1, step, known, idle }, task.random);
   }

@@ -21,6 +21,8 @@ const LINES = { first: 2, all: 10 };
 const NOISE = { none: 2e-5, harmless: 0.001 };
 /** Fewer plateaus than this are a saturated or pass/fail output, and no staircase. */
 const LEAST_PLATEAUS = 3;
+/** The largest bend is left out as a possible kink, which makes the rest look this much smoother. */
+const WITHOUT_LARGEST = 1.2;
 
 type Line = [before: Sample, middle: Sample, after: Sample];
 
@@ -56,7 +58,8 @@ export function* measureNoise(task: Task, plain: Sample[]): Steps<number[]> {
     const usual = more.length > 0 ? median(bends.map(Math.abs)) : Math.abs(bends[0]);
     if (usual < NOISE.none * sigma && !rows.some(isLevel)) return 0;
     // Curvature bends them all one way.
-    const ofLines = bends.length > LINES.first + 1 ? 1.2 * Math.sqrt(variance(bends.slice(1))) : 0;
+    const ofLines =
+      bends.length > LINES.first + 1 ? WITHOUT_LARGEST * Math.sqrt(variance(bends.slice(1))) : 0;
     return Math.min(1, Math.max(NOISE.none, ofLines / sigma, ofSteps / sigma));
   });
 }

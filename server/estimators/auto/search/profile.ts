@@ -5,7 +5,7 @@ import { fitLinear } from '../../../stats/least-squares';
 import { clamp, mean, median, quantile, sum } from '../../../stats/summary';
 import { addTo, dot, norm, scaled } from '../../../stats/vectors';
 import type { Sample, Steps } from '../../problem';
-import { regionAround, type Region } from '../region';
+import { LEAST_OFFSET, regionAround, type Region } from '../region';
 import type { SearchTask } from './noise';
 
 const SAMPLES = { forError: 13, forVerdict: 6 };
@@ -19,6 +19,8 @@ const FLAT_WITHIN = 0.03;
 /** Samples that cross so many sigmas beyond the centre show a boundary that bends away from nominal. */
 const BENDS_AWAY = 0.3;
 const SAMPLES_PER_VARIABLE = 2.5;
+/** The lowest quarter of a small normal sample lies about so many sigmas below its median. */
+const DEPTH_OF_QUARTER = 1.15;
 
 export type Profile = Pick<Region, 'offset' | 'roughness'>;
 
@@ -91,9 +93,10 @@ function profileOf({ centre }: Region, crossings: number[]): Profile | undefined
   const offset = median(crossings);
   // Only the near side counts: that is where a boundary that is not flat adds probability.
   const quartile = quantile(crossings, 0.25);
-  const roughness = Math.max(0, offset - mean(crossings.filter((crossing) => crossing <= quartile))) / 1.15;
+  const roughness =
+    Math.max(0, offset - mean(crossings.filter((crossing) => crossing <= quartile))) / DEPTH_OF_QUARTER;
   // A boundary that bends away from nominal is no further where it matters.
   return offset <= norm(centre) + BENDS_AWAY && roughness <= 1
-    ? { offset: Math.max(0.1, offset), roughness }
+    ? { offset: Math.max(LEAST_OFFSET, offset), roughness }
     : undefined;
 }

@@ -1,5 +1,6 @@
 // Gradients by group testing: variables are moved in groups, and only groups that act are split.
 // A few variables among hundreds cost a few dozen simulations; hundreds that all act, one each.
+import { DEFAULT_TARGETS } from '../../../protocol/options';
 import type { Random } from '../../../stats/random';
 import type { Vector } from '../../../stats/vectors';
 import type { Point, Sample, Steps } from '../../problem';
@@ -22,7 +23,7 @@ const EXACT = { step: 0.01, idle: 0.008 };
 const NOISE = { angle: 0.06, variables: 40 };
 
 export function idleShare({ relError }: SearchTask): number {
-  return IDLE * Math.max(0.2, Math.min(1, relError / 0.1));
+  return IDLE * Math.max(0.2, Math.min(1, relError / DEFAULT_TARGETS.relError));
 }
 
 /** The gradient of one limit's margin at a sample. */

@@ -29,6 +29,8 @@ const PARABOLA_WITHIN = 0.03;
 /** A side levels off if its far effect is under this many times its near one. */
 const LEVELLING = 1.6;
 export const SIMULATIONS_PER_VARIABLE = 9;
+/** The rates that are tried, times the largest loss: from nearly straight to a factor of a thousand. */
+const EXPONENTS = { count: 200, least: 0.05, factor: 1.025 };
 
 /** The terms are measured from `base`, one variable at a time. Nothing, if their effects do not add up on any scale. */
 export function* fitSeparately(
@@ -96,10 +98,10 @@ function* scaleThatAdds(
   // For the logarithm of a sum, with each rate that the losses could have.
   const size = Math.max(...losses.map(Math.abs));
   const exponentials = Array.from(
-    { length: 200 },
+    { length: EXPONENTS.count },
     (_, i): Scale =>
       (loss) =>
-        Math.expm1((0.05 * 1.025 ** i * loss) / size),
+        Math.expm1((EXPONENTS.least * EXPONENTS.factor ** i * loss) / size),
   );
   const [best] = (base === nominal ? [PLAIN, SQUARED, ...exponentials] : [PLAIN])
     .map((scale) => ({ scale, misfit: misfitOf(scale) }))

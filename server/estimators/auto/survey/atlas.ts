@@ -2,9 +2,9 @@
 import { normalTail, sigmaOf } from '../../../stats/normal';
 import { median, sum } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
-import type { Sample, Steps } from '../../problem';
+import { brokenLimit, type Sample, type Steps } from '../../problem';
 import type { StackUp } from '../stack-up/stack-up';
-import { depthOf, encloses, isDear, regionAt, SAME_PLANE, type Region } from '../region';
+import { depthOf, encloses, LEAST_OFFSET, isDear, regionAt, SAME_PLANE, type Region } from '../region';
 import { crossRay, HORIZON, narrow } from '../search/boundary';
 import { findRegion } from '../search/design-point';
 import type { SearchTask } from '../search/noise';
@@ -20,6 +20,8 @@ const LOST_BY_POLISH = 0.3;
 /** Of the error that is asked for: a region that adds less does not matter. */
 const NEGLIGIBLE = 1e-3;
 const POLYHEDRAL = { regions: 6, share: 0.6 };
+/** Regions that overlap can add up to any sum, and a depth must stay positive. */
+const MOST_PROBABILITY = 0.4;
 
 export class Atlas {
   /** All that were found, whether they matter or not. */
@@ -38,7 +40,7 @@ export class Atlas {
 
   /** The distance of a single flat boundary that is as likely as all the regions together. */
   get depth(): number {
-    return sigmaOf(Math.min(0.4, this.probability));
+    return sigmaOf(Math.min(MOST_PROBABILITY, this.probability));
   }
 
   get relevantWithin(): number {
@@ -78,7 +80,7 @@ export class Atlas {
   /** Searches from a failing sample to its region, which is added if it is new. */
   *trace(sample: Sample): Steps<{ region: Region; isNew: boolean }> {
     const { task, regions, relevantWithin } = this;
-    const limit = sample.margins.findIndex((margin) => margin < 0);
+    const limit = brokenLimit(sample);
     const start = yield* narrow({ passing: task.nominal, failing: sample }, limit);
     return yield* this.add(yield* findRegion(task, { limit, start, known: regions, relevantWithin }));
   }
@@ -133,7 +135,7 @@ export class Atlas {
     const roughness = median(alike.map((other) => other.roughness));
     return {
       ...region,
-      offset: Math.max(0.1, region.offset + Math.min(0, shift)),
+      offset: Math.max(LEAST_OFFSET, region.offset + Math.min(0, shift)),
       roughness,
       isFlat: alike.every(({ isFlat }) => isFlat),
     };

@@ -29,6 +29,8 @@ const OUT_OF_REACH = 2.5;
 const ASSUMED_NEW = 0.5;
 
 const NONE_WASTED = { simulations: 0, searches: 0, returns: 0 };
+/** A failure this far towards a new region's boundary is taken to be that region's. */
+const NEARLY_INSIDE = 0.9;
 
 export class Examination {
   /** The new regions that failures were traced to. */
@@ -137,7 +139,7 @@ export class Examination {
     const { atlas } = this;
     const holder = atlas.regions
       .slice(this.knownBefore)
-      .find((region) => isInside(sample.point, region, 0.9));
+      .find((region) => isInside(sample.point, region, NEARLY_INSIDE));
     if (!holder) return sample;
     this.repeats.push(holder);
     const point = steerClear(

@@ -25,6 +25,8 @@ const MISFIT = { mean: 0.3, spread: 0.6, atCentre: 2 };
 const CURVED = { separate: 0.08, quadratic: 0.2 };
 /** This part of the known regions must lie on the stack-up's boundary. */
 const LEAST_EXPLAINED = 0.6;
+/** A fit that foresees a rate outside these is no picture of a rare failure. */
+const PLAUSIBLE_RATE = { least: 1e-40, most: 0.1 };
 
 interface Attempt {
   fit: typeof fitSeparately;
@@ -164,7 +166,8 @@ export class StackUpSearch {
     for (let round = 0, shift = 0; round < CHECK.rounds; round++) {
       const stackUp = new StackUp(limit, terms, limitOfHarm - shift);
       const { probability, steepness } = stackUp;
-      if (!(probability > 1e-40 && probability < 0.1 && steepness > 0)) return undefined;
+      if (!(probability > PLAUSIBLE_RATE.least && probability < PLAUSIBLE_RATE.most && steepness > 0))
+        return undefined;
       const samples = yield Array.from({ length: CHECK.samples }, () =>
         stackUp.drawFailure(dimension, random),
       );

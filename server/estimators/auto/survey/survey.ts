@@ -1,4 +1,5 @@
 // Finding every way to fail that matters. Rounds of scouts go on until they show that little is still unseen.
+import { DEFAULT_TARGETS } from '../../../protocol/options';
 import { normalTail, sigmaOf } from '../../../stats/normal';
 import { clamp } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
@@ -108,7 +109,7 @@ export class Survey {
   private get effort(): number {
     const { task, regions } = this.atlas;
     const ofCrowd = this.scouted >= CROWD ? 1 + regions.length / REGIONS_PER_ROUND : 1;
-    return clamp(Math.max(Math.sqrt(0.1 / task.relError), ofCrowd), 1, MOST_EFFORT);
+    return clamp(Math.max(Math.sqrt(DEFAULT_TARGETS.relError / task.relError), ofCrowd), 1, MOST_EFFORT);
   }
 
   private get toleratedUnseen(): number {

@@ -1,0 +1,115 @@
+import type { Circuit } from '../../netlist/circuit';
+import type { Problems } from '../../netlist/problems';
+import { operate, type Change, type Draw, type Value } from '../../netlist/values/value';
+import { clipFor, readVary, widthFor, type Distribution } from '../../annotations/vary-line';
+import { Annotation } from '../../annotations/annotation';
+import { Targets, type Target } from './targets';
+
+/** A draw that a `*@vary` line adds. */
+export interface Declared {
+  draw: Draw;
+  distribution: Distribution;
+  nominal: number;
+  /** Its `sigma=` or `tol=`, in the target's units. */
+  width: number;
+}
+
+export interface Variation {
+  circuit: Circuit;
+  declared: Declared[];
+  /** What is done to each parameter that varies, by `param:NAME` or `PATH.NAME`. */
+  parameterChanges: Map<string, Change>;
+}
+
+/**
+ * Applies the `*@vary` lines. A parameter is part of everything computed from it, so where one
+ * varies the circuit is flattened a second time, by `reflatten`, with the draws in place.
+ */
+export function applyVariation(
+  nominal: Circuit,
+  reflatten: (adjust: (parameter: string, value: Value) => Value) => Circuit,
+  problems: Problems,
+): Variation {
+  const first = plan(nominal, problems);
+  const ofParameters = first.filter(({ target }) => !target.turn);
+  const changes = new Map<string, Change[]>();
+  for (const { target, change } of ofParameters)
+    changes.set(target.name, [...(changes.get(target.name) ?? []), change]);
+  const adjust = (name: string, value: Value): Value =>
+    (changes.get(name) ?? []).reduce((v, change) => change(v), value);
+
+  const circuit = changes.size > 0 ? reflatten(adjust) : nominal;
+  const draws = new Map(first.map(({ id, declared }) => [id, declared]));
+  const final = circuit === nominal ? first : plan(circuit, problems, draws);
+  // Models first: a device that then takes its own copy of one must take the common draw with it.
+  const isCommon = ({ target }: Step): boolean => target.name.startsWith('model:');
+  for (const { target, change } of [...final.filter(isCommon), ...final.filter((step) => !isCommon(step))]) {
+    target.turn?.(change);
+  }
+  const parameterChanges = new Map(
+    [...changes.keys()].map((name) => [name, (value: Value) => adjust(name, value)]),
+  );
+  return { circuit, declared: [...new Set(final.map(({ declared }) => declared))], parameterChanges };
+}
+
+interface Step {
+  /** The same for steps that share a draw. */
+  id: string;
+  target: Target;
+  declared: Declared;
+  change: Change;
+}
+
+function plan(circuit: Circuit, problems: Problems, draws = new Map<string, Declared>()): Step[] {
+  const targets = new Targets(circuit);
+  return circuit.annotations
+    .filter(({ statement }) => statement.keyword === 'vary')
+    .flatMap(
+      ({ statement, scope }, index) =>
+        problems.attempt(() => planLine(new Annotation(statement, scope), index, targets, draws)) ?? [],
+    );
+}
+
+function planLine(
+  annotation: Annotation,
+  index: number,
+  targets: Targets,
+  draws: Map<string, Declared>,
+): Step[] {
+  const line = readVary(annotation);
+  const { patterns, distribution, width, shared } = line;
+  const seen = new Set<string>();
+  const matched = patterns.flatMap((pattern) => {
+    const fresh = targets.find(annotation, pattern).filter(({ name }) => !seen.has(name));
+    fresh.forEach(({ name }) => seen.add(name));
+    return fresh;
+  });
+  const sharedName = patterns.map(({ text }) => annotation.qualify(text)).join('+');
+
+  return matched.map((target) => {
+    const size = widthFor(annotation, width, distribution, target);
+    const name = shared ? sharedName : target.name;
+    const id = `${index} ${name}`;
+    let declared = draws.get(id);
+    const draw: Draw = declared?.draw ?? {
+      kind: 'draw',
+      distribution: distribution === 'uniform' ? 'uniform' : 'normal',
+      clip: clipFor(annotation, line, target),
+      site: { name, place: annotation.place },
+    };
+    const change = changeBy(draw, distribution, size);
+    if (!declared) {
+      draw.site.value = change(Number.isNaN(target.nominal) ? 0 : target.nominal);
+      draws.set(id, (declared = { draw, distribution, nominal: target.nominal, width: size }));
+    }
+    return { id, target, declared, change };
+  });
+}
+
+export function changeBy(draw: Draw, distribution: Distribution, width: number): Change {
+  const deviation = operate('*', width, draw);
+  return (value) =>
+    distribution === 'lognormal'
+      ? operate('*', value, operate('exp', deviation))
+      : operate('+', value, deviation);
+}
