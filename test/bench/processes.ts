@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
 
 export const scratch = mkdtempSync(join(tmpdir(), 'sigmalens-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));
@@ -45,4 +45,15 @@ export function wholeRun(file: string, samples: number, jobs: number) {
     { XDG_CACHE_HOME: mkdtempSync(join(scratch, 'cache-')) },
   );
   return { ms, megabytes: Number(/peak (\d+)/.exec(stderr)[1]) / 1024 };
+}
+
+/** With the ngspice on PATH, and then with the one of scripts/install-newer-ngspice.sh if that is there. */
+export async function forEachNgspice(measure: (version: string) => Promise<void>) {
+  const { PATH, XDG_CACHE_HOME } = process.env;
+  const newer = join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'sigmalens/newer-ngspice/bin');
+  for (const path of [PATH, ...(existsSync(newer) ? [newer + delimiter + PATH] : [])]) {
+    process.env.PATH = path;
+    await measure(/ngspice-(\d+)/.exec(spawnSync('ngspice', ['-v'], { encoding: 'utf8' }).stdout)[1]);
+  }
+  process.env.PATH = PATH;
 }

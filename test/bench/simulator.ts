@@ -1,7 +1,7 @@
 // What a sample costs, beside the ways that people simulate by hand. Every figure is wall time on one core, in one run.
 import { spawnSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { evaluate } from '../../server/netlist/values/value';
 import { prepare } from '../../server/runs/prepare';
 import { render, withCommands } from '../../server/simulator/decks/lines';
@@ -9,12 +9,16 @@ import { openSimulator } from '../../server/simulator/simulator';
 import { Random } from '../../server/stats/random';
 import { median } from '../../server/stats/summary';
 import { deviationsFor } from '../../server/study/sample';
-import { millisecondsOf, scratch, wholeRun } from './processes';
+import { forEachNgspice, millisecondsOf, scratch, wholeRun } from './processes';
 import { isWanted, run, Table } from './table';
 
-const CASES = ['divider', 'sram_read', 'sram_column', 'sky130_mirror', 'gf180_mirror'].map(
-  (name) => `../shared/cases/${name}.cir`,
-);
+const CASES = [
+  ...['divider', 'sram_read', 'sram_column', 'sky130_mirror', 'gf180_mirror', 'hard/ring'].map(
+    (name) => `../shared/cases/${name}.cir`,
+  ),
+  ...['delay-chain', 'opamp'].map((name) => `examples/${name}.cir`),
+];
+const RING = resolve('../shared/cases/hard/ring.cir');
 const WHOLE_RUN = 3000;
 
 function ngspice(circuit: string, commands: string[]) {
@@ -28,8 +32,8 @@ function perTurn(circuit: string, body: string[], turns: number) {
   return (loop(turns + 1) - loop(1)) / turns;
 }
 
-async function openCase(file: string, jobs: number) {
-  const { design, specs, options, study } = prepare({ file: resolve(file), options: { jobs } });
+async function openCase(file: string, jobs: number, shortcuts = true) {
+  const { design, specs, options, study } = prepare({ file: resolve(file), options: { jobs, shortcuts } });
   const simulator = await openSimulator(design, specs, options, { notify() {} });
   const perSample = async (count: number) => {
     const started = performance.now();
@@ -77,7 +81,7 @@ function gainOfSecondCore(circuit: string, turns: number) {
   );
 }
 
-async function compare(table: Table, file: string) {
+async function compare(table: Table, version: string, file: string) {
   const { simulator, design, study, perSample } = await openCase(file, 1);
   const own = study.variables.some(({ isDeclared }) => isDeclared)
     ? withRandomFunctions(simulator.deck)
@@ -107,9 +111,50 @@ async function compare(table: Table, file: string) {
   const ratios = [ours / bare, (WHOLE_RUN * fresh) / whole, (fresh + WHOLE_RUN * reset) / whole];
   table.row(
     basename(file),
-    simulator.checked.alters ? 'alter' : 'load',
-    ...[fresh, reset, bare, ours, whole / 1000, ...ratios].map((value) => Number(value.toPrecision(3))),
+    version,
+    ...[fresh, reset, bare, ours, ...ratios].map((value) => Number(value.toPrecision(3))),
   );
+}
+
+/** The ring with four times its stop time, over the ring as it is. */
+async function stopTooLate(table: Table, version: string) {
+  const long = join(scratch, 'ring.cir');
+  writeFileSync(
+    long,
+    readFileSync(RING, 'utf8')
+      .replace('800p', '3200p')
+      .replaceAll('.include ', `.include ${dirname(RING)}/`),
+  );
+  for (const shortcuts of [true, false]) {
+    const cases = [await openCase(long, 1, shortcuts), await openCase(RING, 1, shortcuts)];
+    const flags = ['--jobs', '1', '--out', join(scratch, 'run'), ...(shortcuts ? [] : ['--no-shortcuts'])];
+    const estimate = (file: string) =>
+      millisecondsOf(process.execPath, ['dist/cli.js', 'estimate', file, ...flags]).ms;
+    const [samples, wholes] = [[], []];
+    for (let round = 0; round < 3; round++) {
+      samples.push((await cases[0].perSample(100)) / (await cases[1].perSample(100)));
+      if (shortcuts || round === 0) wholes.push(estimate(long) / estimate(RING));
+    }
+    await Promise.all(cases.map(({ simulator }) => simulator.close()));
+    table.row(version, shortcuts ? 'yes' : 'no', median(samples).toFixed(2), median(wholes).toFixed(2));
+  }
+}
+
+async function scale(table: Table, version: string, file: string) {
+  const [one, two] = [await openCase(file, 1), await openCase(file, 2)];
+  const count = Math.ceil(1500 / (await one.perSample(20)));
+  const [gains, possible] = [[], []];
+  for (let round = 0; round < 5; round++) {
+    gains.push((await one.perSample(count)) / (await two.perSample(2 * count)));
+    possible.push(
+      gainOfSecondCore(
+        render(one.simulator.deck, () => 0),
+        count,
+      ),
+    );
+  }
+  await Promise.all([one, two].map(({ simulator }) => simulator.close()));
+  table.row(basename(file), version, median(gains).toFixed(2), median(possible).toFixed(2));
 }
 
 const cores = (list: string) => spawnSync('taskset', ['-a', '-p', '-c', list, `${process.pid}`]);
@@ -121,36 +166,31 @@ run(async () => {
     '`reset` loop, ms',
     'Bare analysis, ms',
     'SigmaLens, ms',
-    'Whole run, s',
     'Sample over bare',
     'Speed over new process',
     'Speed over `reset`',
   ];
-  const speeds = new Table('speed', ['Circuit', 'By', ...columns]);
+  const speeds = new Table('speed', ['Circuit', 'ngspice', ...columns]);
   cores('0');
-  for (const file of files) await compare(speeds, file);
+  await forEachNgspice(async (version) => {
+    for (const file of files) await compare(speeds, version, file);
+  });
   speeds.finish();
 
+  const stops = new Table('stop', ['ngspice', 'Shortcuts', 'A sample', 'A whole estimate']);
+  if (files.some((file) => resolve(file) === RING))
+    await forEachNgspice((version) => stopTooLate(stops, version));
+  stops.finish();
+
   cores('0,1');
-  const scaling = new Table('scaling', ['Measure', 'Value']);
-  for (const file of files.filter((name) => name.includes('sram'))) {
-    const [one, two] = [await openCase(file, 1), await openCase(file, 2)];
-    const count = Math.ceil(1500 / (await one.perSample(20)));
-    const [gains, possible] = [[], []];
-    for (let round = 0; round < 3; round++) {
-      gains.push((await one.perSample(count)) / (await two.perSample(2 * count)));
-      possible.push(
-        gainOfSecondCore(
-          render(one.simulator.deck, () => 0),
-          count,
-        ),
-      );
-    }
-    await Promise.all([one, two].map(({ simulator }) => simulator.close()));
-    scaling.row(
-      `Two workers over one, ${basename(file)}`,
-      `${median(gains).toFixed(2)} (two plain ngspice processes: ${median(possible).toFixed(2)})`,
-    );
-  }
+  const scaling = new Table('scaling', [
+    'Circuit',
+    'ngspice',
+    'Two workers over one',
+    'Two plain ngspice over one',
+  ]);
+  await forEachNgspice(async (version) => {
+    for (const file of files.filter((name) => name.includes('sram'))) await scale(scaling, version, file);
+  });
   scaling.finish();
 });
