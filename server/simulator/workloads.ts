@@ -56,10 +56,11 @@ export function altering(
   const commands = `${[...script.commands, 'destroy all', ...script.undoing].join('\n')}\n`;
   const commandsFor = (sample: Deviations): string =>
     alterations.map(([command, value]) => `${command}${printValue(value, sample)}\n`).join('') + commands;
+  const renewing = script.renewing.map((command) => `${command}\n`).join('');
   return {
     prelude: `${render(deck, NOMINAL)}${script.cards}.end\n`,
     isBatched: true,
-    request: (samples) => `*ng_script\n.control\n${samples.map(commandsFor).join('')}.endc\n`,
+    request: (samples) => `*ng_script\n.control\n${renewing}${samples.map(commandsFor).join('')}.endc\n`,
     split(output, count) {
       const outputs = splitSamples(output, count);
       // An analysis that gave up may leave the circuit in any state.

@@ -90,6 +90,18 @@ describeWith([ngspice], 'stopping early', () => {
     expect(shortcuts).toBeUndefined();
   });
 
+  it.each([
+    ['altered', 1000, true],
+    ['loaded', 200, false],
+  ])('holds in every sample that is %s', async (_, maxSims, alters) => {
+    const log = writeProgram('', 'log');
+    const file = writeNetlist(`${RC}\n.${tran}\n.meas tran td ${DELAY}\n*@fail td > 1u`);
+    const points = Array.from({ length: 200 }, (_, i) => [Math.sin(i)]);
+    const ngspice = writeProgram(`exec ngspice "$@" 2>>${log}`);
+    expect(await simulate(file, points, { ngspice, jobs: 1, maxSims })).toMatchObject({ alters });
+    expect(readFileSync(log, 'utf8').match(/condition met/g).length).toBeGreaterThan(points.length);
+  });
+
   it('leaves a sample that never crosses unmeasured', async () => {
     const file = writeNetlist(`${RC}\n.${tran}\n.meas tran td ${DELAY}\n*@fail td > 1u`);
     const { shortcuts, values } = await simulate(file, [[20], [0]], { jobs: 1 });

@@ -12,19 +12,23 @@ export function vectorOf({ of, args }: Probe): string {
   return of === 'v' ? `v("${args[0]}")` : `"${args[0]}#branch"`;
 }
 
+export function savesAPart({ circuit, testbench }: Design): boolean {
+  return [...circuit.directives, ...testbench.commands].some(({ keyword }) =>
+    /^\.?(save|probe)$/.test(keyword),
+  );
+}
+
 /** The `.save` lines to add: what a spec reads where the netlist saves only a part, or else as little as will do. */
 export function savesFor(
-  { circuit, testbench }: Design,
+  design: Design,
   measures: Measure[],
   probes: Probe[],
   isSparing: boolean,
   forWaveforms?: string[],
 ): string[] {
-  const savesAPart = [...circuit.directives, ...testbench.commands].some(({ keyword }) =>
-    /^\.?(save|probe)$/.test(keyword),
-  );
+  const { circuit, testbench } = design;
   const ofProbes = probes.filter(({ of }) => of !== '@').map((probe) => `.save ${quantityName(probe)}`);
-  if (savesAPart) return [...ofProbes, ...(forWaveforms ?? [])];
+  if (savesAPart(design)) return [...ofProbes, ...(forWaveforms ?? [])];
   return isSparing && !forWaveforms && testbench.commands.length === 0
     ? leastSaves(circuit, measures, probes)
     : [];

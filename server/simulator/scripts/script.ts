@@ -16,7 +16,7 @@ import { copyNamesOf } from '../decks/written';
 import { isolationOf, restoringOurs, type Isolation } from './isolation';
 import { stopCommand } from '../shortcuts/early-stop';
 import { needsOf, type Needs } from '../shortcuts/needs';
-import { savesFor, vectorOf } from './saved-vectors';
+import { savesAPart, savesFor, vectorOf } from './saved-vectors';
 
 /**
  * One sample's commands, with a marker after each that a spec depends on.
@@ -31,6 +31,8 @@ export interface Script extends Isolation {
   quantities: string[];
   /** Lines for the end of the circuit. */
   cards: string;
+  /** What of those ngspice forgets whenever it reads a script, as commands. */
+  renewing: string[];
   /** The same commands for a person to run, with plain prints in place of markers. */
   plain: string[];
 }
@@ -153,19 +155,27 @@ class ScriptWriter {
     for (const text of this.printed) if (!this.supplied.has(text)) this.print(text);
     const last = commands.at(-1)?.startsWith(`echo ${MARKER}`) ? commands.pop() : `echo ${MARKER}-`;
     commands.push(`${last}${END}`);
+    const saves = savesFor(
+      this.design,
+      this.measures,
+      this.probes,
+      this.isSparing && this.printed.length === 0,
+      this.options.capture?.saves,
+    );
     const isolation = isolationOf([...this.source, ...transforms], testbench.startup, wanted);
     return {
       commands,
       plain: [...testbench.preamble, ...plain],
       events,
       quantities: wanted,
-      cards: this.cards(),
+      cards: this.cards(saves),
+      renewing: [...(savesAPart(this.design) ? [] : saves.map((line) => line.slice(1))), ...this.stopping],
       ...isolation,
     };
   }
 
-  private cards(): string {
-    const { design, options, measures, probes } = this;
+  private cards(saves: string[]): string {
+    const { design, options, measures } = this;
     const first = [...design.testbench.preamble, ...this.stopping];
     const finer = measures.flatMap(({ name, analysis }) => {
       const centre = options.centres?.[name];
@@ -173,13 +183,7 @@ class ScriptWriter {
     });
     const lines = [
       ...(options.form === 'judge' ? [] : ['.option noinit']),
-      ...savesFor(
-        design,
-        measures,
-        probes,
-        this.isSparing && this.printed.length === 0,
-        options.capture?.saves,
-      ),
+      ...saves,
       ...finer,
       ...Object.entries(options.shortcuts?.start ?? {}).map(
         ([node, volts]) => `.nodeset v(${node})=${volts}`,
@@ -189,7 +193,7 @@ class ScriptWriter {
     return lines.map((line) => `${line}\n`).join('');
   }
 
-  /** It holds for as long as the circuit is loaded. */
+  /** It holds until the circuit is reset, or a script is read. */
   private get stopping(): string[] {
     const time = this.options.shortcuts?.stopTime;
     return time === undefined ? [] : [stopCommand(time)];
