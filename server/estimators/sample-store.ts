@@ -1,8 +1,11 @@
+import { DEFAULT_TARGETS } from '../protocol/options';
 import { fails, type Sample, type WeightedSample } from './problem';
 
 /** Coordinates that a set of samples may hold, so that memory stays flat however long a run is. */
 const COORDINATES_KEPT = 8e6;
 const MOST_KEPT = 100_000;
+/** A store is copied and sorted for each report of progress. A run with the default budget is kept whole. */
+const MOST_STORED = DEFAULT_TARGETS.maxSims;
 
 export function samplesThatFit(dimension: number): number {
   return Math.max(1000, Math.min(MOST_KEPT, Math.floor(COORDINATES_KEPT / dimension)));
@@ -14,8 +17,9 @@ export class SampleStore {
   private readonly failing: Thinned;
 
   constructor(dimension: number) {
-    this.passing = new Thinned(samplesThatFit(dimension));
-    this.failing = new Thinned(samplesThatFit(dimension) / 2);
+    const fitting = samplesThatFit(dimension);
+    this.passing = new Thinned(Math.min(MOST_STORED, fitting));
+    this.failing = new Thinned(Math.min(MOST_STORED, fitting / 2));
   }
 
   add(sample: Sample, weight: number): void {
