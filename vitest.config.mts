@@ -1,19 +1,51 @@
-import { homedir } from 'node:os';
+import { availableParallelism, homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 /** Where scripts/install-newer-ngspice.sh puts it. */
 const newer = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'sigmalens/newer-ngspice/bin');
 
+/** The suites of a real editor, a cluster, an installation or many whole runs, the longest first. */
+const SLOW = [
+  'test/e2e/whole-loop.test.ts',
+  'test/e2e/estimate.test.ts',
+  'test/simulator/slurm.test.ts',
+  'test/runs/sizing.test.ts',
+  'test/estimators/subset.test.ts',
+  'test/packages/npm.test.ts',
+  'test/cases/references.test.ts',
+  'test/e2e/first-minute.test.ts',
+  'test/runs/faults.test.ts',
+  'test/e2e/geometry.test.ts',
+  'test/faults/simulator.test.ts',
+  'test/simulator/testbench.test.ts',
+  'test/runs/remedies.test.ts',
+  'test/cases/pdks.test.ts',
+  'test/docs/examples.test.ts',
+  'test/e2e/sizing.test.ts',
+];
+
+/** A long suite that starts last would leave a core idle. */
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const rank = ({ moduleId }: TestSpecification) =>
+      [...SLOW, ''].findIndex((path) => moduleId.endsWith(path));
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   test: {
     // Many tests wait for a cluster, an editor or a time-out, and leave their core to another.
-    maxWorkers: '150%',
+    maxWorkers: Math.ceil(1.5 * availableParallelism()),
+    sequence: { sequencer: LongestFirst },
     // Generous on purpose: a limit here catches a hang and is never a measure of speed.
     testTimeout: 600_000,
     hookTimeout: 600_000,
     projects: [
-      { extends: true, test: { name: 'all', include: ['test/**/*.test.ts'] } },
+      { extends: true, test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: SLOW } },
+      { extends: true, test: { name: 'slow', include: SLOW } },
       {
         extends: true,
         test: {

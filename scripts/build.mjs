@@ -9,6 +9,11 @@ const forNode = await build({
   platform: 'node',
   target: 'node20',
   external: ['vscode'],
+  // Reading and parsing a bundle is most of a command's start. Names stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
+  // The notices have them.
+  legalComments: 'none',
   // The embedded ngspice resolves its WebAssembly against import.meta.url, which CommonJS lacks.
   define: { 'import.meta.url': 'bundleUrl' },
   banner: { js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;` },

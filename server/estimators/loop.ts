@@ -31,14 +31,6 @@ export interface Outcome extends Omit<Finding, 'doubts' | 'goOn'> {
   evaluations: number;
 }
 
-export function runEstimator(
-  estimator: Estimator,
-  problem: Problem,
-  options: LoopOptions & { relError: number; budget: number },
-): Promise<Outcome> {
-  return new Estimation(estimator, problem, options).reach(options.relError, options.budget);
-}
-
 /** An estimator at work on a problem. This one loop owns the budget, progress and cancellation. */
 export class Estimation implements Task {
   readonly dimension: number;

@@ -23,7 +23,7 @@ export type SimulateScaled = (points: Point[], scale: Scale) => Promise<Sample[]
 export type NeededScale = { factor: number; isSimulated: boolean } | { floor: number };
 
 /** Past these, a part is another part. A quarter of the area doubles a sigma. */
-export const FACTORS = { least: 0.01, most: 2 };
+const FACTORS = { least: 0.01, most: 2 };
 /** The first samples, and those that follow unless the margins lie on the planes. */
 const SAMPLES = { first: 16, more: 48 };
 const MOST_ROUNDS = 4;

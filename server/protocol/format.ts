@@ -60,7 +60,7 @@ export function formatMeasured(value: number, unit: string | undefined, digits =
 }
 
 /** Rough, as befits a forecast. */
-export function formatDuration(seconds: number): string {
+function formatDuration(seconds: number): string {
   if (seconds < 55) return `${5 * Math.max(1, Math.round(seconds / 5))} s`;
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${round(seconds / 3600, 2)} h`;
 }

@@ -22,7 +22,7 @@ export interface Manner extends Pick<ScriptOptions, 'form' | 'centres' | 'captur
  * Tried in turn on a sample that does not converge. None loosens a tolerance or adds to the circuit, which could
  * turn a failure into a pass.
  */
-export const AIDS = [
+const AIDS = [
   'itl1=1000 itl2=1000 itl4=200 gminsteps=1 srcsteps=1',
   'itl1=1000 itl2=1000 itl4=1000 gminsteps=20 srcsteps=200 method=gear',
 ];

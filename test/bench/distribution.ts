@@ -11,7 +11,6 @@ import { mean, quantile, variance } from '../../server/stats/summary';
 import { deviationsFor } from '../../server/study/sample';
 import { isWanted, run, seedsOr, Table } from './table';
 
-const PAGE = 'docs/distributions.md';
 const REFERENCE_SAMPLES = 10_000;
 const DECILES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 const EXAMPLES = ['examples/sram-read.cir', 'examples/opamp.cir'];
@@ -62,7 +61,7 @@ async function compareCdfs() {
     'Sigma error',
     'Random samples: CDF error',
   ];
-  const table = new Table('cdf', header, PAGE);
+  const table = new Table('cdf', header);
   for (const file of EXAMPLES.filter(isWanted)) {
     const reference = await monteCarlo(file);
     const [deciles, sigma] = [DECILES.map((p) => quantile(reference, p)), Math.sqrt(variance(reference))];
@@ -94,11 +93,7 @@ async function compareCdfs() {
 }
 
 async function compareSigmas() {
-  const table = new Table(
-    'sigma',
-    ['Circuit', 'Simulations', 'Reference sigma', 'Sigma', 'Sigma error'],
-    PAGE,
-  );
+  const table = new Table('sigma', ['Circuit', 'Simulations', 'Reference sigma', 'Sigma', 'Sigma error']);
   for (const [file, reference] of Object.entries(MIRRORS)) {
     if (!isWanted(file) || !existsSync(file)) continue;
     const results = await overSeeds(file, 200, 5);

@@ -1,4 +1,4 @@
-// npm run bench -- extraction [--match bus|scaling|preconditioning|variation] [--seeds RUNS] [--write]
+// npm run bench -- extraction [--match bus|product|preconditioning|variation] [--seeds RUNS] [--write]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -18,8 +18,6 @@ import { Random } from '../../server/stats/random';
 import { mean } from '../../server/stats/summary';
 import { bus, cube, geometryOf, panelFile, plate, type Mesh } from '../support/shapes';
 import { isWanted, run, seedsOr, Table } from './table';
-
-const PAGE = 'docs/extraction.md';
 
 const read = (meshes: Record<string, Mesh>, ...annotations: string[]) =>
   geometryOf({ 'bench.qui': panelFile(meshes, ...annotations) });
@@ -68,11 +66,14 @@ async function solveDensely({ panels, conductors }: Geometry) {
 }
 
 async function largeBus() {
-  const table = new Table(
-    'bus',
-    ['Solver', 'CPU seconds', 'Peak memory', 'a1 (aF)', 'a1 to a2 (aF)', 'Worst entry against dense'],
-    PAGE,
-  );
+  const table = new Table('bus', [
+    'Solver',
+    'CPU seconds',
+    'Peak memory',
+    'a1 (aF)',
+    'a1 to a2 (aF)',
+    'Worst entry against dense',
+  ]);
   const geometry = read(bus(10, 50));
   const fast = await timed(() => capacitanceAt(geometry, [], { jobs: 1 }));
   const fastMemory = peakMemory();
@@ -90,8 +91,8 @@ async function largeBus() {
   table.finish();
 }
 
-async function scaling() {
-  const table = new Table('scaling', ['Panels', 'Threads', 'CPU ms a product', 'Elapsed ms a product'], PAGE);
+async function oneProduct() {
+  const table = new Table('product', ['Panels', 'Threads', 'CPU ms a product', 'Elapsed ms a product']);
   const width = 20;
   const prepare = async (meshes: Record<string, Mesh>, threads: number) => {
     const { panels } = read(meshes);
@@ -134,11 +135,14 @@ async function preconditioning() {
     Crossing: read(bus(2, 25), '*@vary a1.wx normal sigma=20%'),
     Bus: read(bus(10, 7), '*@vary a1.wx normal sigma=20%'),
   };
-  const table = new Table(
-    'preconditioning',
-    ['Mesh', 'Preconditioner', 'Nominal iterations', 'CPU ms', 'Displaced iterations', 'CPU ms'],
-    PAGE,
-  );
+  const table = new Table('preconditioning', [
+    'Mesh',
+    'Preconditioner',
+    'Nominal iterations',
+    'CPU ms',
+    'Displaced iterations',
+    'CPU ms',
+  ]);
   // Warms up the compiler.
   await new FieldSolver(
     cases.Cube.panels,
@@ -161,11 +165,14 @@ async function preconditioning() {
 }
 
 async function variation() {
-  const table = new Table(
-    'variation',
-    ['Order', 'Solves', 'Worst mean', 'Worst sigma', 'CPU seconds', 'Times cheaper than 3,000 runs'],
-    PAGE,
-  );
+  const table = new Table('variation', [
+    'Order',
+    'Solves',
+    'Worst mean',
+    'Worst sigma',
+    'CPU seconds',
+    'Times cheaper than 3,000 runs',
+  ]);
   const geometry = read(
     bus(2, 6, 2, 9),
     '*@vary a1.wx a2.wx b1.wz normal sigma=10%',
@@ -199,7 +206,12 @@ async function variation() {
 run(async () => {
   const cache = (process.env.XDG_CACHE_HOME = mkdtempSync(join(tmpdir(), 'sigmalens-bench-')));
   // The bus comes first, because peak memory only ever rises.
-  for (const [name, suite] of Object.entries({ bus: largeBus, scaling, preconditioning, variation }))
+  for (const [name, suite] of Object.entries({
+    bus: largeBus,
+    product: oneProduct,
+    preconditioning,
+    variation,
+  }))
     if (isWanted(name)) await suite();
   rmSync(cache, { recursive: true });
 });

@@ -12,6 +12,8 @@ export const { values: options } = parseArgs({
   },
 });
 
+const PAGE = 'docs/benchmarks.md';
+
 export const seedsOr = (fallback: number) => Number(options.seeds ?? fallback);
 export const isWanted = (name: string) => new RegExp(options.match ?? '', 'i').test(name);
 
@@ -22,7 +24,6 @@ export class Table {
   constructor(
     private readonly name: string,
     header: string[],
-    private readonly page = 'docs/benchmarks.md',
   ) {
     console.log();
     this.row(...header);
@@ -38,8 +39,8 @@ export class Table {
     if (!options.write || this.lines.length === 2) return;
     const section = new RegExp(`(<!-- ${this.name} -->)[^]*?(<!-- end -->)`);
     writeFileSync(
-      this.page,
-      readFileSync(this.page, 'utf8').replace(
+      PAGE,
+      readFileSync(PAGE, 'utf8').replace(
         section,
         (_, start, end) => `${start}\n\n${this.lines.join('\n')}\n\n${end}`,
       ),
@@ -52,11 +53,12 @@ export const percent = (fraction: number) =>
 
 export const TRIAL_COLUMNS = ['Rate', 'Simulations', 'Bias', 'True error', 'Coverage', 'Converged'];
 
-export function trialCells(truth: number, { simulations, bias, error, coverage, converged }) {
+export function trialCells(truth: number, { simulations, bias, error, coverage, converged, bounds }) {
   return [
     formatProbability(truth),
     formatCount(simulations),
-    ...[bias, error, coverage, converged].map(percent),
+    ...[bias, error, coverage].map(percent),
+    percent(converged) + (bounds > 0 ? ` (${percent(bounds)} only a bound)` : ''),
   ];
 }
 

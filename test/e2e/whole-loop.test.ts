@@ -3,7 +3,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest';
 import { eventually } from '../lsp/client';
 import { describeWith, ngspice, sharedCases } from '../support/components';
 import { chromium, curveExtent, launchBrowser, screenshot } from '../webview/browser';
@@ -32,6 +32,12 @@ describeWith([codeServer, chromium, ngspice, sharedCases], 'the whole loop in a 
     const workspace = server.workspace({ 'buffer.spice': bufferExport() });
     folder = workspace.folder;
     code = await Workbench.open(browser, workspace.url, { trusted: true });
+  });
+  let failed: string | undefined;
+  beforeEach(({ skip, onTestFailed, task }) => {
+    // Each later step would wait out its whole time limit.
+    skip(failed !== undefined, `builds on "${failed}"`);
+    onTestFailed(() => void (failed = task.name));
   });
   afterEach(({ task }) => screenshot(code.page, `loop-${task.name.replace(/\W+/g, '-')}`));
   afterAll(async () => {
@@ -88,6 +94,7 @@ describeWith([codeServer, chromium, ngspice, sharedCases], 'the whole loop in a 
     await press('Size to pass');
     await eventually(() => expect(companion()).toMatch(/\*@tune l_xm1: xm1.l xm2.l 0.5 5 step=0.01/));
     await code.lensSaying('Size to pass').waitFor();
+    await code.page.locator('.view-line', { hasText: '*@minimize' }).click();
     await code.page.keyboard.press('Control+End');
     await code.page.keyboard.insertText('*@corner pvt: temp=-40,125\n');
     await code.command('File: Save All');

@@ -1,11 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { runEstimator } from '../../server/estimators/loop';
 import { ESTIMATORS } from '../../server/estimators/methods';
 import { normalTail } from '../../server/stats/normal';
 import { mean, sum } from '../../server/stats/summary';
 import { curvedDelay, PAPER_CASES } from '../problems/papers';
 import { expectAgreement } from '../support/statistics';
-import { leastCoverage, solve, trial } from '../support/trials';
+import { leastCoverage, runEstimator, solve, trial } from '../support/trials';
 
 const METHODS = [...new Set(PAPER_CASES.map(({ method }) => method))];
 const SEEDS = { ce: 50, mnis: 50, mixis: 50, hdis: 8, sss: 4, ais: 3, ssais: 3, blockade: 2, elitescope: 2 };

@@ -1,12 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { runEstimator } from '../../server/estimators/loop';
 import { ESTIMATORS } from '../../server/estimators/methods';
 import { evidenceOf } from '../../server/insight/evidence';
 import { tailCurve } from '../../server/insight/tail-curve';
 import { normalTail, sigmaOf } from '../../server/stats/normal';
 import { sum } from '../../server/stats/summary';
 import { expectAgreement } from '../support/statistics';
-import { leastCoverage, solve, trial } from '../support/trials';
+import { leastCoverage, runEstimator, solve, trial } from '../support/trials';
 
 const plane = (dimension: number, sigma: number) => ({
   dimension,
@@ -38,7 +37,8 @@ describe('subset', () => {
     ],
     ['a circuit that fails half the time', plane(3, 0)],
   ])('covers with %s', async (_, problem) => {
-    const { coverage, bias, error } = await trial('subset', problem, 40, 8000);
+    const { coverage, bias, error, bounds } = await trial('subset', problem, 40, 8000);
+    expect(bounds).toBe(0);
     expect(coverage).toBeGreaterThanOrEqual(leastCoverage(0.95, 40));
     expect(Math.abs(bias)).toBeLessThan((3.5 * error) / Math.sqrt(40));
   });

@@ -1,7 +1,7 @@
 // Seeded netlists that mix hierarchy, parameters, functions, random calls and B, E and A devices, in each mode of ngspice.
 import { Random } from '../../server/stats/random';
 
-export const BEHAVIORS = ['', 'hsa', 'hs', 'ps', 'psa', 'lt', 'lta', 'ltpsa', 'kia'];
+const BEHAVIORS = ['', 'hsa', 'hs', 'ps', 'psa', 'lt', 'lta', 'ltpsa', 'kia'];
 
 /** The files of one case. The netlist is `test.cir`, and `v(out)` depends on all of it. */
 export function generate(seed: number): Record<string, string> {

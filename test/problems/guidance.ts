@@ -46,10 +46,7 @@ export const GUIDED_RUNS: Record<string, GuidedRun> = {
 };
 
 /** Whether each of a run's answers holds the truth; none where it gave no answer. */
-export async function judgeGuidance(
-  { method, dimension, depth, budget, target, bend }: GuidedRun,
-  seed: number,
-) {
+async function judgeGuidance({ method, dimension, depth, budget, target, bend }: GuidedRun, seed: number) {
   const along = unit(new Random(seed).point(dimension).map((z, i) => z * 0.9 ** i));
   const marginAt = (z: number) => (Math.exp(bend * depth) - Math.exp(bend * z)) / bend;
   const problem = { dimension, margins: (x) => marginAt(dot(x, along)), probability: normalTail(depth) };

@@ -87,7 +87,7 @@ export const REMEDIABLE: Record<string, Remediable> = {
 };
 
 /** The error of the factor on area, whether the rate at half the sigma was covered, and the simulations for both. */
-export async function judgeRemedy(
+async function judgeRemedy(
   { laws, margin, group, rateAt, target, method = 'auto' }: Remediable,
   seed: number,
 ) {

@@ -31,6 +31,11 @@ describe('a faulty line', () => {
     ['*@vari r1 normal sigma=1', 'unknown-keyword', /Did you mean "vary"/],
     ['*@vary r9 normal sigma=1', 'unknown-target', /"r9"/],
     ['*@vary r1.nonsense normal sigma=1', 'unknown-nominal', /unknown/],
+    [
+      '*@vary x1.r12 normal sigma=1%\nx1 in two\n.subckt two a\nr1 a 0 1\nr20 a 0 1\n.ends',
+      'unknown-nominal',
+      /x1 has no device or parameter "r12". Did you mean/,
+    ],
     ['*@vary param:nope normal sigma=1', 'unknown-target', /"nope"/],
     ['*@vary model:nope.vth0 normal sigma=1', 'unknown-target', /"nope"/],
     ['*@vary v1 norml sigma=1', 'bad-distribution', /Did you mean "normal"/],

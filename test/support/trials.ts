@@ -1,5 +1,6 @@
-import { runEstimator } from '../../server/estimators/loop';
+import { Estimation } from '../../server/estimators/loop';
 import { ESTIMATORS } from '../../server/estimators/methods';
+import type { Estimator } from '../../server/estimators/problem';
 import type { Method } from '../../server/protocol/options';
 import { mean, median } from '../../server/stats/summary';
 
@@ -10,9 +11,12 @@ export interface ClosedForm {
   probability: number;
 }
 
+export const runEstimator = (estimator, problem, options) =>
+  new Estimation(estimator, problem, options).reach(options.relError, options.budget);
+
 /** With `max`, it ends at a verdict. `batches` are the sizes in which it asked for evaluations. */
 export async function solve(
-  method: Method,
+  method: Method | Estimator,
   problem: ClosedForm,
   seed: number,
   budget = 20_000,
@@ -26,7 +30,7 @@ export async function solve(
   };
   const verdict = max ? { passBelow: max, failAbove: max } : undefined;
   const outcome = await runEstimator(
-    ESTIMATORS[method],
+    typeof method === 'string' ? ESTIMATORS[method] : method,
     { dimension: problem.dimension, evaluate },
     { seed, budget, relError, verdict },
   );
@@ -35,7 +39,7 @@ export async function solve(
 
 /** How a method does over seeds 1 to `seeds`. */
 export async function trial(
-  method: Method,
+  method: Method | Estimator,
   problem: ClosedForm,
   seeds: number,
   budget?: number,
@@ -50,7 +54,10 @@ export async function trial(
 export function summarize(outcomes, truth: number) {
   const share = (holds) => outcomes.filter(holds).length / outcomes.length;
   const covers = ({ interval: [low, high] }) => low <= truth && truth <= high;
-  const ratios = outcomes.map(({ probability }) => probability / truth);
+  const isBound = ({ relativeError }) => relativeError === null;
+  const ratios = outcomes
+    .filter((outcome) => !isBound(outcome))
+    .map(({ probability }) => probability / truth);
   return {
     outcomes,
     simulations: median(outcomes.map(({ evaluations }) => evaluations)),
@@ -58,6 +65,8 @@ export function summarize(outcomes, truth: number) {
     converged: share(({ status }) => status === 'converged'),
     /** Missed the truth and gave no warning. */
     silentlyWrong: share((outcome) => outcome.status === 'converged' && !covers(outcome)),
+    /** Gave only an upper limit, which has no bias or error. */
+    bounds: share(isBound),
     bias: mean(ratios) - 1,
     error: Math.sqrt(mean(ratios.map((ratio) => (ratio - 1) ** 2))),
     width: median(outcomes.map(({ interval: [low, high] }) => high / low)),

@@ -42,7 +42,7 @@ export function matchMoments(sorted: number[]): Fit | undefined {
 }
 
 /** E[t^k] / k!: eq. 4.4 without its sign. */
-export function timeMoments(times: number[], order: number): number[] {
+function timeMoments(times: number[], order: number): number[] {
   let factorial = 1;
   return rawMoments(times, order).map((moment, k) => moment / (factorial *= Math.max(k, 1)));
 }

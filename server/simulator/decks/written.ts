@@ -50,7 +50,7 @@ function copyName(index: number, subcircuit: string): string {
 }
 
 /** Whether included files are read by other rules than the netlist itself. */
-export function translatesIncludes({ init }: Netlist): boolean {
+function translatesIncludes({ init }: Netlist): boolean {
   return /ps|lt/.test(init.behavior) && !init.behavior.includes('a');
 }
 

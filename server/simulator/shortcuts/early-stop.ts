@@ -40,7 +40,7 @@ export function horizonOf(design: Design, needs: Needs): Horizon | undefined {
   const measures = [
     ...needs.measures.map(({ directive: { statement, fields } }) => ({
       text: statement.text,
-      timeOf(key: string): number {
+      timeOf: (key: string): number => {
         const { value = NaN } = fields.findLast((field) => field.key === key) ?? {};
         return drawsOf(value).length > 0 ? NaN : evaluate(value);
       },

@@ -121,7 +121,14 @@ export class Targets {
       ({ device }, i) => found[i].length === 0 && (kinds.size === 0 || (device && kinds.has(device.name[0]))),
     );
     if (!lacking) return found.flat();
-    const { path, device } = lacking;
+    const { path, device, instance } = lacking;
+    if (instance && !device) {
+      const inside = [...instance.devices.map(({ name }) => name), ...instance.scope.block.parameters.keys()];
+      return fail(
+        `${path} has no device or parameter "${parameter}".${didYouMean(parameter, inside) || ` Name one of its devices first, as in "${path}.*.${parameter}".`}`,
+        'unknown-nominal',
+      );
+    }
     const known = [...(device?.fields ?? []), ...(device?.model?.cards[0].fields ?? [])].flatMap(
       ({ key }) => key ?? [],
     );
