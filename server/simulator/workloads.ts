@@ -8,10 +8,13 @@ import {
   type Deviations,
   type Value,
 } from '../netlist/values/value';
+import { transientsOf } from '../study/control/refinement';
+import type { Design } from '../study/study';
 import { mainValueField } from '../study/variation/knobs';
 import { cardsInUse, type Binning } from './decks/flat';
 import { render, withCommands, type Deck } from './decks/lines';
 import type { Workload } from './engines/pool';
+import { AND } from './engines/scratch';
 import { ranToItsEnd, splitSamples } from './scripts/readings';
 import type { Script } from './scripts/script';
 
@@ -55,7 +58,7 @@ export function altering(
 ): Workload<Deviations> {
   const commands = `${[...script.commands, 'destroy all', ...script.undoing].join('\n')}\n`;
   const commandsFor = (sample: Deviations): string =>
-    alterations.map(([command, value]) => `${command}${printValue(value, sample)}\n`).join('') + commands;
+    `${alterations.map(([command, value]) => command + printValue(value, sample)).join(AND)}\n${commands}`;
   const renewing = script.renewing.map((command) => `${command}\n`).join('');
   return {
     prelude: `${render(deck, NOMINAL)}${script.cards}.end\n`,
@@ -77,7 +80,7 @@ export function altering(
  * Rough microseconds on ngspice 39; `npm run bench -- alter` shows how well they choose. The choice goes by these and not by
  * timing the run at hand, so that a busy machine cannot change how a sample is simulated.
  */
-const COST = { alter: 45, alterPerDevice: 0.25, load: 250, loadPerLine: 12, loadPerModelParameter: 2.5 };
+const COST = { alter: 5, refreshPerDevice: 7, load: 250, loadPerLine: 12, loadPerModelParameter: 2.5 };
 
 /** The commands that make the nominal circuit into a sample, if that is possible. */
 export function planAlterations(circuit: Circuit, deck: Deck, binning: Binning): Alteration[] | undefined {
@@ -91,13 +94,20 @@ export function planAlterations(circuit: Circuit, deck: Deck, binning: Binning):
   return alterations;
 }
 
-export function isCheaperToAlter(circuit: Circuit, deck: Deck, binning: Binning): boolean {
+export function isCheaperToAlter(design: Design, deck: Deck, binning: Binning): boolean {
+  const { circuit } = design;
   const alterations = planAlterations(circuit, deck, binning);
   if (!alterations) return false;
   const modelParameters = modelsOf(circuit)
     .flatMap((model) => cardsInUse(model, binning))
     .reduce((count, { fields }) => count + fields.length, 0);
-  const toAlter = alterations.length * (COST.alter + COST.alterPerDevice * circuit.devices.length);
+  // After a transient, each `altermod` has ngspice work out every device's parameters again.
+  const refreshes =
+    transientsOf(design).length > 0
+      ? alterations.filter(([command]) => command.startsWith('altermod')).length
+      : 0;
+  const toAlter =
+    alterations.length * COST.alter + refreshes * COST.refreshPerDevice * circuit.devices.length;
   return toAlter < COST.load + COST.loadPerLine * deck.length + COST.loadPerModelParameter * modelParameters;
 }
 

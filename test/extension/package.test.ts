@@ -27,6 +27,7 @@ describe('the .vsix', () => {
         'extension.js',
         'extraction-worker.js',
         'language-server.js',
+        'reading-worker.js',
         'report.js',
         'run-process.js',
         'webview.css',

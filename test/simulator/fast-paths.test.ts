@@ -48,7 +48,7 @@ async function expectAsNewProcess(file: string, alters: boolean, sigma = 3) {
 describeWith([ngspice], 'a fast path', () => {
   it.each([
     ['sram-noise-margin', true],
-    ['opamp', false],
+    ['opamp', true],
     ['delay-chain', false],
   ])('measures as a new process does on %s', (name, alters) =>
     expectAsNewProcess(join(root, `examples/${name}.cir`), alters),
@@ -94,7 +94,7 @@ describeWith([ngspice], 'a fast path', () => {
 describeWith([ngspice, sharedCases], 'a fast path on real models', () => {
   it.each([
     ['sram_read', true],
-    ['sram_column', false],
+    ['sram_column', true],
     ['sky130_mirror', true],
     ['gf180_mirror', true],
   ])('measures as a new process does on %s', (name, alters) =>

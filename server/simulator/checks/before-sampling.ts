@@ -282,7 +282,7 @@ class Checks {
       !this.bench.script(checked).cards.includes('param=') &&
       this.budget >= LEAST_BUDGET.altering &&
       !bench.script(checked).changesCircuit &&
-      isCheaperToAlter(bench.design.circuit, bench.deck('flat'), bench.traits)
+      isCheaperToAlter(bench.design, bench.deck('flat'), bench.traits)
     );
   }
 

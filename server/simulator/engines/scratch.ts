@@ -9,6 +9,12 @@ export const END_OF_ANSWER = '@@done';
 export const DRIVER = 'driver.cir';
 const FOLDER_VARIABLE = 'sigmalens_scratch';
 const LINK = 'project';
+const SEPARATOR_VARIABLE = 'sigmalens_and';
+/**
+ * Joins commands on one line of a script. After each line ngspice looks up the machine's free memory, which costs several
+ * times what an `alter` does. A ";" that is written out would start a comment.
+ */
+export const AND = ` $${SEPARATOR_VARIABLE} `;
 
 /**
  * Makes `ngspice -b` a live worker: it sources each file that is named on its input. `$<` reads a line past the
@@ -43,6 +49,7 @@ export class Scratch {
     }
     this.variables = {
       [FOLDER_VARIABLE]: this.folder.replaceAll('\\', '/'),
+      [SEPARATOR_VARIABLE]: ';',
       SPICE_USERINIT_DIR: this.folder,
       NGSPICE_INPUT_DIR: folder,
       NGSPICE_MEAS_PRECISION: String(OUR_SETTINGS.get('measureprec')),

@@ -123,7 +123,10 @@ export class Targets {
     if (!lacking) return found.flat();
     const { path, device, instance } = lacking;
     if (instance && !device) {
-      const inside = [...instance.devices.map(({ name }) => name), ...instance.scope.block.parameters.keys()];
+      const inside = [
+        ...instance.devices.map((own) => own.path.slice(path.length + 1)),
+        ...instance.scope.block.parameters.keys(),
+      ];
       return fail(
         `${path} has no device or parameter "${parameter}".${didYouMean(parameter, inside) || ` Name one of its devices first, as in "${path}.*.${parameter}".`}`,
         'unknown-nominal',
