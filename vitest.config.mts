@@ -8,23 +8,29 @@ const newer = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'sig
 
 /** The suites of a real editor, a cluster, an installation or many whole runs, the longest first. */
 const SLOW = [
-  'test/e2e/whole-loop.test.ts',
-  'test/e2e/estimate.test.ts',
-  'test/simulator/slurm.test.ts',
-  'test/runs/sizing.test.ts',
-  'test/estimators/subset.test.ts',
-  'test/packages/npm.test.ts',
-  'test/cases/references.test.ts',
-  'test/e2e/first-minute.test.ts',
-  'test/runs/faults.test.ts',
-  'test/e2e/geometry.test.ts',
-  'test/faults/simulator.test.ts',
-  'test/simulator/testbench.test.ts',
-  'test/runs/remedies.test.ts',
-  'test/cases/pdks.test.ts',
-  'test/docs/examples.test.ts',
-  'test/e2e/sizing.test.ts',
-];
+  'e2e/estimate',
+  'e2e/whole-loop',
+  'simulator/slurm',
+  'estimators/subset',
+  'cases/references',
+  'runs/faults',
+  'packages/npm',
+  'docs/examples',
+  'e2e/first-minute',
+  'lsp/fixes',
+  'runs/sizing',
+  'faults/simulator',
+  'cli/estimate',
+  'simulator/audit',
+  'simulator/testbench',
+  'simulator/shortcuts',
+  'e2e/geometry',
+  'e2e/sizing',
+  'runs/remedies',
+  'simulator/builds',
+  'simulator/fast-paths',
+  'cases/pdks',
+].map((name) => `test/${name}.test.ts`);
 
 /** A long suite that starts last would leave a core idle. */
 class LongestFirst extends BaseSequencer {

@@ -68,12 +68,14 @@ export class Chains {
   private propose(from: Point): Point | undefined {
     const { random } = this.task;
     let moved = false;
-    const candidate = from.map((x) => {
+    const candidate = from.slice();
+    for (let i = 0; i < from.length; i++) {
+      const x = from[i];
       const y = x + this.step * random.normal();
-      if (y * y > x * x && random.uniform() >= Math.exp((x * x - y * y) / 2)) return x;
+      if (y * y > x * x && random.uniform() >= Math.exp((x * x - y * y) / 2)) continue;
       moved = true;
-      return y;
-    });
+      candidate[i] = y;
+    }
     return moved ? candidate : undefined;
   }
 

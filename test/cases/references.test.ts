@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { EXAMPLE_CIRCUITS, HARD_CIRCUITS, REFERENCE_CIRCUITS } from '../problems/circuits';
-import { describeWith, isSecondRound, ngspice, root, sharedCases } from '../support/components';
+import { describeOnce, describeWith, ngspice, root, sharedCases } from '../support/components';
 import { describeEmbedded, estimate } from '../support/netlists';
 import { expectAgreement } from '../support/statistics';
 
@@ -42,12 +42,11 @@ describeEmbedded([sharedCases], 'the reference cases', () => {
 });
 
 // Reading their parts is tested on both versions elsewhere.
-if (!isSecondRound)
-  describeWith([ngspice], 'the hard circuits', () => {
-    it.each(['channel_spread', 'ladder_inl20', 'leakage', 'redundant', 'staircase'])('auto on %s', (name) =>
-      checkAuto(name, 2500, '--no-guidance'),
-    );
-  });
+describeOnce([ngspice], 'the hard circuits', () => {
+  it.each(['channel_spread', 'ladder_inl20', 'leakage', 'redundant', 'staircase'])('auto on %s', (name) =>
+    checkAuto(name, 2500, '--no-guidance'),
+  );
+});
 
 describeWith([ngspice], 'the examples', () => {
   it('auto on the delay chain', () => checkAuto('delay-chain', 1500));

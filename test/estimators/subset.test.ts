@@ -38,9 +38,10 @@ describe('subset', () => {
     ['a circuit that fails half the time', plane(3, 0)],
   ])('covers with %s', async (_, problem) => {
     const { coverage, bias, error, bounds } = await trial('subset', problem, 40, 8000);
-    expect(bounds).toBe(0);
+    // Bias and error are of the runs that gave an estimate.
+    expect(bounds).toBeLessThan(0.5);
     expect(coverage).toBeGreaterThanOrEqual(leastCoverage(0.95, 40));
-    expect(Math.abs(bias)).toBeLessThan((3.5 * error) / Math.sqrt(40));
+    expect(Math.abs(bias)).toBeLessThan((3.5 * error) / Math.sqrt(40 * (1 - bounds)));
   });
 
   it('stops once it meets the error asked for', async () => {

@@ -3,7 +3,7 @@ import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } fr
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { expect, it } from 'vitest';
-import { describeWith, ngspice, program, root } from '../support/components';
+import { describeOnce, describeWith, ngspice, program, root } from '../support/components';
 import { newFolder, sigmalens, simulate, writeNetlist } from '../support/netlists';
 import { codesOf, copyOf, jsonOf } from './fixtures';
 
@@ -135,7 +135,7 @@ describeWith([ngspice, program('gcc')], 'compiled models', () => {
   });
 });
 
-describeWith([ngspice, program('bash')], 'under a limit of 4 GB on virtual memory', () => {
+describeOnce([ngspice, program('bash')], 'under a limit of 4 GB on virtual memory', () => {
   const limited = (...args) =>
     execa(
       'bash',

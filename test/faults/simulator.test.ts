@@ -44,9 +44,7 @@ describeOnBothEngines("the simulator's faults", ({ simulator }) => {
 
 describeWith([ngspice], "the simulator's faults", () => {
   it('ends a nominal run that is interrupted, without blaming itself', async () => {
-    const interrupting = writeProgram(
-      `case "$*" in *-v*) exec ngspice "$@";; esac\nkill -INT $PPID\nexec sleep 60`,
-    );
+    const interrupting = writeProgram(`[ "$1" = -v ] && exec ngspice -v\nkill -INT $PPID\nexec sleep 60`);
     const file = copyOf('simulator/divider.cir');
     const { exitCode, stdout } = await sigmalens(['nominal', file, '--ngspice', interrupting, '--json']);
     expect([exitCode, JSON.parse(stdout).error.kind]).toEqual([130, 'interrupted']);

@@ -2,13 +2,13 @@
 import { expect, it } from 'vitest';
 import { normalTail } from '../../server/stats/normal';
 import { codesOf, expectRate, jsonOf, nativeVersion } from '../faults/fixtures';
-import { describeWith, ngspice, program } from '../support/components';
+import { describeOnce, describeWith, ngspice, program } from '../support/components';
 import { estimate, newFolder, sigmalens, simulate, writeNetlist, writeProgram } from '../support/netlists';
 import { expectClose } from '../support/statistics';
 
 const SOURCE = 'v1 a 0 {agauss(0,1,1)}\nr1 a 0 1';
 
-describeWith([ngspice, program('sh')], 'the audit', () => {
+describeWith([ngspice], 'the audit', () => {
   it('records the failures and near passes that it checked, within the budget', async () => {
     const { audit, simulations } = await expectRate(
       writeNetlist(`${SOURCE}\n.op\n*@fail v(a) outside -4 4`),
@@ -23,7 +23,9 @@ describeWith([ngspice, program('sh')], 'the audit', () => {
     expect(audit.samples[0].values[0].tolerance).toBeLessThan(0.03);
     expect(simulations).toBeLessThanOrEqual(600);
   });
+});
 
+describeOnce([ngspice, program('sh')], 'an audit that disagrees', () => {
   // This ngspice misreads our flat circuit, by a sigma and only far from nominal.
   const misreading = () =>
     writeProgram(`[ "$1" = -v ] && exec ngspice -v

@@ -19,7 +19,7 @@ export const program = (name: string): Component => ({
 
 const newer = process.env.NEWER_NGSPICE;
 /** The tests of the simulator run a second time, with a newer ngspice first on PATH. */
-export const isSecondRound = newer !== undefined;
+const isSecondRound = newer !== undefined;
 export const ngspice: Component = newer
   ? { name: 'a newer ngspice (scripts/install-newer-ngspice.sh)', present: existsSync(newer) }
   : program('ngspice');
@@ -36,3 +36,7 @@ export function describeWith(components: Component[], title: string, body: () =>
     context.skip(reason);
   });
 }
+
+/** For a dear suite of what SigmaLens does whichever ngspice it has, which the second round leaves out. */
+export const describeOnce: typeof describeWith = (...suite) =>
+  isSecondRound ? undefined : describeWith(...suite);

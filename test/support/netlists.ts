@@ -9,7 +9,7 @@ import { addWireCapacitors } from '../../server/runs/wire-capacitors';
 import { openSimulator } from '../../server/simulator/simulator';
 import { loadStudy } from '../../server/study/load';
 import { deviationsFor } from '../../server/study/sample';
-import { describeWith, isSecondRound, ngspice, root, type Component } from './components';
+import { describeOnce, describeWith, ngspice, root, type Component } from './components';
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'sigmalens-test-')));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -63,7 +63,7 @@ export function describeOnBothEngines(title: string, body: (options: { simulator
 
 /** The embedded ngspice is the same in both rounds, so it runs in the first alone. */
 export function describeEmbedded(components: Component[], title: string, body: () => void) {
-  if (!isSecondRound) describeWith(components, `${title}, embedded`, body);
+  describeOnce(components, `${title}, embedded`, body);
 }
 
 export function sigmalens(args: (string | number)[], options = {}) {

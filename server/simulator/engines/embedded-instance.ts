@@ -1,4 +1,5 @@
 // One WebAssembly ngspice. All that rests on the insides of eecircuit-engine is here, which is why its version is pinned.
+import { setFlagsFromString } from 'node:v8';
 import { Simulation } from 'eecircuit-engine';
 
 export interface Instance {
@@ -15,6 +16,9 @@ declare const WebAssembly: {
   compile(bytes: Buffer): Promise<object>;
   instantiate(module: object, imports: object): Promise<object>;
 };
+
+// Optimising ngspice's huge functions costs more than a usual run does, so only those of a long run get it.
+setFlagsFromString('--wasm-tiering-budget=2000000000');
 
 let compiled: Promise<object> | undefined;
 
