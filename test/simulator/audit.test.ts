@@ -23,6 +23,15 @@ describeWith([ngspice], 'the audit', () => {
     expect(audit.samples[0].values[0].tolerance).toBeLessThan(0.03);
     expect(simulations).toBeLessThanOrEqual(600);
   });
+
+  it("runs the user's own commands, and `nominal` shows what they give", async () => {
+    // With several to a line, ngspice ends each value at its first space, and our flat circuit does not.
+    const file = writeNetlist(
+      '.param p = 0.5 + 2 q = 3\n.subckt s a\nv1 a 0 {p+agauss(0,1,1)}\n.ends\nx1 a s\n.op\n*@fail v(a) > 9',
+    );
+    const { specs, warnings } = await jsonOf(['nominal', file]);
+    expect([specs[0].value, warnings]).toMatchObject([0.5, [{ code: 'as-written' }]]);
+  });
 });
 
 describeOnce([ngspice, program('sh')], 'an audit that disagrees', () => {
@@ -64,15 +73,6 @@ describeOnce([ngspice, program('sh')], 'an audit that disagrees', () => {
       place: { line: 3 },
       message: expect.stringContaining('Suspect test.cir:3'),
     });
-  });
-
-  it("runs the user's own commands, and `nominal` shows what they give", async () => {
-    // With several to a line, ngspice ends each value at its first space, and our flat circuit does not.
-    const file = writeNetlist(
-      '.param p = 0.5 + 2 q = 3\n.subckt s a\nv1 a 0 {p+agauss(0,1,1)}\n.ends\nx1 a s\n.op\n*@fail v(a) > 9',
-    );
-    const { specs, warnings } = await jsonOf(['nominal', file]);
-    expect([specs[0].value, warnings]).toMatchObject([0.5, [{ code: 'as-written' }]]);
   });
 });
 
