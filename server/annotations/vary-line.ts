@@ -24,6 +24,12 @@ export interface VaryLine {
   shared: boolean;
 }
 
+/** `sigma=` or `tol=` as a line gives it to one target, in the target's units. */
+export interface Spread {
+  key: 'sigma' | 'tol';
+  amount: number;
+}
+
 /** A normal distribution's `tol=` is this many sigmas. */
 const SIGMAS_IN_TOLERANCE = 3;
 
@@ -83,6 +89,13 @@ export function widthFor(
 ): number {
   const sigmas = width.key === 'tol' && distribution !== 'uniform' ? SIGMAS_IN_TOLERANCE : 1;
   return amountFor(annotation, width, distribution, target) / sigmas;
+}
+
+export function spreadFor(annotation: Annotation, { width, distribution }: VaryLine, target: Sized): Spread {
+  return {
+    key: width.key === 'tol' ? 'tol' : 'sigma',
+    amount: amountFor(annotation, width, distribution, target),
+  };
 }
 
 /** How many sigmas `clip=` stands for. It is given as `sigma=` and `tol=` are, or as in `2sigma`. */

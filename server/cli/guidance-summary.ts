@@ -7,7 +7,7 @@ import {
   formatSigma,
 } from '../protocol/format';
 import type { Guidance } from '../protocol/guidance';
-import { describeGroup, describeNeed, REMEDIES_ASSUME } from '../protocol/remedy-wording';
+import { describeAssumptions, describeGroup, describeNeed } from '../protocol/remedy-wording';
 import { table } from './output';
 
 const LISTED = 6;
@@ -58,7 +58,7 @@ function remedyLines({ remedies = [] }: Guidance): string[] {
   ]);
   return [
     ...table(rows, '    '),
-    ...(shown.some(({ needed }) => 'area' in needed) ? [`    ${REMEDIES_ASSUME}`] : []),
+    ...(shown.some(({ needed }) => 'area' in needed) ? [`    ${describeAssumptions(shown)}`] : []),
   ];
 }
 

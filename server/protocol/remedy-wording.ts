@@ -4,8 +4,11 @@ import type { Remedy } from './guidance';
 
 const MOST_NAMED = 4;
 
-export const REMEDIES_ASSUME =
-  'This assumes that sigma falls with the root of area, that nominal behaviour stays as it is, and that no other way to fail takes over. Sizing simulates the real change.';
+export function describeAssumptions(remedies: Remedy[]): string {
+  return remedies.length > 0 && remedies.every(({ lever }) => lever !== 'area')
+    ? 'This assumes that any clip= changes in proportion, and that no other way to fail takes over.'
+    : 'This assumes that sigma falls with the root of area, that nominal behaviour stays as it is, and that no other way to fail takes over. Sizing simulates the real change.';
+}
 
 export function describeGroup({ devices, isCombination }: Remedy): string {
   const named = devices.length > MOST_NAMED ? devices.slice(0, MOST_NAMED - 1) : devices.slice(0, -1);

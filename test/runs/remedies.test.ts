@@ -70,6 +70,15 @@ describeWith([ngspice], 'the area for the target', () => {
     ).toBe('fail');
   });
 
+  it('gives a normal tolerance as it was written, three sigmas, and speaks of no area', async () => {
+    const file = writeNetlist(`i1 0 out 1m\nr1 out 0 1k\n.op\n*@vary r1 normal tol=3%
+      *@fail high: v(out) > 1.03 max=1e-6`);
+    const { stdout } = await sigmalens(['estimate', file, '--out', newFolder()]);
+    const [, advised] = /r1 .* tol=([\d.]+)% in place of 3%/.exec(stdout);
+    expect(Math.abs(Number(advised) / (9 / sigmaOf(1e-6)) - 1)).toBeLessThan(0.1);
+    expect(stdout).not.toContain('area');
+  });
+
   it.each([
     ['mc', 30],
     ['subset', 7],

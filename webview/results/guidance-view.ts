@@ -9,7 +9,7 @@ import {
   formatSigma,
 } from '../../server/protocol/format';
 import type { Remedy, WhatIf } from '../../server/protocol/guidance';
-import { describeGroup, describeNeed, REMEDIES_ASSUME } from '../../server/protocol/remedy-wording';
+import { describeAssumptions, describeGroup, describeNeed } from '../../server/protocol/remedy-wording';
 import { element, facts, link, section, table, type Child } from '../dom';
 import {
   describeChange,
@@ -122,7 +122,7 @@ export function deviceSection({ guidance, probability }: Estimate, actions: Acti
     table(['Device', ...needs, 'Rate with half the sigma'], rows, false),
     more(all.length - top.length),
     ...reasons.map((reason, i) => element('p', 'note', `[${i + 1}] ${reason}`)),
-    element('p', 'note', REMEDIES_ASSUME),
+    element('p', 'note', describeAssumptions(remedies)),
   );
 }
 

@@ -195,9 +195,12 @@ function shareOf(group: BlamedOwner[]): number {
 function toleranceOf(group: Owner[], { plan }: Explanation): Remedy['tolerance'] {
   if (group.some(({ lever, variables }) => lever !== 'tolerance' || variables.length > 1)) return undefined;
   const all = group.map(({ variables: [index] }) => {
-    const { distribution, nominal, sigma } = plan.study.variables[index];
-    const [key, width] =
-      distribution === 'uniform' ? ['tol' as const, sigma * Math.sqrt(3)] : ['sigma' as const, sigma];
+    const { distribution, nominal, sigma, spread } = plan.study.variables[index];
+    const { key, amount: width }: NonNullable<typeof spread> =
+      spread ??
+      (distribution === 'uniform'
+        ? { key: 'tol', amount: sigma * Math.sqrt(3) }
+        : { key: 'sigma', amount: sigma });
     const isRelative = distribution === 'lognormal' || Math.abs(nominal) > width;
     const value = isRelative && distribution !== 'lognormal' ? width / Math.abs(nominal) : width;
     return { key, value: Number(value.toPrecision(6)), isRelative };

@@ -8,6 +8,7 @@ import { deviationAt } from '../../stats/deviation';
 import { normalDensity, normalTail } from '../../stats/normal';
 import type { Annotation } from '../../annotations/annotation';
 import { pathMatcher } from '../../annotations/glob';
+import type { Spread } from '../../annotations/vary-line';
 import type { Declared } from './vary';
 
 /** One random quantity. An estimator sees it as one standard normal coordinate. */
@@ -20,6 +21,8 @@ export interface Variable {
   place: Place;
   /** It comes from `*@vary`, not from a random function. */
   isDeclared: boolean;
+  /** What that line says. */
+  spread?: Spread;
   draw: Draw;
   /** The quantity that it moves. */
   quantity: Value;
@@ -38,7 +41,7 @@ export function collectVariables(
     throw new LimitExceeded([...acting][0].site.place, 'too-large', message);
   }
   const variables: Variable[] = [];
-  for (const { draw, distribution, nominal, width } of declared) {
+  for (const { draw, distribution, nominal, width, spread } of declared) {
     const { name, place, value } = draw.site;
     if (acting.delete(draw)) {
       variables.push({
@@ -48,6 +51,7 @@ export function collectVariables(
         sigma: width * unitSigma(draw),
         place,
         isDeclared: true,
+        spread,
         draw,
         quantity: value!,
       });

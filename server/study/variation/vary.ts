@@ -1,7 +1,14 @@
 import type { Circuit } from '../../netlist/circuit';
 import type { Problems } from '../../netlist/problems';
 import { operate, type Change, type Draw, type Value } from '../../netlist/values/value';
-import { clipFor, readVary, widthFor, type Distribution } from '../../annotations/vary-line';
+import {
+  clipFor,
+  readVary,
+  spreadFor,
+  type Spread,
+  widthFor,
+  type Distribution,
+} from '../../annotations/vary-line';
 import { Annotation } from '../../annotations/annotation';
 import { Targets, type Target } from './targets';
 
@@ -10,8 +17,9 @@ export interface Declared {
   draw: Draw;
   distribution: Distribution;
   nominal: number;
-  /** Its `sigma=` or `tol=`, in the target's units. */
+  /** The sigma, or a uniform distribution's half-width, in the target's units. */
   width: number;
+  spread?: Spread;
 }
 
 export interface Variation {
@@ -100,7 +108,8 @@ function planLine(
     const change = changeBy(draw, distribution, size);
     if (!declared) {
       draw.site.value = change(Number.isNaN(target.nominal) ? 0 : target.nominal);
-      draws.set(id, (declared = { draw, distribution, nominal: target.nominal, width: size }));
+      const spread = spreadFor(annotation, line, target);
+      draws.set(id, (declared = { draw, distribution, nominal: target.nominal, width: size, spread }));
     }
     return { id, target, declared, change };
   });
