@@ -9,12 +9,12 @@ const newer = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'sig
 /** The suites of a real editor, a cluster, an installation or many whole runs, the longest first. */
 const SLOW = [
   'e2e/estimate',
-  'e2e/whole-loop',
   'simulator/slurm',
-  'estimators/subset',
-  'cases/references',
-  'runs/faults',
   'packages/npm',
+  'e2e/whole-loop',
+  'cases/references',
+  'estimators/subset',
+  'runs/faults',
   'docs/examples',
   'e2e/first-minute',
   'lsp/fixes',

@@ -24,10 +24,13 @@ async function checkAuto(name: string, most: number, ...args) {
   return result;
 }
 
-describeWith([sharedCases, ngspice], 'the reference cases, native', () => {
+describeOnce([sharedCases, ngspice], 'the reference cases, by a second method', () => {
   it.each(['divider', 'sram_read'])('subset on %s', (name) =>
     check(name, '--method', 'subset', '--max-sims', 6000),
   );
+});
+
+describeWith([sharedCases, ngspice], 'the reference cases, native', () => {
   it('auto on sram_read', () => checkAuto('sram_read', 1000));
   it('auto on sram_column', async () => {
     const { guidance, probability } = await checkAuto('sram_column', 2000);

@@ -46,8 +46,10 @@ export async function trial(
   relError?: number,
 ) {
   const outcomes = [];
+  // Both of these hold every sample, which over many seeds is gigabytes.
+  const shed = { samples: [], goOn: undefined };
   for (let seed = 1; seed <= seeds; seed++)
-    outcomes.push({ ...(await solve(method, problem, seed, budget, relError)), samples: [] });
+    outcomes.push({ ...(await solve(method, problem, seed, budget, relError)), ...shed });
   return summarize(outcomes, problem.probability);
 }
 
