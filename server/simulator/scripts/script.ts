@@ -15,7 +15,7 @@ import { render } from '../decks/lines';
 import { copyNamesOf } from '../decks/written';
 import { isolationOf, restoringOurs, type Isolation } from './isolation';
 import { stopCommand } from '../shortcuts/early-stop';
-import { needsOf, type Needs } from '../shortcuts/needs';
+import { needsOf, printedAmong, type Needs } from '../shortcuts/needs';
 import { savesAPart, savesFor, vectorOf } from './saved-vectors';
 
 /**
@@ -124,10 +124,7 @@ class ScriptWriter {
     this.wanted = quantities.map(quantityName);
     this.probes = quantities.filter((quantity) => quantity.kind === 'probe');
     this.measures = measuresOf(circuit);
-    const defined = new Set([...this.measures.map(({ name }) => name), ...this.source.map(nameDefinedBy)]);
-    this.printed = quantities.flatMap((quantity) =>
-      quantity.kind === 'deferred' && !defined.has(quantity.name) ? [quantity.name] : [],
-    );
+    this.printed = printedAmong(quantities, this.measures, this.source);
     this.flow = new Dataflow(this.source, this.measures, [...this.wanted, ...this.printed.flatMap(namesIn)]);
     this.dotAnalyses = circuit.directives
       .map(({ keyword }) => keyword.slice(1))

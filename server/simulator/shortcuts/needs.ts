@@ -22,9 +22,8 @@ const UNNAMED_ANALYSES = /^(run|resume|step)$/;
 
 export function needsOf({ circuit, testbench }: Design, quantities: Quantity[]): Needs {
   const all = measuresOf(circuit);
-  const defined = new Set([...all.map(({ name }) => name), ...testbench.commands.map(nameDefinedBy)]);
   const names = quantities.flatMap((quantity) => (quantity.kind === 'deferred' ? [quantity.name] : []));
-  const printed = names.filter((name) => !defined.has(name));
+  const printed = printedAmong(quantities, all, testbench.commands);
   const readsLastPlot = printed.some((text) => analysisOf(text) === undefined);
 
   const mentioned = new Set<string>();
@@ -69,6 +68,14 @@ export function needsOf({ circuit, testbench }: Design, quantities: Quantity[]):
     printed,
     isWanted: (analysis) => readsLastPlot || printed.some(isTransform) || isNamed(analysis),
   };
+}
+
+/** The quantities that no measure or command defines, which are expressions for ngspice to evaluate. */
+export function printedAmong(quantities: Quantity[], measures: Measure[], commands: Statement[]): string[] {
+  const defined = new Set([...measures.map(({ name }) => name), ...commands.map(nameDefinedBy)]);
+  return quantities.flatMap((quantity) =>
+    quantity.kind === 'deferred' && !defined.has(quantity.name) ? [quantity.name] : [],
+  );
 }
 
 /** Each loop or condition whole, and each other command alone. */
