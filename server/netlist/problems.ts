@@ -34,6 +34,11 @@ export class Problems {
     this.add(warningAt(place, code, message));
   }
 
+  /** A warning after which a run gives no verdict. */
+  withhold(place: Place, code: string, message: string): void {
+    this.add({ ...warningAt(place, code, message), withholdsVerdict: true });
+  }
+
   add(diagnostic: Diagnostic): void {
     const key = [diagnostic.file, diagnostic.line, diagnostic.column, diagnostic.code].join(':');
     if (!this.found.has(key)) this.found.set(key, diagnostic);

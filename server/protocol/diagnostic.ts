@@ -15,6 +15,8 @@ export interface Diagnostic extends Place {
   /** The further warnings of its kind that it stands for. */
   others?: Diagnostic[];
   cure?: Cure;
+  /** The netlist runs, but not as it was meant, so an estimate of it has no verdict. */
+  withholdsVerdict?: true;
 }
 
 /** Changes to the netlist that remove a warning's cause. */

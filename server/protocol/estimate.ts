@@ -67,6 +67,8 @@ export interface Warning {
   /** The line that it is about, if there is one. */
   place?: Place;
   cure?: Cure;
+  /** What was simulated may not be what was meant, so the run has no verdict and does not converge. */
+  withholdsVerdict?: true;
 }
 
 export interface Requirement {

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { NOMINAL, type Deviations } from '../netlist/values/value';
+import type { Deviations } from '../netlist/values/value';
 import type { Audit } from '../protocol/audit';
 import type { Estimate, Warning } from '../protocol/estimate';
 import { InputError } from '../protocol/failure';
@@ -10,8 +10,9 @@ import type { Progress } from '../protocol/run';
 import type { Judgement } from '../simulator/checks/judge';
 import { openSimulator, type Dispute, type Simulator } from '../simulator/simulator';
 import type { Refinement } from '../study/control/refinement';
-import { deviationsOfNormals, marginsOf } from '../study/sample';
+import { deviationsOfNormals } from '../study/sample';
 import type { Way } from '../study/measurements/ways';
+import { nominalWarnings } from './estimate/nominal-warnings';
 import { netlistWarnings, type RunFacts } from './estimate/result';
 import { JournalWriter, readJournal, type Entry, type Measured, type Shape } from './folder/journal';
 import { lockFolder } from './folder/lock';
@@ -316,13 +317,4 @@ export class Session {
     if (notice.code !== 'waiting-for-slurm') this.facts.warnings.push(notice);
     this.hooks.onNotice?.(notice);
   }
-}
-
-function nominalWarnings({ specs }: Plan, nominal: number[]): Warning[] {
-  return specs.flatMap((spec, i) => {
-    if (marginsOf([spec], [nominal[i]], NOMINAL).every((margin) => margin >= 0)) return [];
-    const found = Number(nominal[i].toPrecision(5));
-    const message = `Spec "${spec.name}" fails with no variation at all: ${spec.expression} is ${found}. Check that *@fail states the failure, not the goal.`;
-    return [{ code: 'fails-at-nominal', message, place: spec.place }];
-  });
 }

@@ -8,8 +8,9 @@ const BY_MESSAGE = /^(foreign-dialect|shell-not-run|unknown-|unbalanced)/;
 export function oncePerKind(diagnostics: Diagnostic[]): Diagnostic[] {
   const kinds = new Map<string | Diagnostic, Diagnostic[]>();
   for (const diagnostic of diagnostics) {
-    const { severity, code, message } = diagnostic;
-    const kind = severity === 'error' ? diagnostic : BY_MESSAGE.test(code) ? `${code} ${message}` : code;
+    const { severity, code, message, withholdsVerdict } = diagnostic;
+    const cause = `${withholdsVerdict} ${code} ${BY_MESSAGE.test(code) ? message : ''}`;
+    const kind = severity === 'error' ? diagnostic : cause;
     if (!kinds.get(kind)?.push(diagnostic)) kinds.set(kind, [diagnostic]);
   }
   return [...kinds.values()].map(([first, ...others]) => {

@@ -28,7 +28,7 @@ export function describeOutcome(
   const { study, design, options, specs } = explanation.plan;
   const { probability, interval, relativeError, status, summary } = outcome;
   const tails = describeTails(explanation);
-  const requirement = requirementOf(specs, outcome);
+  const requirement = requirementOf(specs, outcome, facts);
   return {
     format: 1,
     kind: 'estimate',
@@ -84,14 +84,25 @@ export function worstFirst(a: Estimate, b: Estimate): number {
 export function netlistWarnings({ study }: Plan): Warning[] {
   return study.diagnostics
     .filter(({ severity }) => severity === 'warning')
-    .map(({ code, message, file, line }) => ({ code, message: `${basename(file)}:${line}: ${message}` }));
+    .map(({ code, message, file, line, withholdsVerdict }) => ({
+      code,
+      message: `${basename(file)}:${line}: ${message}`,
+      withholdsVerdict,
+    }));
 }
 
-function requirementOf(specs: Spec[], { interval: [low, high], warnings }: Outcome): Requirement | undefined {
+function requirementOf(
+  specs: Spec[],
+  { interval: [low, high], warnings }: Outcome,
+  facts: RunFacts,
+): Requirement | undefined {
   const thresholds = thresholdsOf(specs);
   if (!thresholds) return undefined;
   const { passBelow: max, failAbove } = thresholds;
-  if (warnings.some(({ code }) => DISTRUST.includes(code)))
+  if (
+    warnings.some(({ code }) => DISTRUST.includes(code)) ||
+    facts.warnings.some((own) => own.withholdsVerdict)
+  )
     return { max, verdict: 'undecided', isWithheld: true };
   return { max, verdict: high < max ? 'pass' : low > failAbove ? 'fail' : 'undecided' };
 }

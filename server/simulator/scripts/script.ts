@@ -51,6 +51,8 @@ export interface ScriptOptions {
   sources?: Source[];
   /** Prints waveforms after each analysis. */
   capture?: Capture;
+  /** Commands to follow each analysis. `kinds` are the analyses that it runs; a dot line's has no `command`. */
+  afterAnalysis?: (kinds: string[], command?: Statement) => string[];
   shortcuts?: Shortcuts;
 }
 
@@ -199,7 +201,7 @@ class ScriptWriter {
   private add(command: Statement, index: number): void {
     const { keyword, written, text } = command;
     const name = nameDefinedBy(command);
-    if (ANALYSES.has(keyword)) return this.analyse(written, keyword);
+    if (ANALYSES.has(keyword)) return this.analyse(written, keyword, command);
     this.printParts(command);
     this.plain.push(
       written,
@@ -290,7 +292,7 @@ class ScriptWriter {
     this.commands.push(written);
   }
 
-  private analyse(command: string, keyword: string): void {
+  private analyse(command: string, keyword: string, statement?: Statement): void {
     const { probes, flow, options } = this;
     const kinds = keyword === 'run' ? this.dotAnalyses : [keyword];
     // Device parameters belong to the last analysis, so an operating point among others runs alone first.
@@ -313,6 +315,7 @@ class ScriptWriter {
     this.mark({ kind: 'values', assignments: [...measured, ...probed] }, commands, 'status $sim_status');
     this.plain.push(...commands);
     this.hasAnalysed = true;
+    this.commands.push(...(options.afterAnalysis?.(kinds, statement) ?? []));
     this.capture(command, keyword);
     for (const text of this.printed) if (kinds.includes(analysisOf(text) ?? '')) this.print(text);
   }
