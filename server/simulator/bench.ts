@@ -76,8 +76,7 @@ export async function withBench<T>(
   const { netlist, testbench, allowShell } = design;
   const environment = { folder: dirname(netlist.file), startup: testbench.startup, allowShell };
   const engine = await chooseEngine(environment, options, hooks.notify);
-  let pool = new Pool(engine, options.jobs);
-  hooks.signal?.addEventListener('abort', () => void pool.close());
+  let pool = new Pool(engine, options.jobs, hooks.signal);
   try {
     hooks.signal?.throwIfAborted();
     const traits = await findTraits(pool, engine).catch(async (error: unknown) => {
@@ -85,7 +84,7 @@ export async function withBench<T>(
       // A setting such as `option scale` suits the user's circuit and breaks ours.
       await pool.close();
       hooks.signal?.throwIfAborted();
-      pool = new Pool(engine, options.jobs);
+      pool = new Pool(engine, options.jobs, hooks.signal);
       const startup = environment.startup.filter(({ text }) => /^set +ngbehavior *= *\S+$/.test(text));
       return findTraitsAlone(
         await chooseEngine({ ...environment, startup }, options, () => undefined),

@@ -30,8 +30,7 @@ const LIVE_ANSWER = { factor: 30, floorSeconds: 5 };
 
 /** Asks in a worker of its own, for an engine that has none of the user's settings. */
 export async function findTraitsAlone(engine: Engine, signal?: AbortSignal): Promise<Traits> {
-  const pool = new Pool(engine, 1);
-  signal?.addEventListener('abort', () => void pool.close());
+  const pool = new Pool(engine, 1, signal);
   return findTraits(pool, engine).finally(() => pool.close());
 }
 

@@ -69,12 +69,16 @@ export class Pool {
   private jobMs = BATCH_MS;
   private failedStarts = 0;
   private isClosed = false;
+  private readonly onAbort = (): void => void this.close();
 
+  /** `signal` closes it. */
   constructor(
     private readonly engine: Engine,
     jobs: number,
+    private readonly signal?: AbortSignal,
   ) {
     this.size = Math.min(jobs, engine.mostWorkers);
+    signal?.addEventListener('abort', this.onAbort);
   }
 
   /** Hands each item's outcome to `receive` as it comes. One call at a time; it ends early if the pool is closed. */
@@ -105,6 +109,8 @@ export class Pool {
 
   async close(): Promise<void> {
     this.isClosed = true;
+    // One signal serves all the rows of a table, and would keep each one's pool alive.
+    this.signal?.removeEventListener('abort', this.onAbort);
     this.watchWait();
     this.current?.resolve();
     for (const seat of this.seats) this.retire(seat);
