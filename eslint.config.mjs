@@ -38,18 +38,20 @@ const mayImport = {
 const vscodeApi = { regex: '^vscode(-languageclient.*)?$', message: 'Only extension/ imports vscode.' };
 const lspApi = { regex: '^vscode-languageserver', message: 'Only server/lsp/ knows LSP.' };
 const serverInternals = { regex: '/server/(?!protocol/)', message: 'Clients see only server/protocol/.' };
+const shortcuts = { regex: '/shortcuts/', message: 'Shortcuts are built on scripts, not the reverse.' };
 
 function boundary(folder, patterns) {
   return { files: [`${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
-function serverBoundary([part, allowed]) {
+function serverPatterns(part) {
+  const allowed = mayImport[part];
   const forbidden = Object.keys(mayImport).filter((other) => other !== part && !allowed.includes(other));
   const layers = {
     regex: `^(\\.\\./)+(${[...forbidden, 'extension', 'webview'].join('|')})/`,
     message: `server/${part}/ may import only: ${allowed.join(', ') || 'nothing of ours'}.`,
   };
-  return boundary(`server/${part}`, part === 'lsp' ? [vscodeApi, layers] : [vscodeApi, lspApi, layers]);
+  return part === 'lsp' ? [vscodeApi, layers] : [vscodeApi, lspApi, layers];
 }
 
 export default defineConfig(
@@ -67,7 +69,8 @@ export default defineConfig(
     },
   },
   { files: ['**/*.mjs'], languageOptions: { globals: { process: 'readonly', console: 'readonly' } } },
-  Object.entries(mayImport).map(serverBoundary),
+  Object.keys(mayImport).map((part) => boundary(`server/${part}`, serverPatterns(part))),
+  boundary('server/simulator/scripts', [...serverPatterns('simulator'), shortcuts]),
   boundary('extension', [lspApi, serverInternals]),
   boundary('webview', [vscodeApi, lspApi, serverInternals]),
 );

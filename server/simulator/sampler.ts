@@ -7,7 +7,10 @@ import type { Script, ScriptOptions } from './scripts/script';
 import { altering, loading, planAlterations } from './workloads';
 
 /** How samples are simulated. */
-export interface Manner extends Pick<ScriptOptions, 'form' | 'centres' | 'capture' | 'shortcuts'> {
+export interface Manner extends Pick<
+  ScriptOptions,
+  'form' | 'centres' | 'capture' | 'shortcuts' | 'afterAnalysis'
+> {
   /** Each gets a new ngspice. */
   isFresh: boolean;
   /** They alter one loaded circuit, rather than each loading its own. */

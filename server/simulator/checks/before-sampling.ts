@@ -43,6 +43,8 @@ export interface Checked extends Manner {
 /** The fewest that the checks take: plain ngspice's nominal point, and ours. */
 export const NOMINAL_SIMULATIONS = 2;
 export const MOST_AUDITED = 6;
+/** The points far out at which plain ngspice challenges a Pass. */
+export const MOST_CHALLENGES = 6;
 /** The nominal point, and a few failures. */
 export const REFINED_SAMPLES = 5;
 const MOST_PARTS = 1024;
@@ -156,7 +158,11 @@ class Checks {
     }
     if (this.wantsParts && this.budget >= LEAST_BUDGET.parts) await this.tryParts();
     bench.hooks.signal?.throwIfAborted();
-    const wanted = MOST_AUDITED + (bench.options.samples === undefined ? REFINED_SAMPLES : 0);
+    const isEstimate = bench.options.samples === undefined;
+    const mayPass =
+      isEstimate && bench.subjects.some((subject) => 'max' in subject && subject.max !== undefined);
+    const wanted =
+      MOST_AUDITED + (isEstimate ? REFINED_SAMPLES : 0) + (mayPass ? 2 * MOST_CHALLENGES : 0) + 1;
     const left = this.budget - checked.simulations;
     return { ...checked, reserved: Math.min(wanted, Math.floor(left / 4)) };
   }

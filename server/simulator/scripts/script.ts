@@ -4,6 +4,7 @@ import type { Statement } from '../../netlist/text/statements';
 import { NOMINAL } from '../../netlist/values/value';
 import { ANALYSES, OPENERS, rewritten, SETTERS } from '../../study/control/commands';
 import { Dataflow } from '../../study/control/dataflow';
+import { needsOf, printedAmong, type Needs } from '../../study/control/needs';
 import { measuresOf, nameDefinedBy, type Measure } from '../../study/measurements/observables';
 import type { Source } from '../../study/measurements/parts';
 import { analysisOf } from '../../study/measurements/printed';
@@ -14,8 +15,6 @@ import { lineOf } from '../decks/flat';
 import { render } from '../decks/lines';
 import { copyNamesOf } from '../decks/written';
 import { isolationOf, restoringOurs, type Isolation } from './isolation';
-import { stopCommand } from '../shortcuts/early-stop';
-import { needsOf, printedAmong, type Needs } from '../shortcuts/needs';
 import { savesAPart, savesFor, vectorOf } from './saved-vectors';
 
 /**
@@ -339,6 +338,11 @@ class ScriptWriter {
     this.commands.push(...commands, `echo ${MARKER}${this.events.push(event) - 1} ${note}`);
     if (event.kind === 'values') event.assignments.forEach(({ name }) => this.supplied.add(name));
   }
+}
+
+/** With the time in its first condition, ngspice would also place a step there. */
+function stopCommand(time: number): string {
+  return `stop when time > 0 when time > ${time.toExponential()}`;
 }
 
 function namesIn(text: string): string[] {

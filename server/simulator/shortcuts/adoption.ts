@@ -9,7 +9,7 @@ import { Sampler, type Manner } from '../sampler';
 import type { Shortcuts } from '../scripts/script';
 import { texts } from '../workloads';
 import { horizonOf, stopTimeFor, withTimesOfCrossings } from './early-stop';
-import { needsOf, type Needs } from './needs';
+import { needsOf, type Needs } from '../../study/control/needs';
 import { coldStartOf, solutionIn } from './warm-start';
 
 export interface Shortened {

@@ -8,7 +8,7 @@ import { nameDefinedBy } from '../../study/measurements/observables';
 import { transientsOf } from '../../study/control/refinement';
 import type { Subject } from '../../study/measurements/specs';
 import type { Design } from '../../study/study';
-import { mayReadPlot, type Needs } from './needs';
+import { mayReadPlot, type Needs } from '../../study/control/needs';
 
 /** What the measures of the transients wait for. */
 export interface Horizon {
@@ -95,11 +95,6 @@ export function stopTimeFor(
   const slack = Math.max(SLACK.least * typical, ...atLimits.map((later) => (1 + BEYOND_LIMIT) * later));
   const stop = Math.max(fixed, Math.max(one, other) + Math.min(slack, SLACK.most * typical));
   return stop > 0 && stop < LATEST_STOP * end ? Number((1.001 * stop).toPrecision(5)) : undefined;
-}
-
-/** With the time in its first condition, ngspice would also place a step there. */
-export function stopCommand(time: number): string {
-  return `stop when time > 0 when time > ${time.toExponential()}`;
 }
 
 function timeIn(output: string, { name, tells }: Horizon['crossings'][number]): number {

@@ -5,7 +5,7 @@ import { isDeferred } from '../../netlist/values/value';
 import { ANALYSES } from '../../study/control/commands';
 import { mainValueKnob } from '../../study/variation/knobs';
 import type { Design } from '../../study/study';
-import type { Needs } from './needs';
+import type { Needs } from '../../study/control/needs';
 
 export interface ColdStart {
   /** They find the nominal operating point, and print it and the iterations that it took. */

@@ -1,12 +1,12 @@
 // What of a testbench the wanted quantities can depend on. Whatever is in doubt counts as needed.
 import type { Statement } from '../../netlist/text/statements';
 import { parseNumber } from '../../protocol/numbers';
-import { ANALYSES, OPENERS } from '../../study/control/commands';
-import { endOf } from '../../study/control/nesting';
-import { measuresOf, nameDefinedBy, type Measure } from '../../study/measurements/observables';
-import { analysisOf } from '../../study/measurements/printed';
-import type { Quantity } from '../../study/sample';
-import type { Design } from '../../study/study';
+import { ANALYSES, OPENERS } from './commands';
+import { endOf } from './nesting';
+import { measuresOf, nameDefinedBy, type Measure } from '../measurements/observables';
+import { analysisOf } from '../measurements/printed';
+import type { Quantity } from '../sample';
+import type { Design } from '../study';
 
 export interface Needs {
   commands: Statement[];
