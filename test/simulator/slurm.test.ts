@@ -76,6 +76,26 @@ describeWith([ngspice, ...slurm], 'on a two-node Slurm', () => {
     await expectAsLocal(run);
   });
 
+  it('hands ngspice its environment where the site exports none', async () => {
+    const args = [
+      'estimate',
+      file,
+      '--json',
+      '--method',
+      'mc',
+      '--max-sims',
+      40,
+      '--no-guidance',
+      '--jobs',
+      1,
+    ];
+    const here = await sigmalens([...args, '--out', newFolder()]);
+    const there = await sigmalens([...args, '--out', newFolder(), '--simulator', 'slurm'], {
+      env: { ...cluster.env, SLURM_EXPORT_ENV: 'NONE', SRUN_EXPORT_ENV: 'NONE' },
+    });
+    expect(there.stdout.replaceAll('"slurm"', '"native"')).toBe(here.stdout);
+  });
+
   it("runs the manual's example", async () => {
     const args = examplesIn('docs/slurm.md')[0].text.trim().split(' ').slice(1);
     const { stdout } = await sigmalens([...args, '--out', newFolder()], { env: cluster.env, cwd: root });

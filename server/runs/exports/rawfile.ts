@@ -1,10 +1,7 @@
 // A sample's waveforms for the user's own viewer.
-import { copyFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { InputError, SimulatorError } from '../../protocol/failure';
 import type { RunOptions } from '../../protocol/options';
-import { simulateToRawfile } from '../../simulator/simulator';
+import { simulateToRawfile } from '../../simulator/rawfile';
 import { openRun } from '../folder/store';
 import { prepare } from '../prepare';
 
@@ -26,17 +23,5 @@ export async function writeRawfile(
     unsaved,
     options: { ...options, simulator: 'native', jobs: 1 },
   });
-  const scratch = mkdtempSync(join(tmpdir(), 'sigmalens-raw-'));
-  const written = join(scratch, 'sample.raw');
-  try {
-    const lastWords = await simulateToRawfile(plan.design, plan.options, written);
-    if (!existsSync(written)) throw new SimulatorError(`ngspice wrote no waveforms. It said:\n${lastWords}`);
-    try {
-      copyFileSync(written, target);
-    } catch (error) {
-      throw new InputError(`Cannot write ${target}: ${(error as Error).message}. Choose another place.`);
-    }
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  await simulateToRawfile(plan.design, plan.options, target);
 }

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { execa } from 'execa';
 import { clearUpAfterUs, endGroupWith, removeAfterUs } from '../../system/reaper';
 import { Channel } from './channel';
-import { DRIVER, Scratch } from './scratch';
+import { DRIVER, localScratchRoot, Scratch } from './scratch';
 import type { Environment } from './startup';
 import { WorkerLost, type Engine, type Worker } from './worker';
 
@@ -34,7 +33,7 @@ class NativeWorker implements Worker {
     private readonly command: string,
     environment: Environment,
   ) {
-    this.scratch = new Scratch(tmpdir(), environment);
+    this.scratch = new Scratch(localScratchRoot(), environment);
     this.delist = removeAfterUs(this.scratch.folder);
   }
 

@@ -1,6 +1,7 @@
 // A worker's folder. No path passes through ngspice's command reader, which would take "$", "!" and quotes for its own.
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, unlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { homedir, tmpdir } from 'node:os';
+import { join, resolve, sep } from 'node:path';
 import { cannotWrite } from '../../protocol/failure';
 import { filesOf } from '../decks/lines';
 import { OUR_SETTINGS, takingOver, type Environment } from './startup';
@@ -8,6 +9,8 @@ import { OUR_SETTINGS, takingOver, type Environment } from './startup';
 export const END_OF_ANSWER = '@@done';
 export const DRIVER = 'driver.cir';
 const FOLDER_VARIABLE = 'sigmalens_scratch';
+/** The command that takes ngspice to its worker's folder. */
+export const TO_SCRATCH = `cd $${FOLDER_VARIABLE}`;
 const LINK = 'project';
 const SEPARATOR_VARIABLE = 'sigmalens_and';
 /**
@@ -33,6 +36,17 @@ echo ${END_OF_ANSWER}
 end
 .endc
 `;
+
+/** Even in a variable's value, ngspice runs what is between backquotes, expands braces and drops backslashes. */
+export function canWorkIn(folder: string): boolean {
+  return !/[`{\\]/.test(folder.replaceAll(sep, '/'));
+}
+
+/** Where the workers of this machine have their folders. */
+export function localScratchRoot(): string {
+  const usual = resolve(tmpdir());
+  return canWorkIn(usual) ? usual : process.platform === 'win32' ? homedir() : '/tmp';
+}
 
 export class Scratch {
   readonly folder: string;
@@ -63,7 +77,7 @@ export class Scratch {
       // Only what `.spiceinit` loads by a relative path needs it, and ngspice reports that.
     }
     // Back here, models' own log files do no harm, and a command that this version lacks finds no script of its name.
-    const confining = allowShell ? [] : [`cd $${FOLDER_VARIABLE}`, 'unset sourcepath'];
+    const confining = allowShell ? [] : [TO_SCRATCH, 'unset sourcepath'];
     const commands = [`cd ${LINK}`, ...startup.map(({ written }) => written), ...takingOver(), ...confining];
     this.write('.spiceinit', `* Written by SigmaLens\n${commands.join('\n')}\n`);
     this.write(DRIVER, DRIVER_SCRIPT);

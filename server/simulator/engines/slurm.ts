@@ -4,7 +4,7 @@ import { InputError, SimulatorError } from '../../protocol/failure';
 import type { RunOptions } from '../../protocol/options';
 import { removeAfterUs } from '../../system/reaper';
 import { Channel, type Launch } from './channel';
-import { DRIVER, END_OF_ANSWER, Scratch } from './scratch';
+import { canWorkIn, DRIVER, END_OF_ANSWER, Scratch } from './scratch';
 import type { Environment } from './startup';
 import { WorkerLost, type Engine, type Worker } from './worker';
 
@@ -39,16 +39,17 @@ export async function slurmEngine(
   const command = await which('srun', { nothrow: true });
   if (!command)
     throw new SimulatorError('srun was not found. Run SigmaLens on a machine that can submit Slurm jobs.');
-  if (/[`{]/.test(sharedFolder))
+  if (!canWorkIn(sharedFolder))
     throw new InputError(
-      `ngspice cannot work in ${sharedFolder}, because of a "\`" or "{". Choose another with --out.`,
+      `ngspice cannot work in ${sharedFolder}, because of a "\`", "{" or "\\". Choose another with --out.`,
     );
   const passedOn = (['partition', 'account', 'time'] as const).flatMap((name) =>
     options[name] ? [`--${name}=${options[name]}`] : [],
   );
   const start = (placing: string[], variables?: NodeJS.ProcessEnv): Worker => {
     const one = ['--unbuffered', '--job-name=sigmalens', '--nodes=1', '--ntasks=1', '--cpus-per-task=1'];
-    const args = [...one, ...placing, '/bin/sh', '-c', TASK, options.ngspice ?? 'ngspice'];
+    // ngspice is set up through its environment, which a site's SLURM_EXPORT_ENV or SRUN_EXPORT_ENV would hold back.
+    const args = [...one, '--export=ALL', ...placing, '/bin/sh', '-c', TASK, options.ngspice ?? 'ngspice'];
     // SIGTERM makes srun give its allocation back; SIGKILL would leave the job running.
     const launch: Launch = {
       command,
