@@ -152,6 +152,7 @@ runCommand('sizing', 'find the *@tune values that meet every max= at every corne
 
 netlistCommand('nominal', 'simulate once with no variation, and show each measure')
   .addOption(runOption('corner', 'name', 'a *@corner'))
+  .addOption(runOption('timeout', 'seconds', 'after which the simulation is given up (default: an hour)'))
   .addOption(runOption('simulator', 'kind', SIMULATORS.join(', ')))
   .option('--ngspice <path>', 'the ngspice executable')
   .action(exitingWith((file: string, options: Partial<RunOptions>) => runAndPrint('nominal', file, options)));

@@ -19,6 +19,8 @@ export interface Workload<Item> {
    */
   split(output: string, count: number): { outputs: string[]; isSpoilt: boolean };
   timeoutSeconds: number;
+  /** An item that runs out of time gets no second try. */
+  isTimedOnce?: boolean;
 }
 
 /** What ngspice printed, or the loss that kept recurring. */
@@ -101,7 +103,9 @@ export class Pool {
   /** The outcomes of a few items, in order, for the checks around sampling. */
   async runEach<Item>(items: Item[], workload: Workload<Item>): Promise<Outcome[]> {
     const outcomes = items.map((): Outcome => new WorkerLost('crash', ''));
-    await this.runAll(items, workload, (finished) => {
+    // A lone run in a new ngspice hangs through nobody else's fault, and somebody is waiting for it.
+    const isTimedOnce = items.length === 1 && workload.isFresh;
+    await this.runAll(items, { isTimedOnce, ...workload }, (finished) => {
       for (const [index, outcome] of finished) outcomes[index] = outcome;
     });
     return outcomes;
@@ -222,7 +226,8 @@ export class Pool {
     }
     const [jobs = []] = seat.inFlight;
     for (const job of jobs) job.isSuspect = true;
-    if (jobs.length === 1 && ++jobs[0].losses >= MOST_LOSSES[loss.reason]) {
+    const isFinal = loss.reason === 'timeout' && jobs.at(0)?.workload.isTimedOnce;
+    if (jobs.length === 1 && (isFinal || ++jobs[0].losses >= MOST_LOSSES[loss.reason])) {
       if (loss.reason === 'evicted')
         throw new SimulatorError(
           'Slurm keeps ending the workers before one sample is done. Allow them more time.',
