@@ -25,8 +25,10 @@ export const WASM_NEEDS_ADDRESSES =
   'WebAssembly reserves about 10 GB of addresses, though it uses few of them. Raise "ulimit -v".';
 
 export function cannotWrite(path: string, cause: unknown): SimulatorError {
+  const { code = '', message } = cause as Error & { code?: string };
+  const remedy = ['EACCES', 'EPERM', 'EROFS'].includes(code) ? 'Make it writable' : 'Make room there';
   return new SimulatorError(
-    `Cannot write ${path}: ${(cause as Error).message}. Make room there; the samples so far are kept, and --resume goes on from them.`,
+    `Cannot write ${path}: ${message}. ${remedy}; the samples so far are kept, and --resume goes on from them.`,
   );
 }
 

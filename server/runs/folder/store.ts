@@ -1,6 +1,8 @@
 // A run's folder. Its format is described in docs/runs.md.
 import { createHash } from 'node:crypto';
 import {
+  accessSync,
+  constants,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -8,6 +10,7 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -31,6 +34,8 @@ export const FILES = {
 /** A table has one for each corner. */
 export const SHARED_SAMPLE = /^bulk-\d+\.json$/;
 const RUNS = '.sigmalens';
+/** Starts the name of a run that is kept among the temporary folders. */
+const TEMPORARY = 'sigmalens-';
 const FORMAT = 1;
 
 const recordSchema = z.looseObject({
@@ -79,15 +84,58 @@ export function deleteRun(path: string): void {
   rmSync(folder, { recursive: true });
 }
 
-/** The runs that are kept beside a netlist, the newest first. */
+/** Before anything is simulated or changed. */
+export function refuseReadOnly({ folder }: StoredRun): void {
+  const blocked = firstReadOnly(folder);
+  if (blocked)
+    throw new InputError(
+      `Cannot resume ${folder}: ${blocked === folder ? 'it' : blocked} is read-only. Nothing in it has been changed. Make it writable, or make a writable copy of the run's folder and resume that with --out.`,
+    );
+}
+
+/** Of what a resumed run writes to. Its other files are replaced, which takes only the right to their folder. */
+function firstReadOnly(folder: string): string | undefined {
+  const own = [folder, ...[FILES.journal, FILES.trials].map((name) => join(folder, name))].find(isReadOnly);
+  if (own) return own;
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => entry.isDirectory() && /^\d+-/.test(entry.name))
+    .map(({ name }) => join(folder, name))
+    .filter((row) => existsSync(join(row, FILES.record)))
+    .map(firstReadOnly)
+    .find(Boolean);
+}
+
+function isReadOnly(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== 'ENOENT';
+  }
+}
+
+/** The runs that a netlist has had without `--out`, the newest first. */
 export function listRuns(netlist: string): StoredRun[] {
-  return listRunsIn(dirname(netlist), `${stem(netlist)}-`).filter(
+  const [directory, prefix] = [dirname(netlist), `${stem(netlist)}-`];
+  const beside = listRunsIn(directory, prefix).filter(
     ({ record }) => basename(record.netlist) === basename(netlist),
   );
+  if (![directory, join(directory, RUNS)].some(isReadOnly)) return beside;
+  // Anybody can put a folder among the temporary ones.
+  const isOurs = ({ folder, record }: StoredRun): boolean =>
+    record.netlist === withEditorsDrive(netlist) && statSync(folder).uid === (process.getuid?.() ?? 0);
+  return [...beside, ...runsAmong(tmpdir(), TEMPORARY + prefix).filter(isOurs)].sort(newestFirst);
 }
 
 export function listRunsIn(directory: string, prefix = ''): StoredRun[] {
-  const runs = join(directory, RUNS);
+  return runsAmong(join(directory, RUNS), prefix).sort(newestFirst);
+}
+
+function newestFirst(a: StoredRun, b: StoredRun): number {
+  return b.record.started.localeCompare(a.record.started);
+}
+
+function runsAmong(runs: string, prefix: string): StoredRun[] {
   const attempt = <T>(read: () => T[]): T[] => {
     try {
       return read();
@@ -97,8 +145,7 @@ export function listRunsIn(directory: string, prefix = ''): StoredRun[] {
   };
   return attempt(() => readdirSync(runs))
     .filter((name) => name.startsWith(prefix))
-    .flatMap((name) => attempt(() => [openRun(join(runs, name))]))
-    .sort((a, b) => b.record.started.localeCompare(a.record.started));
+    .flatMap((name) => attempt(() => [openRun(join(runs, name))]));
 }
 
 /** The files of a run that now read differently. */
@@ -149,7 +196,7 @@ export function createRunFolder(netlist: string, out: string | undefined): strin
     return mkdtempSync(join(runs, prefix));
   } catch {
     // A netlist in a read-only place can still be estimated.
-    return mkdtempSync(join(tmpdir(), `sigmalens-${prefix}`));
+    return mkdtempSync(join(tmpdir(), TEMPORARY + prefix));
   }
 }
 
