@@ -78,14 +78,21 @@ export function describeSizingStatus({ status }: Sizing, running: boolean): Judg
   return judgements[status];
 }
 
-export function describeVerdict({ max, verdict, isWithheld }: Requirement, provisional: boolean): Judgement {
+/** `soFar` is the interval of a run that is under way or was cancelled. */
+export function describeVerdict(
+  { max, verdict, isWithheld, unmoved }: Requirement,
+  soFar?: Estimate['interval'],
+): Judgement {
   const allowed = `the allowed ${formatProbability(max)}`;
   const { word, relation, tone } = VERDICTS[verdict];
   if (isWithheld)
     return { text: `No verdict against ${allowed}: the simulations themselves are in doubt.`, tone };
-  return provisional
-    ? { text: `No verdict yet: so far the interval ${relation} ${allowed}.`, tone: 'neutral' }
-    : { text: `${word}: the interval ${relation} ${allowed}.`, tone };
+  if (soFar) {
+    const side = VERDICTS[soFar[1] < max ? 'pass' : soFar[0] > max ? 'fail' : 'undecided'];
+    return { text: `No verdict yet: so far the interval ${side.relation} ${allowed}.`, tone: 'neutral' };
+  }
+  const still = unmoved ? ` Nothing moves ${unmoved.join(', ')}, even far out.` : '';
+  return { text: `${word}: the interval ${relation} ${allowed}.${still}`, tone };
 }
 
 export function describeEffort(result: Estimate | Distribution): string[] {

@@ -39,8 +39,7 @@ export function summarizeEstimate(estimate: Estimate): string[] {
             `${interval.map(formatProbability).join(' to ')}   (relative error ${formatPercent(relativeError)})`,
           ],
         ];
-  if (requirement)
-    rows.push(['Verdict', `${VERDICTS[requirement.verdict]} max=${formatProbability(requirement.max)}`]);
+  if (requirement) rows.push(['Verdict', describeVerdict(requirement, estimate)]);
   rows.push(
     ['Status', estimate.status],
     [
@@ -59,6 +58,13 @@ export function summarizeEstimate(estimate: Estimate): string[] {
       ? ['', ...estimate.warnings.map(({ message }) => `warning: ${message}`)]
       : []),
   ];
+}
+
+function describeVerdict({ max, verdict, isWithheld, unmoved }: Requirement, { status }: Estimate): string {
+  const limit = `max=${formatProbability(max)}`;
+  if (status === 'cancelled') return `UNDECIDED: a cancelled run is not judged against ${limit}`;
+  if (isWithheld) return `UNDECIDED: withheld, because the simulations are in doubt. See the warnings.`;
+  return `${VERDICTS[verdict]} ${limit}${unmoved ? `. Nothing moves ${unmoved.join(', ')}.` : ''}`;
 }
 
 export function summarizeCorners(corners: CornerTable): string[] {

@@ -88,6 +88,7 @@ export class Reading implements ScopeContext {
     const isOwn = isOwnFile(problem.place.file, this.netlist);
     if (changesValue && isOwn && this.netlist.isAnnotated) throw problem;
     this.doubt(problem);
-    if (changesValue || isOwn) this.problems.warn(problem.place, problem.code, problem.message);
+    if (changesValue) this.problems.withhold(problem.place, problem.code, problem.message);
+    else if (isOwn) this.problems.warn(problem.place, problem.code, problem.message);
   }
 }

@@ -7,6 +7,10 @@ export interface Audit {
   /** What they were spared, if anything. */
   shortcuts?: ('unneeded-analyses' | 'early-stop' | 'warm-start')[];
   samples: AuditedSample[];
+  /** Points far out in every variable, which no value of ours chose. Absent in a distribution, and in older runs. */
+  challenges?: Pick<AuditedSample, 'values'>[];
+  /** How many variables and settings were read back from the circuit that ngspice measured. Absent in older runs. */
+  arrived?: number;
 }
 
 export interface AuditedSample {
@@ -23,14 +27,17 @@ export interface AuditedSample {
   }[];
 }
 
-/** Warnings after which no verdict is given, because the simulations themselves are in doubt. */
-export const DISTRUST = ['audit-mismatch', 'not-audited', 'coarse-simulation'];
-
-export function describeAudit({ agrees, samples }: Audit): string {
-  if (samples.length === 0) return 'No sample was checked against plain ngspice.';
-  const differing = samples.filter(({ values }) => values.some((value) => !value.agrees)).length;
-  const checked = `${samples.length} ${samples.length === 1 ? 'sample' : 'samples'}`;
+export function describeAudit({ agrees, samples, challenges = [], arrived }: Audit): string {
+  if (samples.length + challenges.length === 0) return 'No sample was checked against plain ngspice.';
+  const differing = [...samples, ...challenges].filter(({ values }) =>
+    values.some((value) => !value.agrees),
+  ).length;
+  const far = challenges.length > 0 ? ` and ${challenges.length} points far out` : '';
+  const checked = `${samples.length} ${samples.length === 1 ? 'sample' : 'samples'}${far}, simulated again from your own netlist.`;
+  const shown = arrived
+    ? ` It holds ${arrived} ${arrived === 1 ? 'variable or setting' : 'variables and settings'} as asked.`
+    : '';
   return agrees
-    ? `Plain ngspice gives the same values for ${checked}, simulated again from your own netlist.`
-    : `Plain ngspice gives other values for ${differing} of ${checked}, simulated again from your own netlist.`;
+    ? `Plain ngspice gives the same values for ${checked}${shown}`
+    : `Plain ngspice gives other values for ${differing} of ${checked}`;
 }

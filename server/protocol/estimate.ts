@@ -77,6 +77,8 @@ export interface Requirement {
   verdict: 'pass' | 'fail' | 'undecided';
   /** It is undecided because the simulations are in doubt, wherever the interval lies. */
   isWithheld?: true;
+  /** The specs that no variable moves, even far out. */
+  unmoved?: string[];
 }
 
 /** How likely the measurement is to lie beyond each value, on the side on which it fails. */

@@ -15,8 +15,8 @@ import { auditSamples, type Audited } from './audit/audit';
 import type { Plan } from './prepare';
 import { withSession, type Finished, type RunHooks, type Session } from './session';
 
-/** The least value and the greatest. */
-const AUDITED = 2;
+/** The least value and the greatest, and one to read the variables back. */
+const AUDITED = 3;
 /** A sigma needs two samples. */
 const LEAST_SIMULATIONS = NOMINAL_SIMULATIONS + 2;
 
@@ -56,6 +56,7 @@ export async function runDistribution(plan: Plan, hooks: RunHooks): Promise<Fini
       status: !audited ? 'cancelled' : 'done',
       warnings: [
         ...(audited?.doubts ?? []),
+        ...(audited?.remarks ?? []),
         ...samplingWarnings(count, values.length, measured.length),
         ...warnings,
         ...session.facts.warnings,

@@ -29,6 +29,8 @@ export interface Plan {
   thresholds?: Thresholds;
   /** What is measured: the specs, or a distribution's one metric. */
   subjects: Subject[];
+  /** The texts that it was read from. */
+  sources: Sources;
   /** The hash of each file, as it was read. */
   files: Record<string, string>;
   /** The run that this one goes on with. */
@@ -117,6 +119,7 @@ export function prepare(request: RunRequest, sources = sourcesOf(request), editi
     subjects,
     resumed,
     edition,
+    sources,
     files: fingerprint(study.file, study.files, sources),
   };
 }

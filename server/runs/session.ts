@@ -182,10 +182,21 @@ export class Session {
     for (const entry of readJournal(this.folder, this.shape)) if (entry.sample < this.nextSample) yield entry;
   }
 
-  async judge(samples: Deviations[]): Promise<Judgement[]> {
-    const judgements = (await this.simulator?.judge(samples)) ?? [];
+  async judge(...request: Parameters<Simulator['judge']>): Promise<Judgement[]> {
+    const judgements = (await this.simulator?.judge(...request)) ?? [];
     this.facts.simulations += judgements.length;
     return judgements;
+  }
+
+  /** Simulates as the samples are, for a check, and so outside the journal. None if the run is cancelled first. */
+  async simulateAside(samples: Deviations[]): Promise<number[][]> {
+    const rows: number[][] = [];
+    await this.simulator?.simulate(samples, (finished) =>
+      finished.forEach(([i, values]) => (rows[i] = values)),
+    );
+    if (this.hooks.signal?.aborted) return [];
+    this.facts.simulations += rows.length;
+    return rows;
   }
 
   async refine(samples: Deviations[], refinement: Refinement): Promise<number[][]> {

@@ -89,6 +89,7 @@ export async function checkWireCapacitors(
         code: 'extrapolated-capacitance',
         message: `Where the circuit comes nearest to failing, ${problem}, so the rate may be far off.`,
         place: wires.place,
+        withholdsVerdict: true,
       });
       break;
     }

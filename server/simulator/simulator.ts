@@ -12,6 +12,7 @@ import { waysOf, type Way } from '../study/measurements/ways';
 import { outputOf, withBench, type Bench, type SimulatorHooks } from './bench';
 import { Capture, type Captured } from './scripts/capture';
 import { cannotBeLive, check, compareAtNominal, judgeTimeout, type Checked } from './checks/before-sampling';
+import { describeFallback, usedFallback } from './checks/fallback';
 import { lastWords, logOf } from './complaints';
 import { render, type Deck } from './decks/lines';
 import { untouchedDeck } from './decks/written';
@@ -21,7 +22,7 @@ import { afterLeak, asWritten, withoutShortcuts } from './checks/notices';
 import { ranToItsEnd } from './scripts/readings';
 import { rejection } from './checks/rejection';
 import { Sampler } from './sampler';
-import type { Script } from './scripts/script';
+import type { Script, ScriptOptions } from './scripts/script';
 import { suspectOfLeak, suspectOfReading } from './checks/suspects';
 import { findTraitsAlone, objectionToLive } from './traits';
 import { sampleDeck, texts } from './workloads';
@@ -33,6 +34,12 @@ export interface Dispute {
   difference: string;
   /** Whether other values for it would be. */
   agrees: (values: number[]) => boolean;
+}
+
+/** Further commands for the judge, on this circuit or on one with other settings. */
+export interface Inquiry extends Pick<ScriptOptions, 'afterAnalysis'> {
+  design: Design;
+  subjects: Subject[];
 }
 
 /** A circuit that is ready to sample. */
@@ -75,9 +82,10 @@ export class Simulator {
   }
 
   /** What plain ngspice makes of the samples. None if the run is cancelled first. */
-  judge(samples: Deviations[]): Promise<Judgement[]> {
+  judge(samples: Deviations[], inquiry?: Inquiry): Promise<Judgement[]> {
+    const bench = inquiry ? this.bench.with(inquiry.design, inquiry.subjects) : this.bench;
     const timeoutSeconds = judgeTimeout({ ...this.checked, ...this.sampler.manner });
-    return judge(this.bench, samples, { ...this.checked, timeoutSeconds });
+    return judge(bench, samples, { ...this.checked, timeoutSeconds, afterAnalysis: inquiry?.afterAnalysis });
   }
 
   /** The samples' values with a finer step and tighter tolerances. None if the run is cancelled first. */
@@ -207,13 +215,16 @@ export function simulateNominal(
   hooks: SimulatorHooks,
 ): Promise<{ values: number[]; log: LogLine[]; info: SimulatorInfo; warnings: Warning[] }> {
   return withBench(design, subjects, options, hooks, async (bench) => {
-    const judged = await judgeNominal(bench);
+    // Here the time-out is for the one run that there is, reading and all.
+    const judged = await judgeNominal(bench, 0);
     const log = logOf(judged.output, judged.deck);
     hooks.onLog?.(log);
     if (!ranToItsEnd(judged.output)) throw rejection(bench, undefined, judged);
     const difference = await compareAtNominal(bench, judged);
     await bench.pool.close();
-    return { values: judged.values, log, info: bench.info, warnings: difference ? [difference] : [] };
+    const fallback = usedFallback(judged.output, design) && describeFallback(judged.output, design);
+    const warnings = [difference, fallback].flatMap((warning) => warning || []);
+    return { values: judged.values, log, info: bench.info, warnings };
   });
 }
 

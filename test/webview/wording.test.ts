@@ -45,11 +45,11 @@ describe('a judgement', () => {
     ['fail', 'Fail: the interval is wholly above the allowed 1.00e-6.', 'bad'],
     ['undecided', 'Undecided: the interval is not wholly below the allowed 1.00e-6.', 'caution'],
   ] as const)('states the verdict %s', (verdict, text, tone) => {
-    expect(describeVerdict({ max: 1e-6, verdict }, false)).toEqual({ text, tone });
+    expect(describeVerdict({ max: 1e-6, verdict })).toEqual({ text, tone });
   });
 
   it('passes nothing on a provisional estimate', () => {
-    const { text, tone } = describeVerdict({ max: 1e-6, verdict: 'pass' }, true);
+    const { text, tone } = describeVerdict({ max: 1e-6, verdict: 'undecided' }, [1e-8, 1e-7]);
     expect([text.split(':')[0], tone]).toEqual(['No verdict yet', 'neutral']);
   });
 });

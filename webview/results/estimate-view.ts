@@ -98,7 +98,9 @@ function rate(
   if (running && estimate.relativeError === null && estimate.probability >= 1) return element('div', '');
   const { headline, equivalents, confidence } = describeRate(estimate);
   const status = describeStatus(estimate, running);
-  const verdict = estimate.requirement && describeVerdict(estimate.requirement, provisional);
+  const verdict =
+    estimate.requirement &&
+    describeVerdict(estimate.requirement, provisional ? estimate.interval : undefined);
   return element(
     'section',
     'rate',

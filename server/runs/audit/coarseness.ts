@@ -16,6 +16,7 @@ import {
 } from '../../study/control/refinement';
 import { marginsOf } from '../../study/sample';
 import type { Session } from '../session';
+import { keepsVerdict } from './room';
 
 /** Each is tried only if the one before it has moved the rate. */
 const LEVELS: Refinement[] = [
@@ -77,16 +78,13 @@ export async function doubtsAboutCoarseness(
   if (!shift.upsets(finest.margins, tolerated)) return [];
   const alone = hasSteps ? await simulate({ ...cure, tolerance: 1 }) : undefined;
   if (alone && !differ(alone, finest)) cure = { ...cure, tolerance: 1 };
-  return [
-    describe(
-      session,
-      outcome,
-      shift.rateAfter(shift.sigmas(finest.margins)),
-      finest.nominal,
-      cure,
-      isSettled,
-    ),
-  ];
+  const sigmas = shift.sigmas(finest.margins);
+  const warning = describe(session, outcome, shift.rateAfter(sigmas), finest.nominal, cure, isSettled);
+  // Where nothing failed, the size of the effect is too rough to go by unless the nearest samples still pass.
+  const isNewFailure =
+    evidence.failures.length === 0 && finest.margins.some((own) => own.some((margin) => margin < 0));
+  const hasRoom = !isNewFailure && keepsVerdict(outcome, specs, sigmas);
+  return [{ ...warning, withholdsVerdict: hasRoom ? undefined : true }];
 }
 
 function describe(

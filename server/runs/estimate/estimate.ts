@@ -6,8 +6,9 @@ import type { Estimate, Warning } from '../../protocol/estimate';
 import { correlate } from '../../study/variation/correlation';
 import { marginsOf } from '../../study/sample';
 import { thresholdsOf } from '../../study/measurements/specs';
-import { auditSamples } from '../audit/audit';
+import { auditSamples, type Audited } from '../audit/audit';
 import { doubtsAboutCoarseness } from '../audit/coarseness';
+import { findIdleVariables } from '../audit/idle-variables';
 import { expectedEstimate, usualGuidance } from '../pace';
 import type { Plan } from '../prepare';
 import { withSession, type Finished, type RunHooks, type Session } from '../session';
@@ -36,24 +37,34 @@ export function runEstimate(
       const likeliest = explanation.regions
         .flatMap(({ nearest }) => nearest?.index ?? [])
         .slice(0, REGIONS_AUDITED);
-      const isWhole = outcome.status !== 'cancelled';
-      const audited = isWhole ? await auditSamples(session, { ...outcome, likeliest }) : undefined;
-      if (audited?.dispute && (await session.startAgain(audited.dispute))) continue;
+      const isShaky = outcome.warnings.some(({ code }) => code !== 'budget');
+      const audited = hooks.signal?.aborted
+        ? undefined
+        : await auditSamples(session, { ...outcome, likeliest });
+      if (!audited && !hooks.signal?.aborted) continue;
 
-      if (audited) {
-        const { doubts } = audited;
-        if (doubts.length === 0)
-          doubts.push(...(await doubtsAboutCoarseness(session, outcome, explanation.evidence)));
-        addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, explanation))]);
-      }
+      if (audited) await addFindings(session, explanation, audited);
       onOutcome?.(outcome);
       const own = { ...session.facts };
       const shown = audited && (await addGuidance(session, explanation));
-      const estimate = { ...describeOutcome(explanation, own, convergence), ...shown, audit: audited?.audit };
-      // Guidance that was cut short leaves the run to be resumed.
-      return hooks.signal?.aborted ? { ...estimate, status: 'cancelled' } : estimate;
+      // Checks or guidance that were cut short leave the run to be resumed.
+      if (hooks.signal?.aborted) outcome.status = 'cancelled';
+      const checked = { isShaky, unmoved: audited?.unmoved };
+      return { ...describeOutcome(explanation, own, convergence, checked), ...shown, audit: audited?.audit };
     }
   });
+}
+
+/** Adds to the outcome what the audit has found, and what the checks that follow it do. */
+async function addFindings(session: Session, explanation: Explanation, audited: Audited): Promise<void> {
+  const { outcome, evidence, ranking } = explanation;
+  const doubts = [...audited.doubts];
+  if (!doubts.some(({ withholdsVerdict }) => withholdsVerdict))
+    doubts.push(...(await doubtsAboutCoarseness(session, outcome, evidence)));
+  addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, explanation))]);
+  const isOtherCircuit = session.facts.warnings.some(({ withholdsVerdict }) => withholdsVerdict);
+  if (isOtherCircuit && outcome.status === 'converged') outcome.status = 'budget';
+  explanation.warnings.push(...audited.remarks, ...(await findIdleVariables(session, ranking)));
 }
 
 /** Meets each of the run's targets in turn. `convergence` gains the estimates on the way. */

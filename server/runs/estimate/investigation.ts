@@ -15,7 +15,6 @@ import type { Explanation } from './explanation';
 import { findRemedies } from './remedies';
 
 const BULK_SAMPLES = 60;
-const MOST_IDLE_TESTS = 12;
 const LEAST_SHARE_FOR_RANGE = 0.01;
 
 /** Adds what takes simulations of guidance's own. `simulate` may do fewer than it is asked. */
@@ -39,7 +38,6 @@ export async function investigate(
     explanation.bulk = plain.map((sample) => ({ ...sample, weight: 1 / plain.length }));
   }
 
-  await findIdleVariables(explanation, counted, random);
   await findWorstCases(explanation, counted);
   if (options.until !== 'verdict')
     await findLimits(
@@ -102,44 +100,4 @@ async function findWorstCases(
     const start = leastAt(limit, samples);
     explanation.worstCases.push(await findWorstCase(start, limit, simulate));
   }
-}
-
-/** Idle devices are usual, but a parameter that is idle in every device that a line varies is a mistake. */
-async function findIdleVariables(
-  explanation: Explanation,
-  simulate: (normals: Float64Array[]) => Promise<Sample[]>,
-  random: Random,
-): Promise<void> {
-  const { study, specs, design } = explanation.plan;
-  const devices = new Set(design.circuit.devices.map(({ path }) => path));
-  const isMainValue = (name: string): boolean => devices.has(name);
-  const groups = new Map<string, number[]>();
-  study.variables.forEach(({ name, place, isDeclared }, index) => {
-    const key = `${place.file} ${place.line} ${isMainValue(name) ? '' : name.split('.').at(-1)}`;
-    if (isDeclared)
-      groups
-        .set(key, groups.get(key) ?? [])
-        .get(key)!
-        .push(index);
-  });
-  const blamed = new Set(explanation.ranking.filter(({ share }) => share > 0.01).map(({ index }) => index));
-  const suspects = [...groups.values()]
-    .filter((group) => !group.some((index) => blamed.has(index)))
-    .slice(0, MOST_IDLE_TESTS);
-  const samples = await simulate(
-    suspects.map((group) => {
-      const point = new Float64Array(study.variables.length);
-      for (const index of group) point[index] = (random.uniform() < 0.5 ? -1 : 1) * (2 + random.uniform());
-      return point;
-    }),
-  );
-  const nominal = marginsOf(specs, explanation.nominal, NOMINAL);
-  samples.forEach(({ margins }, i) => {
-    if (!margins.every((margin, limit) => Math.abs(margin - nominal[limit]) <= 1e-12 * Math.abs(margin)))
-      return;
-    const { name, place } = study.variables[suspects[i][0]];
-    const others = suspects[i].length > 1 ? ` and ${suspects[i].length - 1} like it` : '';
-    const message = `Moving ${name}${others} by over two sigma changed nothing that is measured. Check that the model uses the parameter, and that the part is connected.`;
-    explanation.warnings.push({ code: 'idle-variable', message, place });
-  });
 }

@@ -1,15 +1,14 @@
 import { basename } from 'node:path';
-import type { Outcome } from '../../estimators/loop';
-import { DISTRUST } from '../../protocol/audit';
 import type { Estimate, Requirement, SimulatorInfo, Warning } from '../../protocol/estimate';
 import { formatCount } from '../../protocol/format';
 import { sigmaOf } from '../../stats/normal';
-import { thresholdsOf, type Spec } from '../../study/measurements/specs';
+import type { Spec } from '../../study/measurements/specs';
 import { unitOf } from '../../study/measurements/units';
 import type { Plan } from '../prepare';
 import { describeScatter, describeSpreads, describeTails } from './charts';
 import type { Explanation } from './explanation';
 import { describeGuidance } from './guidance';
+import { requirementOf, type Grounds } from './verdict';
 
 /** What a run knows beside its samples. */
 export interface RunFacts {
@@ -23,12 +22,18 @@ export function describeOutcome(
   explanation: Explanation,
   facts: RunFacts,
   convergence: Estimate['convergence'],
+  checked: Pick<Grounds, 'isShaky' | 'unmoved'> = { isShaky: false },
 ): Estimate {
   const { outcome } = explanation;
   const { study, design, options, specs } = explanation.plan;
   const { probability, interval, relativeError, status, summary } = outcome;
   const tails = describeTails(explanation);
-  const requirement = requirementOf(specs, outcome, facts);
+  const requirement = requirementOf(specs, {
+    ...checked,
+    interval,
+    status,
+    warnings: [...outcome.warnings, ...facts.warnings],
+  });
   return {
     format: 1,
     kind: 'estimate',
@@ -49,7 +54,7 @@ export function describeOutcome(
     warnings: [
       ...outcome.warnings,
       ...unmeasuredWarning(facts),
-      ...jointMaxWarning(specs, requirement),
+      ...(status === 'cancelled' ? [] : jointMaxWarning(specs, requirement)),
       ...facts.warnings,
       ...explanation.warnings,
     ],
@@ -91,24 +96,8 @@ export function netlistWarnings({ study }: Plan): Warning[] {
     }));
 }
 
-function requirementOf(
-  specs: Spec[],
-  { interval: [low, high], warnings }: Outcome,
-  facts: RunFacts,
-): Requirement | undefined {
-  const thresholds = thresholdsOf(specs);
-  if (!thresholds) return undefined;
-  const { passBelow: max, failAbove } = thresholds;
-  if (
-    warnings.some(({ code }) => DISTRUST.includes(code)) ||
-    facts.warnings.some((own) => own.withholdsVerdict)
-  )
-    return { max, verdict: 'undecided', isWithheld: true };
-  return { max, verdict: high < max ? 'pass' : low > failAbove ? 'fail' : 'undecided' };
-}
-
 function jointMaxWarning(specs: Spec[], requirement: Requirement | undefined): Warning[] {
-  if (specs.length === 1 || requirement?.verdict !== 'undecided') return [];
+  if (specs.length === 1 || requirement?.verdict !== 'undecided' || requirement.isWithheld) return [];
   const message =
     'This is the rate at which any spec fails, held against the strictest max=. Estimate each spec on its own to judge it by its own.';
   return [{ code: 'joint-max', message }];

@@ -35,7 +35,10 @@ const LIBRARY_SECONDS = 600;
 const WORTH_CACHING = { seconds: 0.25, lines: 5000 };
 
 /** The netlist with no line changed. */
-export async function judgeNominal(bench: Bench): Promise<NominalJudgement> {
+export async function judgeNominal(
+  bench: Bench,
+  readingSeconds = LIBRARY_SECONDS,
+): Promise<NominalJudgement> {
   const { design, pool, info, options, hooks } = bench;
   const [deck, script] = [untouchedDeck(design), bench.script({ form: 'judge' })];
   const text = sampleDeck(render(deck, NOMINAL), script, true);
@@ -47,7 +50,7 @@ export async function judgeNominal(bench: Bench): Promise<NominalJudgement> {
     const started = performance.now();
     const [output] = await pool.runEach(
       [text],
-      texts(true, (options.timeout ?? NOMINAL_SECONDS) + LIBRARY_SECONDS),
+      texts(true, (options.timeout ?? NOMINAL_SECONDS) + readingSeconds),
     );
     hooks.signal?.throwIfAborted();
     run = { output, seconds: (performance.now() - started) / 1000 };
@@ -63,7 +66,7 @@ export async function judgeNominal(bench: Bench): Promise<NominalJudgement> {
 export async function judge(
   bench: Bench,
   samples: Deviations[],
-  { centres, timeoutSeconds }: Pick<Manner, 'centres' | 'timeoutSeconds'>,
+  { centres, timeoutSeconds, afterAnalysis }: Pick<Manner, 'centres' | 'timeoutSeconds' | 'afterAnalysis'>,
 ): Promise<Judgement[]> {
   const sampler = new Sampler(bench, {
     form: 'judge',
@@ -71,6 +74,7 @@ export async function judge(
     alters: false,
     centres,
     timeoutSeconds,
+    afterAnalysis,
   });
   const judgements: Judgement[] = [];
   await sampler.simulate(samples, (finished) => {

@@ -39,11 +39,12 @@ export function undoneByCorner(set: Record<string, number>, { corners }: Study, 
   const corner = corners.find((own) => own.name === name);
   return (corner?.parameters ?? [])
     .filter((parameter) => Object.hasOwn(set, parameter) || Object.hasOwn(set, `param:${parameter}`))
-    .map((parameter) =>
-      warningAt(
+    .map((parameter) => ({
+      ...warningAt(
         corner!.place,
         'set-in-corner',
-        `This corner sets ${parameter} too, and has the last word over --set.`,
+        `This corner sets ${parameter} too, and has the last word over --set. Leave one of the two out.`,
       ),
-    );
+      withholdsVerdict: true,
+    }));
 }

@@ -56,10 +56,10 @@ export function collectVariables(
         quantity: value!,
       });
     } else {
-      problems.warn(
+      problems.withhold(
         place,
         'idle-variable',
-        `Nothing in the circuit uses ${name}, so varying it changes nothing.`,
+        `Nothing in the circuit uses ${name}, so varying it changes nothing. Use it, or take it off this line.`,
       );
     }
   }
