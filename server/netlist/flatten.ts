@@ -167,11 +167,6 @@ class Flattener {
     );
     const given = assignmentsOf(statement);
     const scope = new Scope(block, this.claimPath(statement, level), place, this.context, level.scope, given);
-    for (const [name, definition] of given) {
-      if (!scope.isRedrawn(name)) continue;
-      const message = `ngspice ignores this value, because "${name}" calls a random function where "${block.name}" defines it.`;
-      this.context.problems.warn(placeOf(statement, definition.token), 'ignored-value', message);
-    }
     const m = given.get('m');
     const own = m && level.scope.resolve(m, { site: { name: `${scope.path}.m`, place } });
     const multiplier = this.multiply(own, level.multiplier);

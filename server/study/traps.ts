@@ -1,78 +1,47 @@
 // Netlists that run, but do not do what their authors meant.
-import { basename } from 'node:path';
 import { assignmentsOf, placeOfDefinition } from '../netlist/text/blocks';
 import { fieldNamed, type Circuit, type Device } from '../netlist/circuit';
 import type { Problems } from '../netlist/problems';
 import type { Scope } from '../netlist/values/scope';
 import { placeOf, type Statement } from '../netlist/text/statements';
 import { drawsOf, evaluate, type Draw, type Value } from '../netlist/values/value';
-import type { Place } from '../protocol/diagnostic';
 import { formatProbability } from '../protocol/format';
 import { normalTail } from '../stats/normal';
 import { targetOf } from './control/command-draws';
 import { mainValueField } from './variation/knobs';
 import type { Design } from './study';
 import type { Variable } from './variation/variables';
-import { BEHAVIOURAL } from '../netlist/values/functions';
-import { isOwnFile } from '../netlist/netlist';
+import { Authorship } from './authorship';
+import { warnOfMisreadLines } from './misread-lines';
+import { withholdForOverruled } from './overruled';
+import { warnOfRedrawn } from './redrawn';
 
 /** The switches of sky130, GF180 and IHP's PDK. */
 const MISMATCH_SWITCH = /^(mc_mm_switch|sw_stat_mismatch|mm_ok)$/;
 /** Estimates reach about this many sigmas. */
 const REACH = 7;
 
-export function warnOfTraps(
-  { netlist, circuit, testbench }: Design,
-  variables: Variable[],
-  problems: Problems,
-): void {
-  // A warning about a library stands at the user's line that loads it.
-  const libraryLine = [...netlist.root.children.keys()].at(-1);
-  const inUsersFile = (place: Place): Place =>
-    isOwnFile(place.file, netlist) || !libraryLine ? place : placeOf(libraryLine);
-  warnOfRedrawn(variables, netlist.file, inUsersFile, problems);
-  warnOfSwitchesOff(circuit, inUsersFile, problems);
+export function warnOfTraps(design: Design, variables: Variable[], problems: Problems): void {
+  const { netlist, circuit, testbench } = design;
+  const authors = new Authorship(netlist);
+  withholdForOverruled(circuit, authors, problems);
+  warnOfRedrawn(circuit, variables, authors, problems);
+  warnOfSwitchesOff(circuit, authors, problems);
+  acceptSteadyLibraries(authors, problems);
   warnOfMissingMult(circuit, variables, problems);
   warnOfNegativeReach(circuit, variables, problems);
-  warnOfMisreadResistors(circuit, netlist.file, problems);
+  warnOfMisreadLines(design, authors, problems);
   warnOfHiddenVariation(testbench.commands, circuit, variables, problems);
 }
 
-function warnOfRedrawn(
-  variables: Variable[],
-  file: string,
-  inUsersFile: (place: Place) => Place,
-  problems: Problems,
-): void {
-  const uses = new Map<string, { name: string; place: Place; mentions: Set<object>; users: Set<string> }>();
-  for (const { draw } of variables) {
-    if (!draw.mention) continue;
-    const { parameter, name, place } = draw.mention;
-    uses.set(parameter, uses.get(parameter) ?? { name, place, mentions: new Set(), users: new Set() });
-    for (const { path } of draw.origins ?? []) uses.get(parameter)!.users.add(path);
-    uses.get(parameter)!.mentions.add(draw.mention);
-  }
-  const redrawn = [...uses.values()].filter(({ mentions }) => mentions.size > 1);
-  for (const { name, place, mentions } of redrawn.filter(({ place }) => place.file === file)) {
-    const message = `"${name}" is drawn anew at each of its ${mentions.size} uses, so they vary independently. For one shared draw, write ".param ${name}_draw=..." and ".param ${name}=${name}_draw".`;
-    problems.warn(place, 'redrawn-parameter', message);
-  }
-  // What a library draws twice within one device is its own way of modelling that device's mismatch.
-  const shared = redrawn.filter(({ place, users }) => place.file !== file && users.size > 1);
-  const inLibraries = [...new Set(shared.map(({ name }) => name))];
-  if (inLibraries.length === 0) return;
-  const names =
-    inLibraries.slice(0, 3).join(', ') +
-    (inLibraries.length > 3 ? ` and ${inLibraries.length - 3} more` : '');
-  const message = `An included file has random parameters that ngspice draws anew at each use (${names}). Variation meant for the whole chip then acts as mismatch, here as in ngspice. To share one, set it to its nominal in a .param and vary that with "*@vary param:NAME".`;
-  problems.warn(inUsersFile(shared[0].place), 'redrawn-in-library', message);
+/** sky130 has calls of `gauss(0, ...)`. They give no spread in any simulator, so that is the foundry's model. */
+function acceptSteadyLibraries(authors: Authorship, { diagnostics }: Problems): void {
+  for (const diagnostic of diagnostics)
+    if (diagnostic.code === 'never-varies' && !authors.isInProject(diagnostic.file))
+      delete diagnostic.withholdsVerdict;
 }
 
-function warnOfSwitchesOff(
-  { top, instances }: Circuit,
-  inUsersFile: (place: Place) => Place,
-  problems: Problems,
-): void {
+function warnOfSwitchesOff({ top, instances }: Circuit, authors: Authorship, problems: Problems): void {
   const isOff = (scope: Scope): string | undefined =>
     [...scope.usedValues].find(([name, value]) => value === 0 && MISMATCH_SWITCH.test(name))?.[0];
   const scopes = instances.map((instance) => instance.scope);
@@ -88,7 +57,7 @@ function warnOfSwitchesOff(
       ? `Add ".param ${name}=1" after the library, or load its mismatch section.`
       : `Set ${name}=1 on the device.`;
   problems.warn(
-    inUsersFile(place),
+    authors.inOwnFile(place),
     'mismatch-off',
     `The PDK's mismatch is switched off (${name} is 0), so its devices do not vary. ${remedy}`,
   );
@@ -107,21 +76,6 @@ function warnOfMissingMult({ instances }: Circuit, variables: Variable[], proble
     if (count === 1 || given.has(name)) continue;
     const message = `This PDK scales mismatch by "${name}", not by "m", so these parallel devices vary as much as one does. Add ${name}=${m.token.text}.`;
     problems.warn(placeOfDefinition(m), 'missing-mult', message);
-  }
-}
-
-/** ngspice takes the first expression on the line of a voltage-dependent resistor for its resistance. */
-function warnOfMisreadResistors({ devices }: Circuit, file: string, problems: Problems): void {
-  for (const { name, path, fields, scope, place } of devices) {
-    const resistance = name[0] === 'r' ? fieldNamed(fields, 'r') : undefined;
-    const isBehavioural = BEHAVIOURAL.test(resistance?.token?.text ?? '');
-    const first = fields.find(({ text }) => text === undefined);
-    if (!isBehavioural || first === resistance) continue;
-    const remedy = /sm141064/.test(place.file)
-      ? 'GF180 mends this in its models from 2024 on (gf180mcu-2024 and later): use those.'
-      : `Put r= first, in ${basename(place.file)}:${place.line}.`;
-    const message = `ngspice misreads ${path}: it takes "${first?.key}=" for its resistance, and not the "r=" that follows. ${remedy}`;
-    problems.warn(place.file === file ? place : scope.place, 'misread-resistor', message);
   }
 }
 

@@ -11,7 +11,7 @@ describe('a trap', () => {
   it.each([
     ['.param r=agauss(1k,10,1)\nr2 a 0 {r}\nr3 a 0 {r}', 'redrawn-parameter', /2 uses.*r_draw/],
     [
-      '.param r=agauss(1k,10,1)\n.subckt s a\nr1 a 0 {r}\n.ends\nx1 a s\nx2 a s',
+      '.param r_lot=agauss(1k,10,1)\n.subckt s a\nr1 a 0 {r_lot}\n.ends\nx1 a s\nx2 a s',
       'redrawn-parameter',
       /2 uses/,
     ],

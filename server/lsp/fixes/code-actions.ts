@@ -8,8 +8,9 @@ import { statementAt } from '../documents/statements-at';
 import { readingDiagnostics } from '../editing/diagnostics';
 import { measureDefinedBy } from '../editing/symbols';
 import { additionTo, asWorkspaceEdit } from './additions';
+import type { Fix } from './insertions';
 import { suggestVariation } from './suggested-variation';
-import { fixFor, type Fix } from './trap-fixes';
+import { fixesFor } from './trap-fixes';
 
 /** The quick fixes for the selected lines. */
 export function codeActionsFor(
@@ -34,8 +35,10 @@ export function codeActionsFor(
       ),
     }),
   });
-  const editing = ({ title, edits }: Fix, cause?: Diagnostic): CodeAction => ({
+  const editing = ({ title, edits, isGuess }: Fix, cause: Diagnostic): CodeAction => ({
     ...action(title, cause),
+    // The editor applies a preferred fix without asking which.
+    isPreferred: !isGuess,
     edit: { changes: { [uri]: edits } },
   });
   const asking = (title: string, request: SpecRequest, cause?: Diagnostic): CodeAction => ({
@@ -43,10 +46,9 @@ export function codeActionsFor(
     command: { title, command: ADD_SPEC_COMMAND, arguments: [request] },
   });
 
-  const actions = problems.flatMap((problem) => {
-    const fix = fixFor(problem, document);
-    return fix ? [editing(fix, problem)] : [];
-  });
+  const actions = problems.flatMap((problem) =>
+    fixesFor(problem, document).map((fix) => editing(fix, problem)),
+  );
   const { design, specs } = document.study;
   if (!design || isFragment(document, netlists)) return actions;
 

@@ -2,6 +2,13 @@ import { Position, TextEdit } from 'vscode-languageserver';
 import type { OpenNetlist } from '../documents/open-netlist';
 import { statementsOf } from '../documents/statements-at';
 
+export interface Fix {
+  title: string;
+  edits: TextEdit[];
+  /** It is right for only one of the things that the author may have meant. */
+  isGuess?: boolean;
+}
+
 /** Adds whole lines below a line, which counts from 1. The editor puts in the document's own line ending. */
 export function insertAfter({ lines }: OpenNetlist, line: number, added: string[]): TextEdit {
   return TextEdit.insert(Position.create(line - 1, lines[line - 1].length), `\n${added.join('\n')}`);

@@ -10,20 +10,19 @@ import { depthsOf } from '../../study/control/nesting';
 import type { OpenNetlist } from '../documents/open-netlist';
 import { rangeOf } from '../documents/positions';
 import { isDeviceLine, lastLineOf, statementAt, statementsOf } from '../documents/statements-at';
-import { insertAfter, insertAtEnd } from './insertions';
+import { overruleDraw, shareDraw, shareLibraryDraws } from './draw-fixes';
+import { insertAfter, insertAtEnd, type Fix } from './insertions';
 
-export interface Fix {
-  title: string;
-  edits: TextEdit[];
-}
-
-type Remedy = (diagnostic: Diagnostic, document: OpenNetlist) => Fix | undefined;
+type Remedy = (diagnostic: Diagnostic, document: OpenNetlist) => Fix | Fix[] | undefined;
 
 const TIME_STEPS = 200;
 
 const REMEDIES: Record<string, Remedy | undefined> = {
   'monte-carlo-loop': markLoopBody,
   'redrawn-parameter': shareDraw,
+  'redrawn-in-library': shareLibraryDraws,
+  'ignored-value': (diagnostic, document) =>
+    overruleDraw(diagnostic, document) ?? correctSpelling(diagnostic, document),
   'missing-mult': addMult,
   'mismatch-off': switchMismatchOn,
   'foreign-dialect': (diagnostic, document) =>
@@ -34,9 +33,9 @@ const REMEDIES: Record<string, Remedy | undefined> = {
   'coarse-simulation': applyCure,
 };
 
-/** The remedy for a diagnostic that stands in this document. */
-export function fixFor(diagnostic: Diagnostic, document: OpenNetlist): Fix | undefined {
-  return (REMEDIES[diagnostic.code] ?? correctSpelling)(diagnostic, document);
+/** The remedies for a diagnostic that stands in this document. */
+export function fixesFor(diagnostic: Diagnostic, document: OpenNetlist): Fix[] {
+  return [(REMEDIES[diagnostic.code] ?? correctSpelling)(diagnostic, document) ?? []].flat();
 }
 
 export function switchMismatchOn({ line, message }: Diagnostic, document: OpenNetlist): Fix | undefined {
@@ -106,18 +105,6 @@ function markLoopBody({ line }: Diagnostic, document: OpenNetlist): Fix | undefi
     insertAfter(document, commands[end].line - 1, [`${indent}*@end`]),
   ];
   return { title: "Mark the loop's body as one sample", edits };
-}
-
-/** ngspice draws a random parameter anew at each use, but an alias of it only once. */
-function shareDraw({ line, column = 1 }: Diagnostic, document: OpenNetlist): Fix | undefined {
-  const statement = statementAt(document, line);
-  const [key, name] = /^(?:params:)?([^\s=]+)/i.exec(document.lines[line - 1].slice(column - 1)) ?? [];
-  if (!statement || !key || !name) return undefined;
-  const edits = [
-    TextEdit.insert(Position.create(line - 1, column - 1 + key.length), '_draw'),
-    insertAfter(document, lastLineOf(statement), [`.param ${name}=${name}_draw`]),
-  ];
-  return { title: `Share one draw of "${name}" among its uses`, edits };
 }
 
 /** LTspice chooses a step for `.tran 1m` and `.tran 0 1m`. ngspice must be given one. */

@@ -13,14 +13,18 @@ interface Foreign {
   instead: string;
   /** ngspice does read it under this `ngbehavior`. */
   unless?: RegExp;
+  /** It does so by translating, which reaches the netlist's own lines only if `ngbehavior` has an `a`. */
+  isTranslated?: true;
   /** ngspice runs the netlist all the same: it passes the line over, or takes it for something else. */
   runs?: 'ignoring' | 'misreading';
 }
 
-const [LTSPICE, HSPICE] = ['LTspice', 'HSPICE'];
+const [LTSPICE, HSPICE, PSPICE] = ['LTspice', 'HSPICE', 'PSpice'];
+/** As in 4k7. In 4k0 nothing is lost. */
+const LETTER_FOR_POINT = String.raw`\d+(meg|[rkmunpgva])0*[1-9]\d*(ohms?|[fh])?(?= |$)`;
 const ANY_VALUES = /^([a-z]|\.(param|func|model|subckt))/;
 
-const FOREIGN: Foreign[] = [
+export const FOREIGN: Foreign[] = [
   {
     on: /^\.step$/,
     dialect: LTSPICE,
@@ -63,14 +67,51 @@ const FOREIGN: Foreign[] = [
     text: /[{'=(*+/-] *if *\(/,
     dialect: LTSPICE,
     instead: 'Write (condition ? a : b), or put "set ngbehavior=ltpsa" in .spiceinit.',
-    unless: /lt|ps/,
+    unless: /ps/,
+    isTranslated: true,
   },
   {
     on: /^[rcl]/,
-    text: /(?<=^\S+ +\S+ +\S+ +)\d+[rkmunp]\d+(?= |$)/,
+    text: new RegExp(String.raw`(?<=^\S+ +\S+ +\S+ +([a-z]\w* +)?)${LETTER_FOR_POINT}`),
     dialect: LTSPICE,
     instead: 'ngspice drops the digits after the letter. Write 4.7k for 4k7, or set ngbehavior=lta.',
     unless: /lt/,
+    runs: 'misreading',
+  },
+  {
+    on: /^[rclvi]/,
+    text: new RegExp(
+      String.raw`(?<=^[rcl].* [rcl] *= *|^[vi]\S* +\S+ +\S+ +(dc[ =]+)?-?)${LETTER_FOR_POINT}`,
+    ),
+    dialect: LTSPICE,
+    fault: 'has a letter for its point, and here ngspice drops the digits after it in every mode',
+    instead: 'Write 4.7k for 4k7, and 3.3 for 3V3.',
+    runs: 'misreading',
+  },
+  {
+    on: /^[rcl]/,
+    text: /(?<=^\S+ +\S+ +\S+ +[\d.]+[\w-]* +)[\d.]+(%|ppm|[mk]?[vwa])(?= |$)/,
+    dialect: 'a parts list',
+    fault: "is a rating or a tolerance, but ngspice takes it for the part's value",
+    instead: 'Remove the word, and give a tolerance in a *@vary line.',
+    runs: 'misreading',
+  },
+  {
+    on: /^\.model$/,
+    text: /(?<=^\S+ +\S+ +d\b.*)\b(ron|roff|vfwd)(?= *=)/,
+    dialect: LTSPICE,
+    fault: `belongs to ${LTSPICE}'s ideal diode. ngspice passes it over, and simulates a junction`,
+    instead: 'Put "set ngbehavior=ltpsa" in .spiceinit.',
+    unless: /lt/,
+    isTranslated: true,
+    runs: 'misreading',
+  },
+  {
+    on: /^\.model$/,
+    text: /(?<=^\S+ +\S+ +sw\b.*)\b(von|voff)(?= *=)/,
+    dialect: PSPICE,
+    fault: `belongs to ${PSPICE}'s switch. ngspice passes it over`,
+    instead: 'Give the threshold as vt=, and half of any hysteresis as vh=.',
     runs: 'misreading',
   },
   {
@@ -85,9 +126,10 @@ const FOREIGN: Foreign[] = [
   {
     on: ANY_VALUES,
     text: /\blimit *\((([^(),]|\([^()]*\))*,){2}/,
-    dialect: LTSPICE,
-    instead: 'Write min(max(x, low), high), or set ngbehavior=lta.',
-    unless: /lt|ps/,
+    dialect: `${LTSPICE} and ${PSPICE}`,
+    instead: 'Write min(max(x, low), high), or put "set ngbehavior=ltpsa" in .spiceinit.',
+    unless: /ps/,
+    isTranslated: true,
     runs: 'misreading',
   },
   {
@@ -130,13 +172,6 @@ const FOREIGN: Foreign[] = [
     dialect: HSPICE,
     instead: 'ngspice has no multiplier argument. Write agauss(nominal, variation, sigmas).',
   },
-  {
-    on: /^\.model$/,
-    text: / (dev|lot)(\/\w+)* *=? *[\d.]/,
-    dialect: `${HSPICE} and PSpice`,
-    instead: 'Write *@vary for each device, or *@vary model:NAME.PARAMETER for the lot.',
-    runs: 'ignoring',
-  },
   { on: /^simulator$/, dialect: 'Spectre', instead: "Use the PDK's ngspice models." },
 ];
 
@@ -147,6 +182,7 @@ export function findForeign(
   statement: Statement,
   behavior: string,
   isDefined: (name: string) => boolean,
+  isOwnLine = false,
 ): { problem: NetlistProblem; runs: Foreign['runs'] } | undefined {
   if (!verdicts.has(statement)) {
     verdicts.set(
@@ -154,10 +190,11 @@ export function findForeign(
       FOREIGN.filter(({ on, text }) => on.test(statement.keyword) && (text?.test(statement.text) ?? true)),
     );
   }
-  for (const { text, dialect, fault, instead, unless, runs } of verdicts.get(statement)!) {
+  for (const { text, dialect, fault, instead, unless, isTranslated, runs } of verdicts.get(statement)!) {
     const match = text?.exec(statement.text);
     const found = (match?.[0] ?? statement.keyword).replace(/^[{'=(*+/ -]+/, '').trim();
-    if (unless?.test(behavior) || isDefined(/^(\w+) *\(/.exec(found)?.[1] ?? '')) continue;
+    const isRead = unless?.test(behavior) && !(isTranslated && isOwnLine && !behavior.includes('a'));
+    if (isRead || isDefined(/^(\w+) *\(/.exec(found)?.[1] ?? '')) continue;
     const start = statement.text.indexOf(found, match?.index);
     const message = `"${found}" ${fault ?? `is ${dialect} syntax, which ngspice does not read`}. ${instead}`;
     const place = placeOf(statement, { start, end: start + found.length });

@@ -15,7 +15,7 @@ const STATEMENT_LIKE = new RegExp(
   ].join('|'),
 );
 
-export function warnOfSwallowedTitle({ file, text }: Source, problems: Problems): void {
+export function warnOfSwallowedTitle({ file, text, statements }: Source, problems: Problems): void {
   const title = splitLines(text.slice(0, 2000))[0]
     .replace(/[;$].*/, '')
     .trim()
@@ -23,7 +23,20 @@ export function warnOfSwallowedTitle({ file, text }: Source, problems: Problems)
   if (!STATEMENT_LIKE.test(title)) return;
   const message =
     'ngspice takes the first line for a title, so this statement is not part of the circuit. Put a title line above it.';
-  problems.warn({ file, line: 1 }, 'first-line-statement', message);
+  const severity = belongsAmong(title, statements) ? 'withhold' : 'warn';
+  problems[severity]({ file, line: 1 }, 'first-line-statement', message);
+}
+
+const SHAPES_CIRCUIT = /^\.(param|func|model|lib|opt(ions?)?|temp|ic|nodeset|global) /;
+
+/** A title in words may look like a part, but it does not name two of the circuit's nodes. */
+function belongsAmong(title: string, statements: Statement[]): boolean {
+  if (title[0] === '.') return SHAPES_CIRCUIT.test(title) && /[=(]|^\S+( +\S+){1,2}$/.test(title);
+  const [name, ...nodes] = title.split(/\s+/, 3);
+  const cards = statements.filter(({ kind }) => kind === 'card');
+  const isNode = (node: string): boolean =>
+    node === '0' || cards.some(({ text }) => text.split(/[ (),]+/).includes(node, 1));
+  return !cards.some(({ keyword }) => keyword === name) && nodes.every(isNode);
 }
 
 /** Keys that take a list. */

@@ -14,6 +14,8 @@ export interface Block {
   ports: string[];
   /** Defaults and `.param` lines alike: an X line may set either. */
   parameters: Map<string, Definition>;
+  /** The plain definitions of a name that lose to one that `becomesFunction`. */
+  overruled: Map<string, Overruled[]>;
   functions: Map<string, Macro>;
   subcircuits: Map<string, Block>;
   /** By name, the bins of `nch.1`, `nch.2`… under `nch`. */
@@ -49,6 +51,18 @@ export interface Definition {
 
 export interface Macro extends Definition {
   formals: string[];
+}
+
+export interface Overruled extends Definition {
+  /** It stands after the definition that wins, where its author expects it to have the last word. */
+  isLater: boolean;
+}
+
+const EVALUATED_AT_EACH_USE = /(?<![\w.])((a?gauss|a?unif|limit) *\(|temper\b)/;
+
+/** ngspice turns such a parameter into a function, and each use of its name into a call. */
+export function becomesFunction({ token }: Definition): boolean {
+  return EVALUATED_AT_EACH_USE.test(token.text);
 }
 
 export function placeOfDefinition({ statement, token }: Definition): Place {
@@ -144,7 +158,11 @@ export function leadingWords(statement: Statement): Token[] {
 
 export function assignmentsOf(statement: Statement): Map<string, Definition> {
   const assignments = tokensOf(statement).filter(({ key }) => key !== undefined);
-  return new Map(assignments.map((token) => [token.key!.replace(/^params:/, ''), { statement, token }]));
+  return new Map(assignments.map((token) => [nameOf(token), { statement, token }]));
+}
+
+function nameOf({ key }: Token): string {
+  return key!.replace(/^params:/, '');
 }
 
 export function findSubcircuit(name: string, block: Block | undefined): Block | undefined {
@@ -158,6 +176,7 @@ export function visibleNames(block: Block | undefined, kind: 'subcircuits' | 'mo
 export function emptyBlock(name: string): Block {
   const definitions = {
     parameters: new Map(),
+    overruled: new Map(),
     functions: new Map(),
     subcircuits: new Map(),
     models: new Map(),
@@ -168,7 +187,7 @@ export function emptyBlock(name: string): Block {
 function defineSubcircuit(outer: Block, statement: Statement): Block {
   const [name = '', ...ports] = leadingWords(statement).map(({ text }) => text);
   const block = { ...emptyBlock(name), statement, outer, ports, parameters: assignmentsOf(statement) };
-  // ngspice keeps the first subcircuit or model of a name, and the last parameter or function.
+  // ngspice keeps the first subcircuit or model of a name, and the last function.
   if (!outer.subcircuits.has(name)) outer.subcircuits.set(name, block);
   return block;
 }
@@ -184,7 +203,18 @@ function defineParameters(block: Block, statement: Statement): void {
     block.functions.set(header[1], { statement, token, formals: header[2].match(/[^\s,]+/g) ?? [] });
     return;
   }
-  for (const [name, definition] of assignmentsOf(statement)) block.parameters.set(name, definition);
+  for (const token of tokensOf(statement))
+    if (token.key !== undefined) defineParameter(block, nameOf(token), { statement, token });
+}
+
+/** The last definition holds, but one that becomes a function beats a plain one in either order. */
+function defineParameter({ parameters, overruled }: Block, name: string, definition: Definition): void {
+  const earlier = parameters.get(name);
+  parameters.set(name, definition);
+  if (!earlier || becomesFunction(earlier) === becomesFunction(definition)) return;
+  const isLater = becomesFunction(earlier);
+  if (isLater) parameters.set(name, earlier);
+  overruled.set(name, [...(overruled.get(name) ?? []), { ...(isLater ? definition : earlier), isLater }]);
 }
 
 function defineModel(block: Block, statement: Statement, branch: Branch | undefined): void {

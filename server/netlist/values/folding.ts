@@ -14,12 +14,22 @@ import {
 import { UNREAD } from './lenient';
 import { LIMITS } from '../screening/limits';
 import { LimitExceeded, NetlistProblem } from '../problems';
-import { operate, sizeOf, type Draw, type Mention, type Site, type Value } from './value';
+import {
+  evaluate,
+  isDeferred,
+  operate,
+  sizeOf,
+  type Draw,
+  type Mention,
+  type Site,
+  type Value,
+} from './value';
 
 /** What folding asks of the scope in which a text stands. */
 interface Scope {
   path: string;
   context: Context;
+  calledFunctions: Map<string, Macro>;
   lookUp(name: string, frame: Frame, at: number): Value | undefined;
   defines(name: string): boolean;
   visibleNames(): string[];
@@ -149,6 +159,7 @@ function call(scope: Scope, { name, args, at }: Call, frame: Frame): Value {
     return operate(UNREAD, ...args.map((arg) => fold(scope, arg, { ...frame, isUnread: true })));
   }
   if (macro) {
+    frame.home.calledFunctions.set(name, macro);
     const given: Arguments = new Map(
       macro.formals.map((formal, i) => [formal, (trail) => fold(scope, args[i], { ...frame, trail })]),
     );
@@ -166,8 +177,40 @@ function call(scope: Scope, { name, args, at }: Call, frame: Frame): Value {
     values.push(
       fold(scope, arg, name === '*' && values[0] === 0 ? { ...frame, isSwitchedOff: true } : frame),
     );
-  if (random) return randomCall(scope, name, values, { ...frame, trail: `${frame.trail}/${at}` });
+  if (random) {
+    if (random.relative && values[0] === 0 && values[1] !== 0 && !isOff(values[2]))
+      warnOfNoSpread(scope, name, args[0], frame);
+    return randomCall(scope, name, values, { ...frame, trail: `${frame.trail}/${at}` });
+  }
+  if (name === '**') withholdForLostSign(scope, values, frame);
   return operate(name === '**' && scope.context.hspice ? 'signed**' : name, ...values);
+}
+
+/** IHP's PDK switches a draw off by its number of sigmas. */
+function isOff(sigmas: Value | undefined): boolean {
+  return typeof sigmas === 'number' && sigmas <= 0;
+}
+
+function warnOfNoSpread({ context }: Scope, name: string, nominal: Expression, frame: Frame): void {
+  if (frame.isSwitchedOff) return;
+  const message = `${name}(0, ...) never varies, because its variation is a fraction of its first argument. Write a${name}() for an absolute one.`;
+  // A parameter may rightly be 0. With a written 0, the call is there for a spread that it does not give.
+  const severity = nominal.kind === 'number' ? 'withhold' : 'warn';
+  context.problems[severity](placeOfDefinition(frame.definition), 'never-varies', message);
+}
+
+function withholdForLostSign({ context }: Scope, [base, exponent]: Value[], frame: Frame): void {
+  if (
+    context.hspice ||
+    context.translates ||
+    frame.isSwitchedOff ||
+    frame.definition.statement.kind !== 'card'
+  )
+    return;
+  if (typeof exponent !== 'number' || Math.abs(exponent % 2) !== 1 || isDeferred(base)) return;
+  if (typeof base === 'number' ? base >= 0 : evaluate(base) > 0) return;
+  const message = `ngspice drops the sign of a negative number before it raises it to the power ${exponent}. Write it as a product, as in x*x*x.`;
+  context.problems.withhold(placeOfDefinition(frame.definition), 'sign-of-power', message);
 }
 
 function randomCall(
@@ -177,15 +220,13 @@ function randomCall(
   { use, definition, mention, isSwitchedOff, root, trail }: Frame,
 ): Value {
   const { kind, relative } = RANDOM_FUNCTIONS.get(name)!;
-  if (typeof sigmas === 'number' && sigmas <= 0) return nominal;
-  if (relative && nominal === 0 && !isSwitchedOff) {
-    const message = `${name}(0, ...) never varies, because its variation is a fraction of its first argument. Write a${name}() for an absolute one.`;
-    scope.context.problems.warn(placeOfDefinition(definition), 'never-varies', message);
-  }
+  if (isOff(sigmas)) return nominal;
   if (kind === 'normal' && typeof variation === 'number' && variation < 0) {
     const message = `The variation of ${name}() is negative. ngspice 39 varies it all the same, but newer versions keep it at nominal. Make it positive.`;
-    scope.context.problems.warn(placeOfDefinition(definition), 'negative-variation', message);
-    if (!scope.context.reads('variesWhenNegative')) return nominal;
+    const varies = scope.context.reads('variesWhenNegative');
+    const severity = varies || isSwitchedOff ? 'warn' : 'withhold';
+    scope.context.problems[severity](placeOfDefinition(definition), 'negative-variation', message);
+    if (!varies) return nominal;
   }
   const draw = use.draw?.(kind) ?? { kind: 'draw', distribution: kind, site: use.site };
   const scale = operate('/', relative ? operate('*', nominal, variation) : variation, sigmas);

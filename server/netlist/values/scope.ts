@@ -25,6 +25,10 @@ export interface ScopeContext extends Context {
 
 /** The parameters of the top level or of one instance, resolved on demand by ngspice's rules. */
 export class Scope {
+  /** The random parameters that this scope's own text has used, and whose they are. */
+  readonly redrawnUses = new Map<string, Scope>();
+  readonly calledFunctions = new Map<string, Macro>();
+  private readonly top: Scope;
   private readonly values = new Map<string, Value>();
   private readonly resolving = new Set<string>();
   /** The parameter whose value on the X line is being resolved. */
@@ -39,7 +43,9 @@ export class Scope {
     readonly parent?: Scope,
     /** The X line's values. They see first those of this scope's parameters that are set before them. */
     readonly given = new Map<string, Definition>(),
-  ) {}
+  ) {
+    this.top = parent?.top ?? this;
+  }
 
   resolve(definition: Definition, use: Use, home: Scope = this): Value {
     const value = expand(this, definition, frameOf(definition, use, home));
@@ -115,7 +121,8 @@ export class Scope {
 
   lookUp(name: string, frame: Frame, at = 0): Value | undefined {
     // Folding hands back the scope that it was given.
-    const owner = this.ownerOf(name, frame.home as Scope);
+    const home = frame.home as Scope;
+    const owner = this.ownerOf(name, home);
     if (!owner) return undefined;
     const known = owner.values.get(name);
     if (known !== undefined) return known;
@@ -125,6 +132,7 @@ export class Scope {
       this.context.object(new NetlistProblem(placeOfDefinition(declared), 'reserved-name', message));
     }
     if (owner.isRedrawn(name)) {
+      home.redrawnUses.set(name, owner);
       const mention = { name, parameter: owner.nameOf(name), place: placeOfDefinition(declared) };
       const trail = `${frame.trail}/${at}`;
       return this.context.adjust(
@@ -156,11 +164,13 @@ export class Scope {
 
   /**
    * A parameter's own definition sees past it, which is how `w={w}` hands a value down. A subcircuit's random
-   * parameter is a macro, known only to the text of that subcircuit.
+   * parameter is a macro, known only to the text of that subcircuit. One of the top level is known to all text,
+   * and hides every plain parameter of its name.
    */
   ownerOf(name: string, home: Scope = this): Scope | undefined {
     if (!this.block.parameters.has(name)) return this.parent?.ownerOf(name, home);
     if (this !== home && home.isRedrawn(name)) return home;
+    if (this.parent && this.top.isRedrawn(name) && !home.isRedrawn(name)) return this.top;
     const isHidden =
       this.resolving.has(name) ||
       (this !== home && this.parent && this.isRedrawn(name)) ||
