@@ -5,7 +5,7 @@ import { placeOf, type Statement } from '../text/statements';
 interface Foreign {
   /** The statements to look in, by keyword. */
   on: RegExp;
-  /** The offending text; without it, the keyword. */
+  /** The offending text, or its group `found`; without it, the keyword. */
   text?: RegExp;
   dialect: string;
   /** What is wrong with it, where a slip of the hand is as likely as the dialect. */
@@ -21,7 +21,7 @@ interface Foreign {
 
 const [LTSPICE, HSPICE, PSPICE] = ['LTspice', 'HSPICE', 'PSpice'];
 /** As in 4k7. In 4k0 nothing is lost. */
-const LETTER_FOR_POINT = String.raw`\d+(meg|[rkmunpgva])0*[1-9]\d*(ohms?|[fh])?(?= |$)`;
+const LETTER_FOR_POINT = String.raw`(?<found>\d+(meg|[rkmunpgva])0*[1-9]\d*(ohms?|[fh])?)(?= |$)`;
 const ANY_VALUES = /^([a-z]|\.(param|func|model|subckt))/;
 
 export const FOREIGN: Foreign[] = [
@@ -72,7 +72,7 @@ export const FOREIGN: Foreign[] = [
   },
   {
     on: /^[rcl]/,
-    text: new RegExp(String.raw`(?<=^\S+ +\S+ +\S+ +([a-z]\w* +)?)${LETTER_FOR_POINT}`),
+    text: new RegExp(String.raw`^\S+ +\S+ +\S+ +([a-z]\w* +)?${LETTER_FOR_POINT}`),
     dialect: LTSPICE,
     instead: 'ngspice drops the digits after the letter. Write 4.7k for 4k7, or set ngbehavior=lta.',
     unless: /lt/,
@@ -80,9 +80,7 @@ export const FOREIGN: Foreign[] = [
   },
   {
     on: /^[rclvi]/,
-    text: new RegExp(
-      String.raw`(?<=^[rcl].* [rcl] *= *|^[vi]\S* +\S+ +\S+ +(dc[ =]+)?-?)${LETTER_FOR_POINT}`,
-    ),
+    text: new RegExp(String.raw`^([rcl].* [rcl] *= *|[vi]\S* +\S+ +\S+ +(dc[ =]+)?-?)${LETTER_FOR_POINT}`),
     dialect: LTSPICE,
     fault: 'has a letter for its point, and here ngspice drops the digits after it in every mode',
     instead: 'Write 4.7k for 4k7, and 3.3 for 3V3.',
@@ -90,7 +88,7 @@ export const FOREIGN: Foreign[] = [
   },
   {
     on: /^[rcl]/,
-    text: /(?<=^\S+ +\S+ +\S+ +[\d.]+[\w-]* +)[\d.]+(%|ppm|[mk]?[vwa])(?= |$)/,
+    text: /^\S+ +\S+ +\S+ +[\d.][\w.-]* +(?<found>[\d.]+(%|ppm|[mk]?[vwa]))(?= |$)/,
     dialect: 'a parts list',
     fault: "is a rating or a tolerance, but ngspice takes it for the part's value",
     instead: 'Remove the word, and give a tolerance in a *@vary line.',
@@ -98,7 +96,7 @@ export const FOREIGN: Foreign[] = [
   },
   {
     on: /^\.model$/,
-    text: /(?<=^\S+ +\S+ +d\b.*)\b(ron|roff|vfwd)(?= *=)/,
+    text: /^\S+ +\S+ +d\b.*?\b(?<found>ron|roff|vfwd) *=/,
     dialect: LTSPICE,
     fault: `belongs to ${LTSPICE}'s ideal diode. ngspice passes it over, and simulates a junction`,
     instead: 'Put "set ngbehavior=ltpsa" in .spiceinit.',
@@ -108,7 +106,7 @@ export const FOREIGN: Foreign[] = [
   },
   {
     on: /^\.model$/,
-    text: /(?<=^\S+ +\S+ +sw\b.*)\b(von|voff)(?= *=)/,
+    text: /^\S+ +\S+ +sw\b.*?\b(?<found>von|voff) *=/,
     dialect: PSPICE,
     fault: `belongs to ${PSPICE}'s switch. ngspice passes it over`,
     instead: 'Give the threshold as vt=, and half of any hysteresis as vh=.',
@@ -192,10 +190,12 @@ export function findForeign(
   }
   for (const { text, dialect, fault, instead, unless, isTranslated, runs } of verdicts.get(statement)!) {
     const match = text?.exec(statement.text);
-    const found = (match?.[0] ?? statement.keyword).replace(/^[{'=(*+/ -]+/, '').trim();
+    const found = (match?.groups?.found ?? match?.[0] ?? statement.keyword)
+      .replace(/^[{'=(*+/ -]+/, '')
+      .trim();
     const isRead = unless?.test(behavior) && !(isTranslated && isOwnLine && !behavior.includes('a'));
     if (isRead || isDefined(/^(\w+) *\(/.exec(found)?.[1] ?? '')) continue;
-    const start = statement.text.indexOf(found, match?.index);
+    const start = statement.text.lastIndexOf(found, match ? match.index + match[0].length - found.length : 0);
     const message = `"${found}" ${fault ?? `is ${dialect} syntax, which ngspice does not read`}. ${instead}`;
     const place = placeOf(statement, { start, end: start + found.length });
     return { problem: new NetlistProblem(place, 'foreign-dialect', message), runs };
