@@ -1,0 +1,200 @@
+// Every form of ngspice's `meas`, with probes and `let`s. `out` follows `in` at about half its level.
+import type { Analysis, Measure, Table } from './draft';
+
+/** In a transient, `in` rises at 1 ns, falls at 3 ns and rises for good at 5 ns. A glitch comes from 10 to 12 ns. */
+export const ANALYSES: Record<Analysis, { source: string; commands: string[]; tail: string }> = {
+  op: { source: '3', commands: ['op'], tail: 'vtail tail 0 1' },
+  dc: {
+    source: 'dc 3',
+    commands: ['dc vin 1 3 0.1', 'dc vin 1 3.05 0.125'],
+    tail: 'btail tail 0 v=u(v(in)-2.65)',
+  },
+  ac: {
+    source: 'dc 3 ac 1',
+    commands: ['ac dec 10 10meg 10g', 'ac oct 4 10meg 10g'],
+    tail: 'vtail tail 0 1',
+  },
+  tran: {
+    source: 'pwl(0 1 1n 1 1.2n 3 3n 3 3.2n 1 5n 1 5.2n 3)',
+    commands: ['tran 0.1n 14n', 'tran 0.2n 14n 0 0.1n', 'tran 100p 14ns 0.5ns'],
+    tail: 'vtail tail 0 pulse(0 1 10n 0.2n 0.2n 1.6n 100n)',
+  },
+};
+
+const forms = (analysis: Analysis, common: Partial<Measure>, ...bodies: string[]): Measure[] =>
+  bodies.map((body) => ({ name: `${analysis} ${body}`, analysis, meas: [`y ${body}`], ...common }));
+
+const computed = (analysis: Analysis, meas: string[], lets: string[], seesTail = false): Measure => ({
+  name: [analysis, ...meas, ...lets].join(', '),
+  analysis,
+  meas,
+  lets,
+  seesTail,
+  onlyAs: lets.length > 0 ? 'command' : 'directive',
+});
+
+const probe = (expression: string, unit?: string): Measure => ({
+  name: `op ${expression}`,
+  analysis: 'op',
+  probe: expression,
+  unit,
+  seesTail: true,
+  weight: 6,
+});
+
+/** ngspice's grammar has `deriv`, but it measures nothing. */
+const derivative = (analysis: Analysis, where: string): Measure => ({
+  name: `${analysis} deriv ${where}`,
+  analysis,
+  meas: [`y deriv v(out) ${where}`],
+  meantAs: ['let slope = deriv(v(out))', `meas ${analysis} y find slope ${where}`],
+  onlyAs: 'command',
+  isTrap: true,
+});
+
+const FROM_INPUT = 'trig v(in) val=2 rise=1';
+
+export const MEASURES: Table<Measure> = {
+  title: 'measure',
+  rows: [
+    ...forms(
+      'tran',
+      { unit: 's' },
+      'when v(out)=1.15',
+      'when v(out)=1.15 rise=1',
+      'when v(out)=1.15 fall=1',
+      'WHEN v(out)=1.15 CROSS=3',
+      'when v(out)=1.15 rise = 2',
+      'when v(out)=1.15 td=4n rise=1',
+      'when v(out)=1.15 from=2n to=8n cross=1',
+      'when v(out)=v(level) rise=2',
+      `${FROM_INPUT} targ v(out) val=1.15 rise=1`,
+      'trig v(in) val=2 fall=1 targ v(out) val=1.15 fall=1',
+      'TRIG v(out) VAL=1.15 CROSS=1 TARG v(out) VAL=1.15 CROSS=2',
+      'trig at=5n targ v(out) val=1.15 td=4n rise=1',
+      'trig v(out) val=1 rise=1 targ v(out) val=1.2 rise=1',
+      'trig v(out) val=1.15 rise=1 targ at=9n',
+    ),
+    ...forms(
+      'tran',
+      { unit: 's', seesTail: true },
+      'when v(out)=1.15 last',
+      'when v(out)=1.15 LAST',
+      'when v(out)=1.15 td=2n last',
+      'when v(out)=1.15 rise=last',
+      'when v(out)=1.15 fall=LAST',
+      'when v(out)=1.15 cross = last',
+      'when v(out)=1.15 cross=-2',
+      'when v(out)=1.15 rise=1 last',
+      'when v(out)=v(level) last',
+      `${FROM_INPUT} targ v(out) val=1.15 last`,
+      `${FROM_INPUT} targ v(out) val=1.15 rise=last`,
+      'trig at=1n targ v(out) val=1.15 fall=last',
+      'trig v(out) val=1.15 last targ v(in) val=2 rise=2',
+      'min_at v(out) from=5.5n',
+      'max_at i(vin) from=11n',
+    ),
+    ...forms(
+      'tran',
+      { unit: 'V' },
+      'find v(out) at=2n',
+      'FIND v(out) AT=5.6n',
+      'find v(out) when v(in)=2 fall=1',
+      'find v(out) when v(in)=2 cross=last',
+      'find v(in) when v(out)=1 fall=1',
+      'avg v(out) from=1n to=4n',
+      'max v(out) to=4n',
+      'min v(out) from=2n to=5n',
+      'pp v(out) from=0.6n to=6n',
+      'rms v(out) from=2n to=7n',
+    ),
+    ...forms(
+      'tran',
+      { seesTail: true },
+      'find v(out) at=11.5n',
+      'find v(in) when v(out)=1.15 fall=last',
+      'find v(out) when v(in)=2 last',
+      'avg v(out)',
+      'avg v(out) from=6n to=0',
+      'min v(out) from=7n',
+      'min v(out) from=7n to=8n to=13n',
+      'pp v(out) from=5.5n to=14n',
+      'rms v(out) from=4n',
+      'integ v(out) from=1n to=13n',
+      'integ i(vin)',
+      'max i(vin) from=11n to=20n',
+    ),
+    derivative('tran', 'at=1.5n'),
+    derivative('tran', 'when v(out)=1.15 rise=2'),
+    ...forms('tran', { onlyAs: 'directive', seesTail: true }, "min par('v(out)*v(in)') from=7n"),
+    computed('tran', ['a when v(out)=1.15 rise=1', 'b when v(out)=1.15 fall=1', "y param='b-a'"], []),
+    computed('tran', ['a when v(out)=1.15 last', "y param='a*1e9-5'"], [], true),
+    computed('tran', ['a max v(out) to=3n', 'b min v(out) from=7n', 'y param={b*a}'], [], true),
+    computed('tran', ['a when v(out)=1.15 rise=1', 'b when v(out)=1.15 last'], ['y = b - a'], true),
+    computed('tran', ['a find v(out) at=2n'], ['y = a * v(out)[length(time)-25]'], true),
+    computed('tran', ['a when v(out)=1.15 rise=1'], ['y = mean(v(out)) + a * 1e8'], true),
+    computed('tran', [], ['y = vecmax(v(out))']),
+    computed('tran', ['a max v(out) to=3n', 'y when v(out)=1.15 last'], ['unused = a / 2'], true),
+
+    ...forms(
+      'dc',
+      { unit: 'V', weight: 2 },
+      'find v(out) at=2',
+      'when v(out)=1.15',
+      'when v(out)=1.15 rise=1',
+      'find v(mid) when v(out)=1.15',
+      'trig v(out) val=1 rise=1 targ v(out) val=1.2 rise=1',
+      'min v(out) from=1.5 to=2.5',
+    ),
+    ...forms(
+      'dc',
+      { seesTail: true, weight: 2 },
+      'find v(out) at=2.9',
+      'when v(out)=1.15 last',
+      'when v(out)=1.15 cross=last',
+      'max v(out)',
+      'max_at v(out)',
+      'avg v(out) from=3 to=2',
+      'pp v(out)',
+      'rms v(out) from=1 to=3',
+      'integ v(out) from=1 to=3',
+    ),
+    computed('dc', ['a find v(out) at=1.5', 'b find v(out) at=2.9', "y param='b-a'"], [], true),
+    derivative('dc', 'at=2'),
+    computed('dc', [], ['slope = deriv(v(out))', 'y = slope[5]']),
+
+    ...forms(
+      'ac',
+      { unit: 'Hz', weight: 3 },
+      'when vdb(out)=-14',
+      'when vm(out)=0.2 fall=1',
+      'when vdb(out)=-14 last',
+      'when vp(out)=-0.7 cross=1',
+      'trig vdb(out) val=-14 fall=1 targ vdb(out) val=-20 fall=1',
+    ),
+    ...forms(
+      'ac',
+      { seesTail: true },
+      'find vdb(out) at=100meg',
+      'find vp(out) at=300meg',
+      'find vr(out) at=50meg',
+      'find vi(out) when vp(out)=-0.7',
+      'max vdb(out)',
+      'min vm(out) from=10meg to=200meg',
+      'avg vm(out) from=20meg to=1g',
+      'pp vm(out)',
+      'rms vm(out) from=10meg to=1g',
+      'integ vm(out) from=10meg to=1g',
+    ),
+    computed('ac', ['a max vdb(out)', 'b find vdb(out) at=1g', "y param='a-b'"], [], true),
+    computed('ac', [], ['gain = db(v(out))', 'y = gain[3]'], true),
+
+    probe('v(out)', 'V'),
+    probe('v(mid,out)', 'V'),
+    probe('i(vin)', 'A'),
+    probe('v(out)/v(in)'),
+    probe('@rh[i]', 'A'),
+    { ...computed('op', [], ['y = v(out) * i(vin)'], true), weight: 6 },
+    { ...computed('op', [], ['drop = v(in) - v(out)', 'y = abs(drop)'], true), weight: 6 },
+  ],
+};
