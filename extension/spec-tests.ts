@@ -1,8 +1,10 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import type { Place } from '../server/protocol/diagnostic';
-import type { RunView, SpecList } from '../server/protocol/messages';
-import { rateCell, signOffCells, verdictCell, type SignOffRow } from '../server/protocol/sign-off';
+import type { SpecList } from '../server/protocol/messages';
+import { standingOf, type CornerTable } from '../server/protocol/result';
+import { describeWarning, gatherWarnings } from '../server/protocol/row-warnings';
+import { describeObjection, describeRow, rateCell, verdictCell } from '../server/protocol/sign-off';
 import { describeCell } from '../server/protocol/sizing';
 import type { LanguageServer } from './language-server';
 import type { PastRuns } from './past-runs';
@@ -83,24 +85,34 @@ export class SpecTests implements vscode.Disposable {
           : [...item.children].flatMap(([, child]) => leavesOf(child));
     const leaves = (request.include ?? [...this.controller.items].map(([, item]) => item)).flatMap(leavesOf);
     const run = this.controller.createTestRun(request);
-    token.onCancellationRequested(() => this.runs.cancel());
-    for (const uri of new Set(leaves.map((leaf) => this.cases.get(leaf)!.uri))) {
-      if (token.isCancellationRequested) break;
-      const own = leaves.filter((leaf) => this.cases.get(leaf)!.uri === uri);
-      const only = (key: 'spec' | 'corner'): string | undefined => {
-        const [first, second] = new Set(own.map((leaf) => this.cases.get(leaf)![key]));
-        return second === undefined ? first : undefined;
-      };
-      own.forEach((leaf) => run.started(leaf));
-      const view = await this.runs.toItsEnd({
-        uri,
-        kind: 'signoff',
-        spec: only('spec'),
-        corner: only('corner'),
-      });
-      for (const leaf of own) report(run, leaf, this.cases.get(leaf)!, view);
+    const cancelling = token.onCancellationRequested(() => this.runs.cancel());
+    try {
+      for (const uri of new Set(leaves.map((leaf) => this.cases.get(leaf)!.uri))) {
+        if (token.isCancellationRequested) break;
+        const own = leaves.filter((leaf) => this.cases.get(leaf)!.uri === uri);
+        await this.signOff(run, uri, own).catch((error: unknown) => {
+          const message = new vscode.TestMessage(error instanceof Error ? error.message : String(error));
+          for (const leaf of own) run.errored(leaf, message);
+        });
+      }
+    } finally {
+      cancelling.dispose();
+      // The editor shows a run as going on until it is told this.
+      run.end();
     }
-    run.end();
+  }
+
+  private async signOff(run: vscode.TestRun, uri: string, leaves: vscode.TestItem[]): Promise<void> {
+    const only = (key: 'spec' | 'corner'): string | undefined => {
+      const [first, second] = new Set(leaves.map((leaf) => this.cases.get(leaf)![key]));
+      return second === undefined ? first : undefined;
+    };
+    leaves.forEach((leaf) => run.started(leaf));
+    const view = await this.runs.toItsEnd({ uri, kind: 'signoff', spec: only('spec'), corner: only('corner') });
+    if (view?.failure) throw new Error(view.failure.message);
+    const table = view?.result?.kind === 'corners' ? view.result : { rows: [] };
+    for (const leaf of leaves) report(run, leaf, this.cases.get(leaf)!, table);
+    for (const warning of gatherWarnings(table)) run.appendOutput(asOutput(`warning: ${describeWarning(warning)}`));
   }
 }
 
@@ -108,21 +120,20 @@ function report(
   run: vscode.TestRun,
   item: vscode.TestItem,
   { spec, corner }: Case,
-  view: RunView | undefined,
+  { rows, warnings }: Pick<CornerTable, 'rows' | 'warnings'>,
 ): void {
-  if (view?.failure) return run.errored(item, new vscode.TestMessage(view.failure.message));
-  const rows = view?.result?.kind === 'corners' ? view.result.rows : [];
   const row = rows.find((own) => own.spec === spec && own.corner === corner && own.status !== 'cancelled');
-  if (row)
-    run.appendOutput(`${describeCell(row)}: ${rateCell(row)}, ${verdictCell(row)}\r\n`, undefined, item);
-  if (!row?.requirement) return run.skipped(item);
-  const { verdict } = row.requirement;
-  if (verdict === 'pass') run.passed(item);
-  else run[verdict === 'fail' ? 'failed' : 'errored'](item, new vscode.TestMessage(describeRow(row)));
+  if (!row) return run.skipped(item);
+  const counted = row.warnings.length > 0 ? ', with warnings' : '';
+  run.appendOutput(asOutput(`${describeCell(row)}: ${rateCell(row)}, ${verdictCell(row)}${counted}`), undefined, item);
+  const standing = standingOf(row);
+  if (!standing) return run.skipped(item);
+  if (standing === 'pass') return run.passed(item);
+  const message = new vscode.TestMessage([describeObjection(row), ...describeRow(row, warnings)].join('\n'));
+  run[standing === 'fail' ? 'failed' : 'errored'](item, message);
 }
 
-function describeRow(row: SignOffRow): string {
-  const [heading, cells] = signOffCells([row]);
-  const first = `${row.requirement!.verdict === 'fail' ? 'Fails' : 'Undecided'} at a rate of ${rateCell(row)}`;
-  return [first, ...heading.map((name, i) => `${name}: ${cells[i]}`)].join('\n');
+/** The output is a terminal, which a netlist's text must not be able to steer. */
+function asOutput(text: string): string {
+  return `${text}\n`.replace(/(?![\n\t])\p{Cc}/gu, '\ufffd').replaceAll('\n', '\r\n');
 }

@@ -1,9 +1,11 @@
 import { join, resolve } from 'node:path';
 import { writeCsv } from '../runs/exports/csv';
 import { writeReport } from '../runs/exports/report';
+import { openRun } from '../runs/folder/store';
 import { writeSignOff } from '../runs/sign-off/files';
 import { EXIT } from './exit-status';
 import { printJson, printLines, shortPath } from './output';
+import { warningLines } from './table-summary';
 
 const WRITERS = {
   html: writeReport,
@@ -21,6 +23,10 @@ export function report(
   const wanted = Object.keys(asked).length > 0 ? asked : { html: join(run, 'report.html') };
   const files = Object.entries(wanted).map(([format, file]) => [format as Format, resolve(file)] as const);
   for (const [format, file] of files) WRITERS[format](run, file);
+  // A list of samples has no place for them.
+  const { result } = openRun(run);
+  if (asked.csv && result && !('rows' in result))
+    printLines(warningLines({ rows: [], warnings: result.warnings }), process.stderr);
   if (json) printJson(Object.fromEntries(files));
   else printLines(files.map(([, file]) => `Wrote ${shortPath(file)}`));
   return EXIT.done;

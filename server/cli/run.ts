@@ -2,7 +2,8 @@ import { fstatSync } from 'node:fs';
 import { netlistOf } from '../netlist/text/companion';
 import { Sources } from '../netlist/text/sources';
 import { fullPath } from '../protocol/paths';
-import type { Nominal, RunResult } from '../protocol/result';
+import { standingOf, type Nominal, type RunResult } from '../protocol/result';
+import { EVERY_ROW } from '../protocol/row-warnings';
 import type { RunOptions } from '../protocol/options';
 import type { RunRequest } from '../protocol/run';
 import { run } from '../runs/run';
@@ -12,7 +13,8 @@ import { EXIT } from './exit-status';
 import { printInterruption, printJson, printLines, shortPath } from './output';
 import { ProgressBar } from './progress-bar';
 import { summarizeSizing } from './sizing-summary';
-import { summarizeCorners, summarizeEstimate, summarizeNominal } from './estimate-summary';
+import { summarizeEstimate, summarizeNominal } from './estimate-summary';
+import { summarizeTable } from './table-summary';
 
 export async function runAndPrint(
   kind: RunRequest['kind'],
@@ -66,15 +68,16 @@ function sharesOutput(): boolean {
   return output.dev === errors.dev && output.ino === errors.ino;
 }
 
+/** A warning that names some of a table's rows, or withholds their verdict, says more than its note did. */
 function isAmong(line: string, notes: string[]): boolean {
-  return line.startsWith('warning: ') && notes.some((note) => line.endsWith(note));
+  return notes.some((note) => [`warning: ${note}`, `warning: ${EVERY_ROW}: ${note}`].includes(line));
 }
 
 function summarize(result: RunResult | Nominal): string[] {
   if (result.kind === 'nominal') return summarizeNominal(result);
   if (result.kind === 'sizing') return summarizeSizing(result);
   if (result.kind === 'distribution') return summarizeDistribution(result);
-  return result.kind === 'corners' ? summarizeCorners(result) : summarizeEstimate(result);
+  return result.kind === 'corners' ? summarizeTable(result) : summarizeEstimate(result);
 }
 
 function exitStatusOf(result: RunResult | Nominal): number {
@@ -83,7 +86,5 @@ function exitStatusOf(result: RunResult | Nominal): number {
   if (result.kind === 'sizing') return result.status === 'met' ? EXIT.done : EXIT.notBelowMax;
   if (result.kind === 'distribution') return Number.isFinite(result.mean) ? EXIT.done : EXIT.notBelowMax;
   const estimates = result.kind === 'corners' ? result.rows : [result];
-  return estimates.some(({ requirement }) => requirement && requirement.verdict !== 'pass')
-    ? EXIT.notBelowMax
-    : EXIT.done;
+  return estimates.every((row) => (standingOf(row) ?? 'pass') === 'pass') ? EXIT.done : EXIT.notBelowMax;
 }

@@ -8,13 +8,12 @@ import {
 import { signOffCells } from '../protocol/sign-off';
 import { describeCell, describeRatio, type Sizing } from '../protocol/sizing';
 import { shortPath, table } from './output';
-import { warningsOfRows } from './estimate-summary';
+import { warningLines } from './table-summary';
 
 export function summarizeSizing(sizing: Sizing): string[] {
   const { netlist, status, summary, parameters, objective, rows, measurements, simulations } = sizing;
   const format =
     objective.expression === undefined ? formatProbability : (value: number) => formatQuantity(value, 4);
-  const warnings = [...sizing.warnings.map(({ message }) => `warning: ${message}`), ...warningsOfRows(rows)];
   const changed = (
     name: string,
     from: number | null,
@@ -46,7 +45,7 @@ export function summarizeSizing(sizing: Sizing): string[] {
         ]
       : [],
     changesOf(sizing),
-    warnings,
+    warningLines(sizing),
   ];
   return sections.filter(({ length }) => length > 0).flatMap((lines, i) => (i > 0 ? ['', ...lines] : lines));
 }

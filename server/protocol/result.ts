@@ -1,6 +1,6 @@
 import type { Distribution } from './distribution';
 import type { Place } from './diagnostic';
-import type { Estimate, SimulatorInfo, Warning } from './estimate';
+import type { Estimate, Requirement, SimulatorInfo, Warning } from './estimate';
 import type { RunOptions } from './options';
 import type { Sizing } from './sizing';
 
@@ -40,10 +40,32 @@ export interface Bulk {
   cpk: number | null;
 }
 
+export type Standing = Requirement['verdict'] | 'withheld' | 'cancelled';
+
+/** What an estimate may be shown as. Only `pass` is green. Undefined if it has no `max=`, and nothing else to say. */
+export function standingOf(row: Estimate): Standing | undefined {
+  if (row.status === 'cancelled') return 'cancelled';
+  return row.requirement && (isInDoubt(row) ? 'withheld' : row.requirement.verdict);
+}
+
+/** A spec without `max=` has no verdict to withhold, and its simulations may be in doubt all the same. */
+export function isInDoubt({ requirement, warnings }: Estimate): boolean {
+  return requirement?.isWithheld ?? warnings.some(({ withholdsVerdict }) => withholdsVerdict);
+}
+
 /** Whether more simulations could still change what a row says. */
-export function isOpen({ requirement, status }: Estimate): boolean {
-  if (status === 'cancelled') return true;
-  return requirement ? requirement.verdict === 'undecided' && !requirement.isWithheld : status === 'budget';
+export function isOpen(row: Estimate): boolean {
+  const standing = standingOf(row);
+  if (standing) return standing === 'cancelled' || standing === 'undecided';
+  return row.status === 'budget' && !isInDoubt(row);
+}
+
+/** An undecided interval that is within this factor of `max=` on both sides is as narrow as is worth having. */
+const ON_MAX = 1.1;
+
+export function sitsOnMax(row: Estimate): boolean {
+  const [[low, high], max] = [row.interval, row.requirement?.max ?? NaN];
+  return standingOf(row) === 'undecided' && max / ON_MAX < low && low <= max && max <= high && high < max * ON_MAX;
 }
 
 /** The JSON of `sigmalens nominal`. It is not stored. A value that was not measured is null. */

@@ -81,13 +81,12 @@ class Sizing<Evidence extends Proof> {
     );
     if (blind.length > 0 && search.isFeasible) await this.learnFrom(await this.prove(blind));
 
-    for (let round = 0; round < MOST_PROOFS && !this.isStopped; round++) {
+    for (let round = 0; round < MOST_PROOFS && !this.isStopped && !this.isInDoubt; round++) {
       await this.drive(this.improve());
       if (this.options.signal?.aborted || (this.met && !this.beats(this.met.design))) break;
       if (this.last?.proofs.every(Boolean) && isSame(this.last.design, search.design)) break;
       const proven = await this.prove([...designs.targets.keys()], !search.isFeasible || this.isOutOfBudget);
       if (proven.proofs.every((proof) => proof?.passes)) this.met = proven;
-      if (proven.proofs.some((proof) => proof?.isWithheld)) break;
       await this.learnFrom(proven);
     }
     if (!this.met && this.last) await this.complete(this.last, [...designs.targets.keys()], true);
@@ -96,6 +95,11 @@ class Sizing<Evidence extends Proof> {
 
   private get isStopped(): boolean {
     return this.isOutOfBudget || this.options.signal?.aborted === true;
+  }
+
+  /** No other sizes would mend it. */
+  private get isInDoubt(): boolean {
+    return this.last?.proofs.some((proof) => proof?.isWithheld) ?? false;
   }
 
   private *improve(): Steps<void> {
@@ -171,6 +175,7 @@ class Sizing<Evidence extends Proof> {
 
   private async learnFrom(proven: Proven<Evidence>): Promise<void> {
     const { search, designs } = this;
+    if (this.isInDoubt) return;
     for (const [goal, proof] of proven.proofs.entries()) {
       if (!proof || !this.isAimedAt(goal) || this.isStopped) continue;
       const { regions = proof.outcome.deepest?.regions, samples } = proof.outcome;

@@ -1,13 +1,11 @@
 import { formatCount } from '../../server/protocol/format';
-import type { CornerTable } from '../../server/protocol/result';
+import { standingOf, type CornerTable } from '../../server/protocol/result';
+import { gatherWarnings } from '../../server/protocol/row-warnings';
 import { describeCell } from '../../server/protocol/sizing';
 import { element, facts, Slot } from '../dom';
-import { describeCorners, describeRate } from '../wording';
+import { describeCorners, describeRate, type Judgement } from '../wording';
 import type { Actions } from './actions';
-import { RowsView } from './rows-view';
-
-const OPEN_ROWS =
-  'The rows share one budget, and some ended undecided or short of the error asked for. Continue gives them as much again.';
+import { RowsView, warningsView } from './rows-view';
 
 /** Each spec at each corner, the worst first. */
 export class CornerView {
@@ -17,10 +15,12 @@ export class CornerView {
   readonly element = element('article', 'corners stack', this.overview.element, this.rows.element);
 
   show(corners: CornerTable, running: boolean, actions: Actions): void {
-    const { rows, simulations, sharedSimulations = 0, warnings = [] } = corners;
+    const { rows, simulations, sharedSimulations = 0 } = corners;
+    // The verdict says that it was cancelled, and a running table's rows may yet be settled.
+    const warnings = running ? [] : corners.warnings?.filter(({ code }) => code !== 'cancelled');
     const worst = rows.at(0);
-    const verdict = running ? undefined : describeCorners(corners);
-    this.overview.show([worst, verdict, running || warnings], () => [
+    const verdict = running ? undefined : (describeWithheld(corners) ?? describeCorners(corners));
+    this.overview.show([worst, verdict, running, gatherWarnings({ rows, warnings })], () => [
       element(
         'section',
         '',
@@ -30,7 +30,7 @@ export class CornerView {
         worst && element('p', 'headline', describeRate(worst).headline),
         worst && facts('equivalents', describeRate(worst).equivalents),
       ),
-      !running && warnings.length > 0 && element('p', 'callout caution', OPEN_ROWS),
+      warningsView({ rows, warnings }),
     ]);
     const shared =
       sharedSimulations > 0
@@ -42,4 +42,13 @@ export class CornerView {
       actions,
     );
   }
+}
+
+/** A Fail elsewhere in the table, or its being cancelled, comes first. */
+function describeWithheld({ rows, status }: CornerTable): Judgement | undefined {
+  const standings = rows.flatMap((row) => standingOf(row) ?? []);
+  const withheld = standings.filter((standing) => standing === 'withheld').length;
+  if (withheld === 0 || status === 'cancelled' || standings.includes('fail')) return undefined;
+  const cases = standings.length > 1 ? ` in ${withheld} of ${standings.length} cases` : '';
+  return { text: `Verdict withheld: the simulations themselves are in doubt${cases}.`, tone: 'caution' };
 }

@@ -1,11 +1,20 @@
 import { formatSigma } from '../../server/protocol/format';
-import { isOpen } from '../../server/protocol/result';
-import { BULK_HEADINGS, bulkCells, type SignOffRow as Row } from '../../server/protocol/sign-off';
+import { isOpen, sitsOnMax, standingOf } from '../../server/protocol/result';
+import { describeWarning, gatherWarnings, type Warned } from '../../server/protocol/row-warnings';
+import { BULK_HEADINGS, bulkCells, caveatsOf, type SignOffRow as Row } from '../../server/protocol/sign-off';
 import { describeCell } from '../../server/protocol/sizing';
 import { element, facts, link, section, Slot, table, type Child } from '../dom';
-import { describeInterval, describeOutcome, describeRate, describeStatus } from '../wording';
+import { describeInterval, describeOutcome, describeRate, type Judgement } from '../wording';
 import type { Actions } from './actions';
 import { EstimateView } from './estimate-view';
+
+const WITHHELD: Judgement = { text: 'Withheld', tone: 'caution' };
+
+/** The warnings of a run and of its rows, each once. */
+export function warningsView(run: Warned): Child {
+  const callouts = gatherWarnings(run).map((own) => element('p', 'callout caution', describeWarning(own)));
+  return callouts.length > 0 && element('div', 'warnings', ...callouts);
+}
 
 /** Estimates in a table. A row opens its estimate below. */
 export class RowsView {
@@ -57,12 +66,11 @@ export class RowsView {
   }
 
   private cellsOf(row: Row, { goOn }: Actions): Child[] {
-    const outcome = describeOutcome(row);
-    const status = describeStatus(row, false);
-    const caveats = [
-      row.status === 'budget' && status.text !== outcome.text && status.text,
-      row.warnings.length > 0 && 'Has warnings',
-    ];
+    const isWithheld = standingOf(row) === 'withheld';
+    const outcome = isWithheld ? WITHHELD : describeOutcome(row);
+    const caveats = [...caveatsOf(row), ...(row.warnings.length > 0 ? ['has warnings'] : [])]
+      .map((caveat) => caveat[0].toUpperCase() + caveat.slice(1))
+      .filter((caveat) => caveat !== outcome.text);
     const bounded = row.relativeError === null;
     const sigma = row.sigma === null ? [] : [`${bounded ? '> ' : ''}${formatSigma(row.sigma)}`];
     return [
@@ -80,9 +88,10 @@ export class RowsView {
         'div',
         '',
         element('span', `status ${outcome.tone}`, outcome.text),
-        element('p', 'detail', caveats.filter(Boolean).join('. ')),
+        element('p', 'detail', isWithheld ? 'For the reason above' : caveats.join('. ')),
         goOn &&
           isOpen(row) &&
+          !sitsOnMax(row) &&
           element('p', '', link('Continue', goOn, 'More simulations for the rows that are open')),
       ),
       element(

@@ -5,6 +5,7 @@ import {
   formatQuantity,
   formatSize,
 } from '../../server/protocol/format';
+import { gatherWarnings } from '../../server/protocol/row-warnings';
 import { describeCell, describeRatio, type Sizing } from '../../server/protocol/sizing';
 import { Gallery } from '../charts/gallery';
 import { sizingFigures } from '../charts/sizing';
@@ -12,7 +13,7 @@ import { element, link, section, Slot, table, type Child } from '../dom';
 import { describeSizingStatus } from '../wording';
 import type { Actions } from './actions';
 import { changesView } from './changes-view';
-import { RowsView } from './rows-view';
+import { RowsView, warningsView } from './rows-view';
 
 /** A sizing: whether it met the specs, the sizes and the way to apply them, the proof, and what the change costs. */
 export class SizingView {
@@ -32,9 +33,9 @@ export class SizingView {
   );
 
   show(sizing: Sizing, running: boolean, actions: Actions): void {
-    const { status, summary, warnings, parameters, objective, changes, measurements, simulations } = sizing;
+    const { status, summary, parameters, objective, changes, measurements, simulations } = sizing;
     const can = [actions.reveal, actions.apply, actions.estimate].map(Boolean);
-    this.verdict.show([status, summary, warnings, running], () => verdict(sizing, running));
+    this.verdict.show([status, summary, gatherWarnings(sizing), running], () => verdict(sizing, running));
     this.sizes.show([parameters, objective, can], () => [sizes(sizing, actions)]);
     this.changes.show([running || changes, status, can], () => [!running && applying(sizing, actions)]);
     this.charts.show((palette) => sizingFigures(sizing, palette));
@@ -56,11 +57,7 @@ function verdict(sizing: Sizing, running: boolean): Child[] {
       element('div', 'caption', element('h2', '', 'Specs'), element('span', `status ${tone}`, text)),
       !running && element('p', `callout verdict ${tone}`, sizing.summary),
     ),
-    element(
-      'div',
-      'warnings',
-      ...sizing.warnings.map(({ message }) => element('p', 'callout caution', message)),
-    ),
+    warningsView(sizing),
   ];
 }
 

@@ -1,7 +1,9 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { stringify } from 'csv-stringify/sync';
 import { InputError } from '../../protocol/failure';
-import type { CornerTable } from '../../protocol/result';
+import { standingOf, type CornerTable } from '../../protocol/result';
+import { describeWarning, gatherWarnings } from '../../protocol/row-warnings';
+import { verdictCell, type SignOffRow } from '../../protocol/sign-off';
 import type { Sizing } from '../../protocol/sizing';
 import { physicalValue } from '../../study/variation/variables';
 import { openRun } from '../folder/store';
@@ -43,28 +45,25 @@ function* sampleLines({
   }
 }
 
-function cornerLines({ rows }: CornerTable): string[] {
+function cornerLines({ rows, warnings = [] }: CornerTable): string[] {
+  const lineOf = (row: SignOffRow): string => {
+    const { corner = '', spec, status, probability, interval, sigma, simulations, bulk, conditions = '' } = row;
+    const standing = standingOf(row);
+    const isWithout = standing === 'withheld' || standing === 'cancelled';
+    const verdict = row.requirement && (isWithout ? 'undecided' : standing);
+    const numbers = [probability, ...interval, sigma, simulations, bulk?.nominal, bulk?.mean, bulk?.sigma, bulk?.cpk];
+    const messages = [...row.warnings, ...warnings].map(({ message }) => message);
+    const remarks = [conditions, verdictCell(row), messages.join(' | ')];
+    return `${textCells([corner, spec, status, verdict ?? ''])},${numbers.join()},${textCells(remarks)}\n`;
+  };
   return [
-    'corner,spec,status,verdict,probability,low,high,sigma,simulations,nominal,mean,deviation,cpk,conditions\n',
-    ...rows.map(
-      ({
-        corner,
-        spec,
-        status,
-        requirement,
-        probability,
-        interval,
-        sigma,
-        simulations,
-        bulk,
-        conditions = '',
-      }) =>
-        `${textCells([corner ?? '', spec, status, requirement?.verdict ?? ''])},${[probability, ...interval, sigma ?? '', simulations, bulk?.nominal, bulk?.mean, bulk?.sigma, bulk?.cpk].join()},${textCells([conditions])}\n`,
-    ),
+    'corner,spec,status,verdict,probability,low,high,sigma,simulations,nominal,mean,deviation,cpk,conditions,outcome,warnings\n',
+    ...rows.map(lineOf),
   ];
 }
 
-function sizingLines({ parameters, objective, rows, measurements }: Sizing): string[] {
+function sizingLines(sizing: Sizing): string[] {
+  const { status, parameters, objective, rows, measurements } = sizing;
   const line = (
     kind: string,
     name: string,
@@ -79,5 +78,8 @@ function sizingLines({ parameters, objective, rows, measurements }: Sizing): str
       line(relativeError === null ? 'bound' : 'rate', spec, corner, null, probability),
     ),
     ...measurements.map(({ name, corner, from, to }) => line('measurement', name, corner, from, to)),
+    line('status', status, undefined, null, null),
+    ...rows.map((row) => line('outcome', `${row.spec}: ${verdictCell(row)}`, row.corner, null, null)),
+    ...gatherWarnings(sizing).map((warning) => line('warning', describeWarning(warning), undefined, null, null)),
   ];
 }

@@ -2,12 +2,15 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { evaluate } from '../../netlist/values/value';
+import type { Estimate, Warning } from '../../protocol/estimate';
+import { formatProbability } from '../../protocol/format';
 import type { Bulk } from '../../protocol/result';
 import { openSimulator } from '../../simulator/simulator';
+import { binomialInterval } from '../../stats/intervals';
 import { latinHypercube } from '../../stats/latin-hypercube';
 import { Random } from '../../stats/random';
 import { mean, variance } from '../../stats/summary';
-import { deviationsFor } from '../../study/sample';
+import { deviationsFor, marginsOf } from '../../study/sample';
 import type { Spec } from '../../study/measurements/specs';
 import { readJson, writeJson } from '../folder/store';
 import type { Plan } from '../prepare';
@@ -18,10 +21,16 @@ export interface SharedSample {
   /** In the order of the specs. */
   bulks: Bulk[];
   simulations: number;
+  /** What its checks found. Like the next, absent in older runs. */
+  warnings?: Warning[];
+  /** How many samples there were beside the checks, and by spec how many failed or gave no measurement. */
+  failures?: { among: number; counts: number[] };
 }
 
 /** With its checks. */
 export const SHARED_SIMULATIONS = 100;
+/** By this factor the sample's least rate must exceed an estimate's greatest. Chance does that to under one row in 100. */
+const BEYOND_CHANCE = 3;
 
 /** It is kept in `folder` as `name`. Undefined if the run is cancelled first. */
 export async function sampleBulk(
@@ -35,15 +44,16 @@ export async function sampleBulk(
   await addWireCapacitors(plan, { signal: hooks.signal });
   const notify = hooks.onNotice ?? ((): void => undefined);
   const simulator = await openSimulator(design, specs, options, { signal: hooks.signal, notify });
-  const { nominal, simulations } = simulator.checked;
+  const { nominal, simulations, notices } = simulator.checked;
   const points = latinHypercube(
     SHARED_SIMULATIONS - simulations,
     study.variables.length,
     new Random(options.seed),
   );
+  const samples = points.map(deviationsFor(study));
   const rows: number[][] = [];
   await simulator
-    .simulate(points.map(deviationsFor(study)), (finished) =>
+    .simulate(samples, (finished) =>
       finished.forEach(([i, values]) => (rows[i] = values)),
     )
     .finally(() => simulator.close());
@@ -55,9 +65,23 @@ export async function sampleBulk(
       rows.map((values) => values[s]),
     ),
   );
-  const shared = { bulks, simulations: SHARED_SIMULATIONS };
+  const counts = specs.map(
+    (spec, s) =>
+      rows.filter((values, i) => !marginsOf([spec], [values[s]], samples[i]).every((margin) => margin >= 0)).length,
+  );
+  const failures = { among: rows.length, counts };
+  const shared = { bulks, simulations: SHARED_SIMULATIONS, warnings: notices, failures };
   writeJson(folder, name, shared);
   return shared;
+}
+
+/** The sample is a second opinion on a Pass: failures in it must be ones that the rate of spec `s` can account for. */
+export function doubtsFrom({ failures }: SharedSample, s: number, { interval, requirement }: Estimate): Warning[] {
+  if (!failures || requirement?.verdict !== 'pass') return [];
+  const [count, among] = [failures.counts[s], failures.among];
+  if (binomialInterval(count, among)[0] <= BEYOND_CHANCE * interval[1]) return [];
+  const message = `${count} of the ${among} samples for the mean and sigma failed or gave no measurement, which a rate below ${formatProbability(interval[1])} cannot account for. Estimate this spec with --method mc.`;
+  return [{ code: 'bulk-fails', message, withholdsVerdict: true }];
 }
 
 /** Samples with no measurement may be the extremes, so with any there is no Cpk. */

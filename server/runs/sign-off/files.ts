@@ -2,13 +2,27 @@
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../../protocol/failure';
-import { formatCount, formatProbability } from '../../protocol/format';
-import type { CornerTable } from '../../protocol/result';
-import { rateCell, signOffCells, type SignOffRow } from '../../protocol/sign-off';
+import { formatCount } from '../../protocol/format';
+import { standingOf, type CornerTable, type Standing } from '../../protocol/result';
+import { describeWarning, gatherWarnings } from '../../protocol/row-warnings';
+import { describeObjection, describeRow, signOffCells } from '../../protocol/sign-off';
 import { describeCell } from '../../protocol/sizing';
 import { openRun } from '../folder/store';
 
-type Table = Pick<CornerTable, 'netlist' | 'rows' | 'simulations'> & { isWhole: boolean };
+interface Table extends Pick<CornerTable, 'netlist' | 'rows' | 'simulations' | 'warnings'> {
+  /** Why the run as a whole has not passed, whatever its rows say. */
+  shortfall?: string;
+}
+
+const CANCELLED = 'The run was cancelled before every spec had its verdict.';
+/** What is undecided, or was not run, must not pass for green. */
+const JUNIT_TAGS: Record<Standing, string | undefined> = {
+  pass: undefined,
+  fail: 'failure',
+  undecided: 'error',
+  withheld: 'error',
+  cancelled: 'error',
+};
 
 export function writeSignOff(folder: string, format: 'junit' | 'markdown', file: string): void {
   const { result } = openRun(folder);
@@ -16,11 +30,10 @@ export function writeSignOff(folder: string, format: 'junit' | 'markdown', file:
     throw new InputError(
       `The run in ${folder} has no verdicts to write. Use a finished sign-off, estimate or sizing.`,
     );
-  const table: Table = {
-    ...result,
-    rows: result.kind === 'estimate' ? [{ ...result, run: '' }] : result.rows,
-    isWhole: result.status !== 'cancelled' && (result.kind !== 'sizing' || result.status === 'met'),
-  };
+  const table: Table =
+    result.kind === 'estimate' ? { ...result, rows: [{ ...result, run: '' }], warnings: [] } : { ...result };
+  if (result.status === 'cancelled') table.shortfall = CANCELLED;
+  else if (result.kind === 'sizing' && result.status !== 'met') table.shortfall = result.summary;
   try {
     writeFileSync(file, format === 'junit' ? asJunit(table) : asMarkdown(table));
   } catch (error) {
@@ -28,38 +41,32 @@ export function writeSignOff(folder: string, format: 'junit' | 'markdown', file:
   }
 }
 
-/** What is undecided, or was not run, must not pass for green. A spec without `max=` is skipped. */
-function asJunit({ netlist, rows, isWhole }: Table): string {
+/** Some CI pages show only a failure's body and others only its message, so the reason is in both. */
+function asJunit({ netlist, rows, warnings = [], shortfall }: Table): string {
   const text = (words: string): string =>
     words
       .replace(/(?![\n\t])\p{Cc}|[\ufffe\uffff]/gu, '\ufffd')
       .replace(/[<>&"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
   const suite = text(basename(netlist));
   const cases = rows.map((row) => {
-    const [heading, cells] = signOffCells([row]);
-    const facts = [
-      ...heading.map((name, i) => `${name}: ${cells[i]}`),
-      ...row.warnings.map(({ message }) => message),
-    ];
-    return { name: describeCell(row), ...objectionTo(row), facts: facts.join('\n') };
+    const standing = standingOf(row);
+    const tag = standing ? JUNIT_TAGS[standing] : 'skipped';
+    return { name: describeCell(row), tag, reason: describeObjection(row), facts: describeRow(row, warnings) };
   });
-  if (!isWhole)
-    cases.push({
-      name: 'the whole run',
-      tag: 'error',
-      message: 'It ended before every spec had passed.',
-      facts: '',
-    });
+  if (shortfall) {
+    const facts = warnings.map(({ message }) => `Warning: ${message}`);
+    cases.push({ name: 'the whole run', tag: 'error', reason: shortfall, facts });
+  }
   const count = (tag: string): number => cases.filter((own) => own.tag === tag).length;
   const totals = `tests="${cases.length}" failures="${count('failure')}" errors="${count('error')}" skipped="${count('skipped')}"`;
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
     '<testsuites>',
     `  <testsuite name="${suite}" ${totals}>`,
-    ...cases.flatMap(({ name, tag, message, facts }) => [
+    ...cases.flatMap(({ name, tag, reason, facts }) => [
       `    <testcase classname="${suite}" name="${text(name)}">`,
-      ...(tag ? [`      <${tag} message="${text(message)}"/>`] : []),
-      `      <system-out>${text(facts)}</system-out>`,
+      ...(tag ? [`      <${tag} message="${text(reason)}">${text([reason, ...facts].join('\n'))}</${tag}>`] : []),
+      `      <system-out>${text(facts.join('\n'))}</system-out>`,
       '    </testcase>',
     ]),
     '  </testsuite>',
@@ -67,32 +74,19 @@ function asJunit({ netlist, rows, isWhole }: Table): string {
   ].join('\n');
 }
 
-function objectionTo(row: SignOffRow): { tag?: 'failure' | 'error' | 'skipped'; message: string } {
-  const { requirement, status } = row;
-  if (!requirement)
-    return { tag: 'skipped', message: `The rate is ${rateCell(row)}, and there is no max= to judge it by.` };
-  const against = `The rate is ${rateCell(row)} against max=${formatProbability(requirement.max)}`;
-  if (status === 'cancelled' || requirement.verdict === 'undecided')
-    return { tag: 'error', message: `${against}, which is undecided.` };
-  return { tag: requirement.verdict === 'fail' ? 'failure' : undefined, message: `${against}.` };
-}
-
-function asMarkdown({ netlist, rows, simulations, isWhole }: Table): string {
+function asMarkdown({ netlist, rows, simulations, warnings, shortfall }: Table): string {
   const text = (words: string): string =>
     words.replace(/[\\`*_[\]<>|&~$!#]/g, '\\$&').replace(/\p{Cc}/gu, ' ');
   const [heading, ...lines] = signOffCells(rows);
-  const warnings = rows.flatMap((row) =>
-    row.warnings.map(({ message }) => `- ${text(`${describeCell(row)}: ${message}`)}`),
-  );
   const table = [heading, heading.map(() => '---'), ...lines].map(
     (cells) => `| ${cells.map(text).join(' | ')} |`,
   );
   const sections = [
     [`## ${text(basename(netlist))}`],
-    isWhole ? [] : ['**The run ended before every spec had passed.**'],
+    shortfall ? [`**${text(shortfall)}**`] : [],
     rows.length > 0 ? table : [],
     [`${formatCount(simulations)} simulations.`],
-    warnings,
+    gatherWarnings({ rows, warnings }).map((warning) => `- ${text(describeWarning(warning))}`),
   ];
   return `${sections
     .filter(({ length }) => length > 0)

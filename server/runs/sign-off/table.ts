@@ -2,25 +2,26 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Sources } from '../../netlist/text/sources';
-import type { Estimate } from '../../protocol/estimate';
+import type { Estimate, Warning } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
-import { formatCount } from '../../protocol/format';
 import type { RunOptions } from '../../protocol/options';
 import { isOpen, type CornerTable, type StoredRun } from '../../protocol/result';
+import { missingFrom } from '../../protocol/row-warnings';
 import { describeCell } from '../../protocol/sizing';
 import { sum } from '../../stats/summary';
 import type { Spec } from '../../study/measurements/specs';
 import { unitOf } from '../../study/measurements/units';
 import { runEstimate } from '../estimate/estimate';
-import { worstFirst } from '../estimate/result';
+import { netlistWarnings, worstFirst } from '../estimate/result';
 import { lockFolder } from '../folder/lock';
 import { beginRecord } from '../folder/record';
 import { createRunFolder, FILES, openRun, SHARED_SAMPLE, writeJson } from '../folder/store';
 import { usualEstimate, usualGuidance } from '../pace';
 import { cornersIn, prepare, type Plan } from '../prepare';
 import type { Finished, RunHooks } from '../session';
-import { sampleBulk, SHARED_SIMULATIONS, type SharedSample } from './bulk';
-import { partOf } from './joint';
+import { doubtsFrom, sampleBulk, SHARED_SIMULATIONS, type SharedSample } from './bulk';
+import { partOf, seenOnlyIn } from './joint';
+import { adviceOnOpenRows } from './open-rows';
 
 const LEAST_SIMULATIONS_EACH = 20;
 /** The means and sigmas may take at most this part of the budget. */
@@ -104,7 +105,11 @@ class TableRun {
       });
       if (signal?.aborted) break;
     }
-    return this.table(signal?.aborted ? 'cancelled' : 'done');
+    if (!signal?.aborted) return this.table('done');
+    const table = this.table('cancelled');
+    const done = this.rows.filter(({ status }) => status !== 'cancelled').length;
+    const message = `The run was cancelled with ${done} of ${this.rowCount} rows done, so the design has no verdict. --resume goes on with it.`;
+    return { ...table, warnings: [{ code: 'cancelled', message }, ...table.warnings!] };
   }
 
   private async fillCorner(corner: Plan, index: number): Promise<void> {
@@ -113,11 +118,16 @@ class TableRun {
     const add = (spec: Spec, estimate: Estimate, run: string): void => {
       const conditions = study.corners.find(({ name }) => name === options.corner)?.conditions;
       const [bulk, unit] = [sample?.bulks[specs.indexOf(spec)], unitOf(spec.expression, design)];
-      this.rows.push({ ...estimate, run, conditions, condition: spec.text, unit, bulk });
+      const row = { ...estimate, run, conditions, condition: spec.text, unit, bulk };
+      if (sample) {
+        warn(row, missingFrom([row], sample.warnings ?? []));
+        warn(row, doubtsFrom(sample, specs.indexOf(spec), row));
+      }
+      this.rows.push(row);
       this.tell('', 0, this.table('cancelled'));
     };
-    const isDone = (spec: Spec): boolean =>
-      this.rows.some((row) => row.corner === options.corner && row.spec === spec.name);
+    const rowOf = (spec: Spec): Estimate | undefined =>
+      this.rows.find((row) => row.corner === options.corner && row.spec === spec.name);
     const folderFor = (some: Spec[]): string =>
       [
         index * specs.length + specs.indexOf(some[0]) + 1,
@@ -128,19 +138,27 @@ class TableRun {
         .join('-')
         .replace(/[^\w-]/g, '_');
 
+    const joints = new Map<Estimate, Spec[]>();
     for (const { max } of this.plan.options.until === 'verdict' ? specs : []) {
-      const together = specs.filter((spec) => max !== undefined && spec.max === max && !isDone(spec));
+      const together = specs.filter((spec) => max !== undefined && spec.max === max && !rowOf(spec));
       const run = together.length > 1 ? folderFor(together) : undefined;
       if (!run || this.tried.has(run)) continue;
       const joint = await this.estimate(corner, together, run);
+      if (!joint) continue;
+      joints.set(joint, together);
       for (const spec of together) {
-        const part = joint && partOf(joint, spec, together);
+        const part = partOf(joint, spec, together);
         if (part) add(spec, part, run);
       }
     }
-    for (const spec of specs.filter((own) => !isDone(own))) {
+    for (const spec of specs.filter((own) => !rowOf(own))) {
       const estimate = await this.estimate(corner, [spec], folderFor([spec]));
       if (estimate) add(spec, estimate, folderFor([spec]));
+    }
+    for (const [joint, together] of joints) {
+      const rows = together.flatMap((spec) => rowOf(spec) ?? []);
+      const unseen = seenOnlyIn(joint, rows);
+      for (const row of rows) warn(row, unseen);
     }
   }
 
@@ -233,8 +251,9 @@ class TableRun {
 
   private table(status: CornerTable['status']): CornerTable {
     const { plan, rowCount, simulations } = this;
-    const open = this.rows.filter((row) => row.status !== 'cancelled' && isOpen(row)).length;
-    const message = `The ${rowCount} rows share ${formatCount(plan.options.maxSims)} simulations, and ${open} ended undecided or short of the error asked for. Resume with a larger --max-sims, and for a rate very near its max= a smaller --rel-error, to go on with them.`;
+    // Before its first row, or without one at some corner, a table is all that can carry these.
+    const ofNetlist = new Map([plan, ...this.corners].flatMap(netlistWarnings).map((own) => [own.message, own]));
+    for (const { message } of this.rows.flatMap(({ warnings }) => warnings)) ofNetlist.delete(message);
     return {
       format: 1,
       kind: 'corners',
@@ -243,7 +262,7 @@ class TableRun {
       simulations,
       sharedSimulations: this.shared,
       status,
-      warnings: open > 0 ? [{ code: 'open-rows', message }] : [],
+      warnings: [...adviceOnOpenRows(this.rows, rowCount, plan.options), ...ofNetlist.values()],
     };
   }
 
@@ -270,4 +289,12 @@ class TableRun {
       table,
     });
   }
+}
+
+/** For what is found beside a row's own estimate. */
+function warn(row: Estimate, warnings: Warning[]): void {
+  row.warnings = [...row.warnings, ...warnings];
+  if (!warnings.some(({ withholdsVerdict }) => withholdsVerdict)) return;
+  if (row.status === 'converged') row.status = 'budget';
+  row.requirement &&= { ...row.requirement, verdict: 'undecided', isWithheld: true };
 }

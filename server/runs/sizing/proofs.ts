@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Outcome } from '../../estimators/loop';
 import type { Sources } from '../../netlist/text/sources';
 import type { RunOptions } from '../../protocol/options';
-import type { StoredRun } from '../../protocol/result';
+import { isInDoubt, standingOf, type StoredRun } from '../../protocol/result';
 import type { Sizing } from '../../protocol/sizing';
 import { isProof, proofErrorFor, type Proof, type ProofTerms } from '../../sizing/problem';
 import { runEstimate } from '../estimate/estimate';
@@ -54,11 +54,13 @@ export class Proofs {
       found = outcome;
     });
     const names = own.study.variables.map(({ name }) => name);
+    const standing = standingOf(result);
+    const isWithheld = isInDoubt(result);
     return {
       row: { ...result, run },
       outcome: translated(found, translator(names, variants.variables)),
-      passes: isProof(found, own.specs[0].max) && !result.requirement?.isWithheld,
-      isWithheld: result.requirement?.isWithheld,
+      passes: isProof(found, own.specs[0].max) && (standing ?? 'pass') === 'pass' && !isWithheld,
+      isWithheld,
     };
   }
 

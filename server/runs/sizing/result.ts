@@ -2,6 +2,8 @@ import { errorAt } from '../../protocol/diagnostic';
 import type { Warning } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
 import { formatProbability, formatSize } from '../../protocol/format';
+import { isInDoubt } from '../../protocol/result';
+import { missingFrom } from '../../protocol/row-warnings';
 import { describeCell, type Sizing } from '../../protocol/sizing';
 import { netlistWarnings, worstFirst } from '../estimate/result';
 import type { Plan } from '../prepare';
@@ -15,6 +17,8 @@ export interface Findings
   sizes?: number[];
   /** The places of the tuned values that changed no margin. */
   idle: number[];
+  /** What the search's checks found, and the last estimates of cells that have no row. */
+  warnings: Warning[];
 }
 
 export function refuseUnsizable({ study, specs }: Plan): void {
@@ -74,9 +78,11 @@ export function describeSizing(
     generator: variants.generatorOf(changes),
     simulations,
     warnings: [
-      ...(sizes && status !== 'cancelled' ? adviceOn(parameters, findings) : []),
+      ...(sizes && status !== 'cancelled' && !rows.some(isInDoubt) ? adviceOn(parameters, findings) : []),
       ...withoutMax(plan),
-      ...netlistWarnings(plan),
+      ...new Map(
+        [...netlistWarnings(plan), ...missingFrom(rows, findings.warnings)].map((own) => [own.message, own]),
+      ).values(),
     ],
   };
   return { ...sizing, summary: summaryOf(sizing, variants.corners.length > 1) };
@@ -84,15 +90,15 @@ export function describeSizing(
 
 function summaryOf({ status, rows, conflict }: Omit<Sizing, 'summary'>, hasCorners: boolean): string {
   if (status === 'cancelled')
-    return 'Stopped early. These are the sizes so far, and no estimate has proven them.';
+    return 'The run was cancelled. These are the sizes so far, and they have no verdict.';
   if (status === 'met')
     return rows.some(({ requirement }) => requirement)
       ? `New estimates at these sizes meet every max=${hasCorners ? ' at every corner' : ''}.`
       : 'These sizes fail least of those that were found. No spec has a max= to judge them by.';
   const objecting = rows.filter(({ requirement }) => requirement && requirement.verdict !== 'pass');
-  const withheld = objecting.find(({ requirement }) => requirement!.isWithheld);
+  const withheld = rows.find(isInDoubt);
   if (withheld)
-    return `The simulations of ${describeCell(withheld)} are in doubt, which no size can mend. See its warnings.`;
+    return `The simulations of ${describeCell(withheld)} are in doubt, which no size can mend, so the verdict is withheld. See its warnings.`;
   const nearest = objecting.map(
     (row) =>
       `${describeCell(row)} fails at ${row.relativeError === null ? 'up to ' : ''}${formatProbability(row.probability)} against ${formatProbability(row.requirement!.max)}`,

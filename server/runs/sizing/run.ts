@@ -23,6 +23,8 @@ const COUNT_EVERY_MS = 100;
 /** The rate at the start is only for comparison, so it is not worth a poor estimate. */
 const LEAST_FOR_RATE_BEFORE = 200;
 const SEARCHING = 'Searching for sizes';
+/** What an estimate on the way says of itself, and not of the netlist. */
+const OF_OTHER_SIZES = ['fails-at-nominal', 'budget'];
 
 /** Finds the tuned values that meet every spec at every corner. Throws `InputError` or `SimulatorError`. */
 export async function runSizing(plan: Plan, sources: Sources, hooks: RunHooks): Promise<Finished<Sizing>> {
@@ -42,6 +44,8 @@ class SizingRun {
   private phase = 'Checking the nominal point';
   private folder?: string;
   private unlock?: () => void;
+  /** For a cell that ends without a closing estimate. */
+  private readonly latestWarnings = new Map<Cell, Warning[]>();
   private readonly noticed = new Set<string>();
 
   constructor(
@@ -64,6 +68,7 @@ class SizingRun {
       rows: [],
       conflict: [],
       idle: [],
+      warnings: [],
       measurements: [],
       steps: [],
       from: null,
@@ -85,6 +90,7 @@ class SizingRun {
       if (!hooks.signal?.aborted) throw error;
     });
     if (hooks.signal?.aborted) return { result: this.result };
+    this.findings.warnings.push(...trials.manner!.notices);
 
     const folder = (this.folder = named ?? claim());
     beginRecord(
@@ -171,6 +177,7 @@ class SizingRun {
       },
     });
     [this.phase, this.ofProofs] = [SEARCHING, before + proof.row.simulations];
+    this.latestWarnings.set(cell, proof.row.warnings);
     return proof;
   }
 
@@ -224,6 +231,12 @@ class SizingRun {
     findings.sizes = design?.values;
     findings.to = design && this.plan.study.objective ? design.objective : null;
     findings.rows = proofs.flatMap((proof) => (proof && proof.row.status !== 'cancelled' ? [proof.row] : []));
+    const unproven = this.cells.filter((_, goal) => !proofs[goal] || proofs[goal].row.status === 'cancelled');
+    findings.warnings.push(
+      ...unproven
+        .flatMap((cell) => this.latestWarnings.get(cell) ?? [])
+        .filter(({ code }) => !OF_OTHER_SIZES.includes(code)),
+    );
     findings.conflict = conflict.map((goal) => this.cells[goal]);
     findings.idle = idle;
   }
