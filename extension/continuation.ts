@@ -1,5 +1,5 @@
 import type { RunTarget } from '../server/protocol/messages';
-import { isOpen, type StoredRun } from '../server/protocol/result';
+import { isOpen, sitsOnMax, type StoredRun } from '../server/protocol/result';
 
 /** The options that take a finished estimate on to half the error that it reached. */
 export function toHalfTheError({ folder, record, result }: StoredRun): RunTarget['options'] {
@@ -19,7 +19,7 @@ export function toGoOn({ folder, record: { options }, result }: StoredRun): RunT
   const resuming = { resume: true, out: folder };
   if (result?.kind === 'corners' && result.status === 'done') {
     // A row that has simulations to spare is too near its max= for the error that was asked.
-    const isTooNear = result.rows.some((row) => isOpen(row) && row.status === 'converged');
+    const isTooNear = result.rows.some((row) => isOpen(row) && !sitsOnMax(row) && row.status === 'converged');
     return { ...resuming, maxSims: 2 * options.maxSims, relError: options.relError / (isTooNear ? 2 : 1) };
   }
   return result?.status === 'budget' ? { ...resuming, maxSims: 2 * options.maxSims } : resuming;

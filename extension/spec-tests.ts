@@ -108,11 +108,17 @@ export class SpecTests implements vscode.Disposable {
       return second === undefined ? first : undefined;
     };
     leaves.forEach((leaf) => run.started(leaf));
-    const view = await this.runs.toItsEnd({ uri, kind: 'signoff', spec: only('spec'), corner: only('corner') });
+    const view = await this.runs.toItsEnd({
+      uri,
+      kind: 'signoff',
+      spec: only('spec'),
+      corner: only('corner'),
+    });
     if (view?.failure) throw new Error(view.failure.message);
     const table = view?.result?.kind === 'corners' ? view.result : { rows: [] };
     for (const leaf of leaves) report(run, leaf, this.cases.get(leaf)!, table);
-    for (const warning of gatherWarnings(table)) run.appendOutput(asOutput(`warning: ${describeWarning(warning)}`));
+    for (const warning of gatherWarnings(table))
+      run.appendOutput(asOutput(`warning: ${describeWarning(warning)}`));
   }
 }
 
@@ -125,7 +131,11 @@ function report(
   const row = rows.find((own) => own.spec === spec && own.corner === corner && own.status !== 'cancelled');
   if (!row) return run.skipped(item);
   const counted = row.warnings.length > 0 ? ', with warnings' : '';
-  run.appendOutput(asOutput(`${describeCell(row)}: ${rateCell(row)}, ${verdictCell(row)}${counted}`), undefined, item);
+  run.appendOutput(
+    asOutput(`${describeCell(row)}: ${rateCell(row)}, ${verdictCell(row)}${counted}`),
+    undefined,
+    item,
+  );
   const standing = standingOf(row);
   if (!standing) return run.skipped(item);
   if (standing === 'pass') return run.passed(item);

@@ -6,7 +6,8 @@ import { shortPath, table } from './output';
 
 export function summarizeTable(corners: CornerTable): string[] {
   const { netlist, rows, status, simulations, sharedSimulations = 0 } = corners;
-  const subject = status === 'cancelled' ? 'CANCELLED, with no verdict,' : 'each spec at each corner, worst first,';
+  const subject =
+    status === 'cancelled' ? 'CANCELLED, with no verdict,' : 'each spec at each corner, worst first,';
   const warnings = warningLines(corners);
   return [
     `${shortPath(netlist)}: ${subject} in ${formatCount(simulations + sharedSimulations)} simulations`,

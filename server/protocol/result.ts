@@ -65,7 +65,9 @@ const ON_MAX = 1.1;
 
 export function sitsOnMax(row: Estimate): boolean {
   const [[low, high], max] = [row.interval, row.requirement?.max ?? NaN];
-  return standingOf(row) === 'undecided' && max / ON_MAX < low && low <= max && max <= high && high < max * ON_MAX;
+  return (
+    standingOf(row) === 'undecided' && max / ON_MAX < low && low <= max && max <= high && high < max * ON_MAX
+  );
 }
 
 /** The JSON of `sigmalens nominal`. It is not stored. A value that was not measured is null. */

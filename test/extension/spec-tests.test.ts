@@ -54,7 +54,10 @@ async function toldOf(uris: string[], toItsEnd: (target: { uri: string }) => Pro
 
 const tableOf = (changes: Partial<Estimate>) =>
   Promise.resolve({
-    result: { kind: 'corners', rows: [estimate({ requirement: { max: 1e-3, verdict: 'pass' }, ...changes })] },
+    result: {
+      kind: 'corners',
+      rows: [estimate({ requirement: { max: 1e-3, verdict: 'pass' }, ...changes })],
+    },
   });
 
 it('shows an error that is thrown, goes on with the next netlist, and ends the run', async () => {
@@ -70,7 +73,9 @@ it('shows an error that is thrown, goes on with the next netlist, and ends the r
 });
 
 it('prints the warnings of a row that passes', async () => {
-  const told = await toldOf(['a'], () => tableOf({ warnings: [{ code: 'idle-variable', message: 'Idle.' }] }));
+  const told = await toldOf(['a'], () =>
+    tableOf({ warnings: [{ code: 'idle-variable', message: 'Idle.' }] }),
+  );
   expect(told).toContain('warning: ratio: Idle.\r\n');
 });
 

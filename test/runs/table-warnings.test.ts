@@ -1,4 +1,5 @@
 // What estimate warns of reaches every table and file, and nothing passes there that has not passed.
+import { getEventListeners } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -32,7 +33,10 @@ async function ran<Result>(
   options: Partial<RunOptions> = {},
   hooks: RunHooks = {},
 ) {
-  const { result, folder } = await run({ kind, file, options: { out: newFolder(), jobs: 1, ...options } }, hooks);
+  const { result, folder } = await run(
+    { kind, file, options: { out: newFolder(), jobs: 1, ...options } },
+    hooks,
+  );
   return { result: result as Result, folder: folder! };
 }
 
@@ -55,7 +59,9 @@ function formsOf({ result, folder }: { result: CornerTable | Sizing; folder: str
 
 describeWith([ngspice], 'a sign-off and a sizing', () => {
   it.each(['signoff', 'sizing'] as const)("carry estimate's warnings into every form: %s", async (kind) => {
-    const file = writeNetlist(circuit(...SPECS, '*@vary r3 normal sigma=1%', ...TUNE, '*@corner c: shift=0, 1'));
+    const file = writeNetlist(
+      circuit(...SPECS, '*@vary r3 normal sigma=1%', ...TUNE, '*@corner c: shift=0, 1'),
+    );
     const { warnings } = (await ran<Estimate>('estimate', file, { corner: 'c/0' })).result;
     expect(warnings.map(({ code }) => code)).toContain('idle-variable');
     const finished = await ran<CornerTable | Sizing>(kind, file);
@@ -67,7 +73,10 @@ describeWith([ngspice], 'a sign-off and a sizing', () => {
   });
 
   it('names a spec that nothing moves in its own row alone', async () => {
-    const finished = await ran<CornerTable>('signoff', writeNetlist(circuit(SPECS[0], '*@fail still: v(c) > 2 max=1e-6')));
+    const finished = await ran<CornerTable>(
+      'signoff',
+      writeNetlist(circuit(SPECS[0], '*@fail still: v(c) > 2 max=1e-6')),
+    );
     for (const { spec, requirement, warnings } of finished.result.rows) {
       expect(requirement!.unmoved).toEqual(spec === 'still' ? ['still'] : undefined);
       expect(warnings.some(({ code }) => code === 'unmoved-spec')).toBe(spec === 'still');
@@ -77,9 +86,13 @@ describeWith([ngspice], 'a sign-off and a sizing', () => {
 
   it.each(['signoff', 'sizing'] as const)('show a withheld verdict with its reason: %s', async (kind) => {
     const undoing = '.control\nalter v1 dc=0\nop\n.endc';
-    const finished = await ran<CornerTable | Sizing>(kind, writeNetlist(circuit(...SPECS, ...TUNE, undoing)), {
-      maxSims: 600,
-    });
+    const finished = await ran<CornerTable | Sizing>(
+      kind,
+      writeNetlist(circuit(...SPECS, ...TUNE, undoing)),
+      {
+        maxSims: 600,
+      },
+    );
     const reason = finished.result.rows[0].warnings.find(({ withholdsVerdict }) => withholdsVerdict)!;
     const forms = formsOf(finished);
     for (const form of Object.values(forms)) {
@@ -97,14 +110,23 @@ describeWith([ngspice], 'a sign-off and a sizing', () => {
     const onProgress: RunHooks['onProgress'] = ({ phase }) => /first at c\/0:/.test(phase) && stop.abort();
     const finished = await ran<CornerTable | Sizing>(kind, file, {}, { signal: stop.signal, onProgress });
     const { csv, ...forms } = formsOf(finished);
-    for (const form of Object.values(forms)) expect(form).toMatch(/was cancelled[^]*0,1|0,1[^]*was cancelled/);
+    for (const form of Object.values(forms))
+      expect(form).toMatch(/was cancelled[^]*0,1|0,1[^]*was cancelled/);
     expect(forms.junit).toMatch(/name="the whole run">\s+<error message=".*">The run was cancelled/);
     expect(csv).not.toMatch(kind === 'sizing' ? /status,met/ : /,pass,/);
   });
 
+  it('leave no listener on their signal, which Node would warn of after ten rows', async () => {
+    const { signal } = new AbortController();
+    await ran('signoff', writeNetlist(circuit(SPECS[0])), {}, { signal });
+    expect(getEventListeners(signal, 'abort')).toEqual([]);
+  });
+
   it('gives a JUnit failure its reason as a body', async () => {
     const { junit } = formsOf(await ran('signoff', writeNetlist(circuit('*@fail often: v(a) > 1 max=1e-6'))));
-    expect(junit).toMatch(/<failure message="[^"]+">The rate is 0\.\d+ against max=1.00e-6\.\n[^<]*Verdict: FAIL/);
+    expect(junit).toMatch(
+      /<failure message="[^"]+">The rate is 0\.\d+ against max=1.00e-6\.\n[^<]*Verdict: FAIL/,
+    );
   });
 
   it('advise no budget for a rate on its max=, and what they advise settles it', async () => {
@@ -134,7 +156,12 @@ describe('a row', () => {
   const { specs } = studyOf(circuit(...SPECS));
   const doubt: Warning = { code: 'audit-mismatch', message: 'It differs.', withholdsVerdict: true };
   const below = (changes: Partial<Estimate> = {}) =>
-    estimate({ ...noFailureSeen, interval: [0, 1e-8], requirement: { max: 1e-6, verdict: 'pass' }, ...changes });
+    estimate({
+      ...noFailureSeen,
+      interval: [0, 1e-8],
+      requirement: { max: 1e-6, verdict: 'pass' },
+      ...changes,
+    });
 
   it('passes on a joint estimate only if that has passed', () => {
     const others: Partial<Estimate>[] = [

@@ -47,11 +47,30 @@ function* sampleLines({
 
 function cornerLines({ rows, warnings = [] }: CornerTable): string[] {
   const lineOf = (row: SignOffRow): string => {
-    const { corner = '', spec, status, probability, interval, sigma, simulations, bulk, conditions = '' } = row;
+    const {
+      corner = '',
+      spec,
+      status,
+      probability,
+      interval,
+      sigma,
+      simulations,
+      bulk,
+      conditions = '',
+    } = row;
     const standing = standingOf(row);
     const isWithout = standing === 'withheld' || standing === 'cancelled';
     const verdict = row.requirement && (isWithout ? 'undecided' : standing);
-    const numbers = [probability, ...interval, sigma, simulations, bulk?.nominal, bulk?.mean, bulk?.sigma, bulk?.cpk];
+    const numbers = [
+      probability,
+      ...interval,
+      sigma,
+      simulations,
+      bulk?.nominal,
+      bulk?.mean,
+      bulk?.sigma,
+      bulk?.cpk,
+    ];
     const messages = [...row.warnings, ...warnings].map(({ message }) => message);
     const remarks = [conditions, verdictCell(row), messages.join(' | ')];
     return `${textCells([corner, spec, status, verdict ?? ''])},${numbers.join()},${textCells(remarks)}\n`;
@@ -80,6 +99,8 @@ function sizingLines(sizing: Sizing): string[] {
     ...measurements.map(({ name, corner, from, to }) => line('measurement', name, corner, from, to)),
     line('status', status, undefined, null, null),
     ...rows.map((row) => line('outcome', `${row.spec}: ${verdictCell(row)}`, row.corner, null, null)),
-    ...gatherWarnings(sizing).map((warning) => line('warning', describeWarning(warning), undefined, null, null)),
+    ...gatherWarnings(sizing).map((warning) =>
+      line('warning', describeWarning(warning), undefined, null, null),
+    ),
   ];
 }

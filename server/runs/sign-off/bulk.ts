@@ -53,9 +53,7 @@ export async function sampleBulk(
   const samples = points.map(deviationsFor(study));
   const rows: number[][] = [];
   await simulator
-    .simulate(samples, (finished) =>
-      finished.forEach(([i, values]) => (rows[i] = values)),
-    )
+    .simulate(samples, (finished) => finished.forEach(([i, values]) => (rows[i] = values)))
     .finally(() => simulator.close());
   if (hooks.signal?.aborted) return undefined;
   const bulks = specs.map((spec, s) =>
@@ -67,7 +65,8 @@ export async function sampleBulk(
   );
   const counts = specs.map(
     (spec, s) =>
-      rows.filter((values, i) => !marginsOf([spec], [values[s]], samples[i]).every((margin) => margin >= 0)).length,
+      rows.filter((values, i) => !marginsOf([spec], [values[s]], samples[i]).every((margin) => margin >= 0))
+        .length,
   );
   const failures = { among: rows.length, counts };
   const shared = { bulks, simulations: SHARED_SIMULATIONS, warnings: notices, failures };
@@ -76,7 +75,11 @@ export async function sampleBulk(
 }
 
 /** The sample is a second opinion on a Pass: failures in it must be ones that the rate of spec `s` can account for. */
-export function doubtsFrom({ failures }: SharedSample, s: number, { interval, requirement }: Estimate): Warning[] {
+export function doubtsFrom(
+  { failures }: SharedSample,
+  s: number,
+  { interval, requirement }: Estimate,
+): Warning[] {
   if (!failures || requirement?.verdict !== 'pass') return [];
   const [count, among] = [failures.counts[s], failures.among];
   if (binomialInterval(count, among)[0] <= BEYOND_CHANCE * interval[1]) return [];

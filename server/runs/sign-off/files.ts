@@ -51,7 +51,12 @@ function asJunit({ netlist, rows, warnings = [], shortfall }: Table): string {
   const cases = rows.map((row) => {
     const standing = standingOf(row);
     const tag = standing ? JUNIT_TAGS[standing] : 'skipped';
-    return { name: describeCell(row), tag, reason: describeObjection(row), facts: describeRow(row, warnings) };
+    return {
+      name: describeCell(row),
+      tag,
+      reason: describeObjection(row),
+      facts: describeRow(row, warnings),
+    };
   });
   if (shortfall) {
     const facts = warnings.map(({ message }) => `Warning: ${message}`);
@@ -65,7 +70,9 @@ function asJunit({ netlist, rows, warnings = [], shortfall }: Table): string {
     `  <testsuite name="${suite}" ${totals}>`,
     ...cases.flatMap(({ name, tag, reason, facts }) => [
       `    <testcase classname="${suite}" name="${text(name)}">`,
-      ...(tag ? [`      <${tag} message="${text(reason)}">${text([reason, ...facts].join('\n'))}</${tag}>`] : []),
+      ...(tag
+        ? [`      <${tag} message="${text(reason)}">${text([reason, ...facts].join('\n'))}</${tag}>`]
+        : []),
       `      <system-out>${text(facts.join('\n'))}</system-out>`,
       '    </testcase>',
     ]),

@@ -16,14 +16,19 @@ const OF_THE_JOINT_RATE = ['joint-max', 'budget', 'not-audited', 'coarse-simulat
 export function seenOnlyIn(joint: Estimate, rows: Estimate[]): Warning[] {
   return missingFrom(rows, joint.warnings)
     .filter(({ code }) => !OF_THE_JOINT_RATE.includes(code))
-    .map((warning) => ({ ...warning, message: `In an estimate of these specs together: ${warning.message}` }));
+    .map((warning) => ({
+      ...warning,
+      message: `In an estimate of these specs together: ${warning.message}`,
+    }));
 }
 
 /** Undefined if it leaves the spec's verdict open. */
 export function partOf(joint: Estimate, { name, max }: Spec, together: Spec[]): Estimate | undefined {
   const { probability, interval, guidance, warnings, requirement } = joint;
   const isOfAnother = ({ place }: Warning): boolean =>
-    together.some((spec) => spec.name !== name && place?.file === spec.place.file && place.line === spec.place.line);
+    together.some(
+      (spec) => spec.name !== name && place?.file === spec.place.file && place.line === spec.place.line,
+    );
   const doubts = warnings.filter((own) => own.code !== 'joint-max' && !isOfAnother(own));
   const standing = standingOf(joint);
   if (!['converged', 'bound'].includes(joint.status) || standing === 'withheld') return undefined;

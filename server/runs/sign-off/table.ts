@@ -252,7 +252,9 @@ class TableRun {
   private table(status: CornerTable['status']): CornerTable {
     const { plan, rowCount, simulations } = this;
     // Before its first row, or without one at some corner, a table is all that can carry these.
-    const ofNetlist = new Map([plan, ...this.corners].flatMap(netlistWarnings).map((own) => [own.message, own]));
+    const ofNetlist = new Map(
+      [plan, ...this.corners].flatMap(netlistWarnings).map((own) => [own.message, own]),
+    );
     for (const { message } of this.rows.flatMap(({ warnings }) => warnings)) ofNetlist.delete(message);
     return {
       format: 1,
