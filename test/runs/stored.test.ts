@@ -66,7 +66,9 @@ describeWith([ngspice], 'a stored run', () => {
       result.simulations -
         readChecked(out).simulations -
         REFINED_SAMPLES -
-        result.audit.samples.length +
+        result.audit.samples.length -
+        // Each challenge is simulated twice, and one run reads the variables back.
+        (2 * result.audit.challenges.length + 1) +
         result.guidance.simulations -
         // Those for the waveforms are no new samples.
         2,

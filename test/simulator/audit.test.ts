@@ -77,19 +77,29 @@ describeOnce([ngspice, program('sh')], 'an audit that disagrees', () => {
 });
 
 describeWith([ngspice], 'digits', () => {
-  const fine = (commands: string, spec: string) =>
+  const fine = (commands: string, spec: string, max = 0.1) =>
     writeNetlist(
-      `v1 a 0 1\nr1 a 0 1\n*@vary v1 normal sigma=5u\n.control\ntran 1n 2n\nmeas tran top find v(a) at=1n\n${commands}\n.endc\n*@fail ${spec} max=0.1`,
+      `v1 a 0 1\nr1 a 0 1\n*@vary v1 normal sigma=5u\n.control\ntran 1n 2n\nmeas tran top find v(a) at=1n\n${commands}\n.endc\n*@fail ${spec} max=${max}`,
     );
 
-  it('that a difference has lost keep a run from converging', async () => {
-    const result = await estimate(fine('let excess = (top - 1)*1e6', 'excess > 20'), '--max-sims', 1500);
-    expect(result).toMatchObject({ status: 'budget', requirement: { verdict: 'undecided' } });
-    expect(result.warnings[0]).toMatchObject({
-      code: 'coarse-simulation',
-      message: expect.stringContaining('last stands for 1,'),
-    });
-  });
+  it.each([
+    [1e-4, 'undecided'],
+    [0.1, 'pass'],
+  ])(
+    'that a difference has lost keep a run from converging, and at max=%d leave it %s',
+    async (max, verdict) => {
+      const result = await estimate(
+        fine('let excess = (top - 1)*1e6', 'excess > 20', max),
+        '--max-sims',
+        1500,
+      );
+      expect(result).toMatchObject({ status: 'budget', requirement: { verdict } });
+      expect(result.warnings[0]).toMatchObject({
+        code: 'coarse-simulation',
+        message: expect.stringContaining('last stands for 1,'),
+      });
+    },
+  );
 
   it('of the command "meas" are all read where this version prints them', async () => {
     const result = await estimate(fine('', 'top > 1.00002'), '--max-sims', 1500);

@@ -31,8 +31,9 @@ describeWith([ngspice], 'a coarse simulation', () => {
   it.each([
     ['a line', COARSE_RC],
     ['a command', COARSE_RC.replace(/\.tran (.*) ;.*\n\.(meas.*)/, '.control\ntran $1\n$2\n.endc')],
-  ])('by the step of %s gives no Pass, and its cure gives the closed form', async (_, text) => {
-    const file = writeNetlist(text);
+  ])('by the step of %s gives no verdict, and its cure gives the closed form', async (_, text) => {
+    // The coarse rate is 5e-3, and so on the other side of this.
+    const file = writeNetlist(text.replace('max=0.1', 'max=1e-4'));
     const coarse = await estimate(file, '--no-guidance');
     expect(coarse).toMatchObject({
       status: 'budget',
@@ -46,6 +47,28 @@ describeWith([ngspice], 'a coarse simulation', () => {
     expect(fine).toMatchObject({ status: 'converged', warnings: [], requirement: { verdict: 'pass' } });
     // What the check tolerates of the step remains.
     expectAgreement(fine, normalTail(4.5), 0.1);
+  });
+
+  it('is still a Pass where the coarse and the fine rate both pass with room', async () => {
+    const coarse = await estimate(writeNetlist(COARSE_RC), '--no-guidance');
+    expect(coarse).toMatchObject({ status: 'budget', exitCode: 0, requirement: { verdict: 'pass' } });
+    expect(coarseness(coarse).message).toMatch(/times lower/);
+  });
+
+  it.each([
+    ['the limit that fails', 'delay < 693.3n'],
+    ['another limit than the one that fails', 'delay outside 693.5n 694.62n'],
+  ])('gives no Pass where the finer one breaks %s', async (_, spec) => {
+    const isOther = spec.includes('outside');
+    const text = COARSE_RC.replace(/delay > .*/, `${spec} max=0.01`).replace(
+      '0.05%',
+      isOther ? '0.01%' : '0.05%',
+    );
+    const coarse = await estimate(writeNetlist(text), '--no-guidance');
+    expect(coarse.interval[1]).toBeLessThan(0.01);
+    expect(coarse.requirement).toMatchObject({ verdict: 'undecided', isWithheld: true });
+    const fine = await cured(coarse.netlist, coarseness(coarse));
+    expect(fine.requirement.verdict).toBe('fail');
   });
 
   it('by its tolerances is told to tighten them', async () => {

@@ -8,7 +8,6 @@ import { describeSuspect } from '../../simulator/checks/notices';
 import type { Dispute } from '../../simulator/simulator';
 import { suspectOfLeak, suspectOfReading } from '../../simulator/checks/suspects';
 import { sigmaOf } from '../../stats/normal';
-import { thresholdsOf } from '../../study/measurements/specs';
 import { distanceToLimit } from '../../study/sample';
 import type { Session } from '../session';
 import { checkArrival } from './arrival/arrival';
@@ -16,7 +15,7 @@ import { challenge, type Challenged } from './challenge';
 import { chooseSamples } from './chosen-samples';
 import { compare, type Comparison } from './comparison';
 import { digitDoubts } from './rounding';
-import type { Rate } from './room';
+import { mayPass, NOT_AUDITED, type Rate } from './room';
 
 export interface Audited {
   audit: Audit;
@@ -26,6 +25,8 @@ export interface Audited {
   remarks: Warning[];
   /** The names of the specs that nothing moves. */
   unmoved: string[];
+  /** By subject: the standard deviation of what the run measured. */
+  spreads: number[];
 }
 
 /** What an estimate found, which says where to look and how closely. */
@@ -44,6 +45,8 @@ const FOR_ARRIVAL = 1;
 const FOR_PAIR = 4;
 /** A failure and a near pass. */
 const LEAST_AUDITED = 2;
+/** The nominal point and one sample. */
+const LEAST_REFINED = 2;
 
 /**
  * Undefined if the run is cancelled first, or if a difference has made it start again. An estimate has a `focus`, and
@@ -59,10 +62,9 @@ export async function auditSamples(session: Session, focus?: Focus): Promise<Aud
     unmoved = [],
     likely = [],
   } = focus ? await challengeIn(session, focus, spreads) : {};
-  const chosen = ranked.slice(
-    0,
-    Math.min(MOST_AUDITED, Math.max(Math.min(1, session.room), session.room - FOR_ARRIVAL)),
-  );
+  const isPass = focus !== undefined && mayPass(focus, plan.specs);
+  const spare = session.room - FOR_ARRIVAL - (isPass ? LEAST_REFINED : 0);
+  const chosen = ranked.slice(0, Math.min(MOST_AUDITED, session.room, Math.max(1, spare)));
   const samples = chosen.map(({ entry }) => session.deviationsAt(entry.normals));
   const judgements = await session.judge(samples);
   if (hooks.signal?.aborted) return undefined;
@@ -90,8 +92,7 @@ export async function auditSamples(session: Session, focus?: Focus): Promise<Aud
   const dispute = [...compared, ...challenges].find((own) => own.dispute)?.dispute;
   if (dispute && focus && (await session.startAgain(dispute))) return undefined;
 
-  const isUnchecked =
-    (compared.length === 0 && ranked.length > 0) || (mayPass(session, focus) && challenges.length === 0);
+  const isUnchecked = (compared.length === 0 && ranked.length > 0) || (isPass && challenges.length === 0);
   const arrival = await checkArrival(session);
   if (hooks.signal?.aborted) return undefined;
   const unsettled = [...judgements, ...likely, ...(arrival.judged ? [arrival.judged] : [])].find(
@@ -116,26 +117,17 @@ export async function auditSamples(session: Session, focus?: Focus): Promise<Aud
     ],
     remarks: [...arrival.warnings.filter((own) => !lost.includes(own)), ...describeUnmoved(session, unmoved)],
     unmoved,
+    spreads,
   };
-}
-
-function mayPass({ plan }: Session, focus: Focus | undefined): boolean {
-  return focus !== undefined && focus.interval[1] < (thresholdsOf(plan.specs)?.passBelow ?? 0);
 }
 
 /** A Pass must be challenged. Any other rate is, with what the other checks leave. */
 function challengeIn(session: Session, focus: Focus, spreads: number[]): Promise<Challenged> {
-  const isPass = mayPass(session, focus);
-  const kept = FOR_ARRIVAL + (isPass ? LEAST_AUDITED : MOST_AUDITED + REFINED_SAMPLES);
+  const isPass = mayPass(focus, session.plan.specs);
+  const kept = FOR_ARRIVAL + (isPass ? LEAST_AUDITED + LEAST_REFINED : MOST_AUDITED + REFINED_SAMPLES);
   const pairs = Math.max(0, Math.min(MOST_CHALLENGES / 2, Math.floor((session.room - kept) / FOR_PAIR)));
   return challenge(session, { pairs, rate: focus.probability, spreads });
 }
-
-const NOT_AUDITED: Warning = {
-  code: 'not-audited',
-  message: 'Too few simulations were left to check the result against plain ngspice. Raise --max-sims.',
-  withholdsVerdict: true,
-};
 
 function describeDispute({ plan: { design }, manner }: Session, { sample, difference }: Dispute): Warning {
   const isUnsteady = manner.form === 'written' && design.testbench.own.length > 0;

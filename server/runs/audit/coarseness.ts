@@ -14,9 +14,10 @@ import {
   withLongestStep,
   type Refinement,
 } from '../../study/control/refinement';
+import { sigmaOf } from '../../stats/normal';
 import { marginsOf } from '../../study/sample';
 import type { Session } from '../session';
-import { keepsVerdict } from './room';
+import { keepsVerdict, mayPass, NOT_AUDITED } from './room';
 
 /** Each is tried only if the one before it has moved the rate. */
 const LEVELS: Refinement[] = [
@@ -37,6 +38,7 @@ export async function doubtsAboutCoarseness(
   session: Session,
   outcome: Outcome,
   evidence: Evidence,
+  spreads: number[],
 ): Promise<Warning[]> {
   const { specs, design, options } = session.plan;
   const hasSteps = transientsOf(design).length > 0;
@@ -48,7 +50,8 @@ export async function doubtsAboutCoarseness(
     Math.min(REFINED_SAMPLES, session.room) - 1,
   );
   const { chosen } = shift;
-  if (chosen.length === 0) return [];
+  const isPass = mayPass(outcome, specs);
+  if (chosen.length === 0 && !isPass) return [];
   session.phase = 'Checking the step and tolerances';
   session.tell();
   const deviations = chosen.map(({ point }) => session.deviationsAt(Float32Array.from(point)));
@@ -61,11 +64,22 @@ export async function doubtsAboutCoarseness(
     outcome.probability / (outcome.interval[0] || Infinity),
     Math.exp(ERRORS_TOLERATED * options.relError),
   );
+  const threatIn = ({ nominal }: Refined): number | undefined => {
+    const sigmas = lossAtUnbrokenLimits(session, evidence, spreads, nominal);
+    return isPass && shift.changesRateBy(sigmas, tolerated) && !keepsVerdict(outcome, specs, sigmas)
+      ? sigmas
+      : undefined;
+  };
+  const sigmasIn = (refined: Refined): number =>
+    Math.min(shift.sigmas(refined.margins), threatIn(refined) ?? Infinity);
+  const upsets = (refined: Refined): boolean =>
+    shift.upsets(refined.margins, tolerated) || threatIn(refined) !== undefined;
   const differ = (a: Refined, b: Refined): boolean =>
-    shift.changesRateBy(shift.sigmas(a.margins) - shift.sigmas(b.margins), tolerated);
+    shift.changesRateBy(sigmasIn(a) - sigmasIn(b), tolerated);
 
   let finest = await simulate(LEVELS[0]);
-  if (!finest || !shift.upsets(finest.margins, tolerated)) return [];
+  if (!finest) return isPass ? [NOT_AUDITED] : [];
+  if (!upsets(finest)) return [];
   let [cure, isSettled] = [LEVELS[0], false];
   for (const level of LEVELS.slice(1)) {
     const refined = await simulate(level);
@@ -75,16 +89,40 @@ export async function doubtsAboutCoarseness(
     if (isSettled) break;
     cure = level;
   }
-  if (!shift.upsets(finest.margins, tolerated)) return [];
+  if (!upsets(finest)) return [];
   const alone = hasSteps ? await simulate({ ...cure, tolerance: 1 }) : undefined;
   if (alone && !differ(alone, finest)) cure = { ...cure, tolerance: 1 };
-  const sigmas = shift.sigmas(finest.margins);
+  const sigmas = sigmasIn(finest);
   const warning = describe(session, outcome, shift.rateAfter(sigmas), finest.nominal, cure, isSettled);
   // Where nothing failed, the size of the effect is too rough to go by unless the nearest samples still pass.
   const isNewFailure =
     evidence.failures.length === 0 && finest.margins.some((own) => own.some((margin) => margin < 0));
   const hasRoom = !isNewFailure && keepsVerdict(outcome, specs, sigmas);
   return [{ ...warning, withholdsVerdict: hasRoom ? undefined : true }];
+}
+
+/** A limit that no sample broke may be the nearest once the nominal point has moved. In sigmas, and never positive. */
+function lossAtUnbrokenLimits(
+  { plan: { specs }, nominal }: Session,
+  { failures, probability }: Evidence,
+  spreads: number[],
+  refined: number[],
+): number {
+  const [before, after] = [nominal, refined].map((values) => marginsOf(specs, values, NOMINAL));
+  const depth = sigmaOf(probability);
+  const losses = specs
+    .flatMap(({ limits }, s) => limits.map(() => spreads[s]))
+    .flatMap((spread, limit) => {
+      if (
+        before[limit] <= 0 ||
+        !Number.isFinite(after[limit]) ||
+        failures.some(({ margins }) => margins[limit] < 0)
+      )
+        return [];
+      const own = Math.max(depth, before[limit] / (spread || Number.MIN_VALUE));
+      return after[limit] < 0 ? [-depth] : [(own * after[limit]) / before[limit] - depth || 0];
+    });
+  return Math.min(0, ...losses);
 }
 
 function describe(

@@ -60,7 +60,7 @@ async function addFindings(session: Session, explanation: Explanation, audited: 
   const { outcome, evidence, ranking } = explanation;
   const doubts = [...audited.doubts];
   if (!doubts.some(({ withholdsVerdict }) => withholdsVerdict))
-    doubts.push(...(await doubtsAboutCoarseness(session, outcome, evidence)));
+    doubts.push(...(await doubtsAboutCoarseness(session, outcome, evidence, audited.spreads)));
   addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, explanation))]);
   const isOtherCircuit = session.facts.warnings.some(({ withholdsVerdict }) => withholdsVerdict);
   if (isOtherCircuit && outcome.status === 'converged') outcome.status = 'budget';
