@@ -110,6 +110,12 @@ const UNDONE: [string, string, string, object?][] = [
     CORNER,
   ],
   [
+    "a corner in one source's DC value beside a waveform",
+    `${DIVIDER.replace('{vs}', 'dc {vs} pwl(0 0 1u 1)')}\nv2 b 0 {vs/2}\n*@corner c: vs=2${control('', TRAN)}`,
+    'v1 in',
+    CORNER,
+  ],
+  [
     'a corner that a subcircuit hides',
     `.param rl=1k\n${LEGS}\n*@corner c: rl=2k${control()}`,
     '.subckt',

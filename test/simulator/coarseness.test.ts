@@ -15,6 +15,8 @@ const coarseness = ({ warnings }) => warnings.find(({ code }) => code === 'coars
 function cured(file: string, { cure }) {
   const lines = readFileSync(file, 'utf8').split('\n');
   for (const { place, text } of cure.replaced) lines[place.line - 1] = text;
+  // A cure replaces the whole statement.
+  for (const { place } of cure.replaced) if (lines[place.line].startsWith('+')) lines[place.line] = '';
   writeFileSync(file, lines.join('\n').replace(/^\.end$/m, [...cure.added, '.end'].join('\n')));
   return estimate(file, '--no-guidance');
 }
@@ -30,6 +32,7 @@ describe('a transient with its longest step set', () => {
 describeWith([ngspice], 'a coarse simulation', () => {
   it.each([
     ['a line', COARSE_RC],
+    ['a continued line', COARSE_RC.replace(/ 5u ;.*/, ' $ printed\n+ 5u')],
     ['a command', COARSE_RC.replace(/\.tran (.*) ;.*\n\.(meas.*)/, '.control\ntran $1\n$2\n.endc')],
   ])('by the step of %s gives no verdict, and its cure gives the closed form', async (_, text) => {
     // The coarse rate is 5e-3, and so on the other side of this.

@@ -60,7 +60,7 @@ export async function auditSamples(session: Session, focus?: Focus): Promise<Aud
   const {
     comparisons: challenges = [],
     unmoved = [],
-    likely = [],
+    unsettled: farOut,
   } = focus ? await challengeIn(session, focus, spreads) : {};
   const isPass = focus !== undefined && mayPass(focus, plan.specs);
   const spare = session.room - FOR_ARRIVAL - (isPass ? LEAST_REFINED : 0);
@@ -95,8 +95,8 @@ export async function auditSamples(session: Session, focus?: Focus): Promise<Aud
   const isUnchecked = (compared.length === 0 && ranked.length > 0) || (isPass && challenges.length === 0);
   const arrival = await checkArrival(session);
   if (hooks.signal?.aborted) return undefined;
-  const unsettled = [...judgements, ...likely, ...(arrival.judged ? [arrival.judged] : [])].find(
-    ({ output }) => usedFallback(output, plan.design),
+  const unsettled = [arrival.judged, ...judgements, farOut].find(
+    (own) => own && usedFallback(own.output, plan.design),
   );
   const lost = arrival.warnings.filter(({ withholdsVerdict }) => withholdsVerdict);
   const valuesOf = ({ values }: Comparison): Pick<Comparison, 'values'> => ({ values });

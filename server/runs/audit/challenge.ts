@@ -5,6 +5,7 @@ import type { Judgement } from '../../simulator/checks/judge';
 import { sigmaOf } from '../../stats/normal';
 import { thresholdsOf } from '../../study/measurements/specs';
 import { Random } from '../../stats/random';
+import { sum } from '../../stats/summary';
 import { distanceToLimit, marginsOf } from '../../study/sample';
 import type { Session } from '../session';
 import { compare, type Comparison } from './comparison';
@@ -13,8 +14,8 @@ export interface Challenged {
   comparisons: Comparison[];
   /** The names of the specs that kept their nominal value at every point. */
   unmoved: string[];
-  /** Further runs of plain ngspice, at points that are as likely as the rate in question. */
-  likely: Judgement[];
+  /** A run in which ngspice took a transient for the operating point, if that is likely enough to matter. */
+  unsettled?: Judgement;
 }
 
 /** The sigmas by which a point lies beyond the rate that it challenges. */
@@ -89,11 +90,36 @@ export async function challenge(
     );
   });
 
-  // An operating point that is lost only with every variable far out at once is too rare to matter.
-  const lost = points.filter((_, i) => judgements[i] && usedFallback(judgements[i].output, plan.design));
-  const nearer = lost.slice(0, Math.min(2, session.room)).map((point) => {
-    const length = Math.sqrt(point.reduce((squares, z) => squares + z * z, 0));
-    return session.deviationsAt(point.map((z) => (z * depth) / length));
-  });
-  return { comparisons, unmoved: unmoved.map(({ name }) => name), likely: await session.judge(nearer) };
+  let unsettled: Judgement | undefined;
+  for (const [i, judged] of [...judgements.entries()].reverse())
+    if (usedFallback(judged.output, plan.design))
+      unsettled ??= await fallbackWithin(session, depth, points[i], judged);
+  return { comparisons, unmoved: unmoved.map(({ name }) => name), unsettled };
+}
+
+/**
+ * An operating point that is lost only with many variables far out at once is too rare to matter. This halves the
+ * variables while the loss stays, and tries the rest at `depth` sigmas in all. Out of simulations, the doubt stands.
+ */
+async function fallbackWithin(
+  session: Session,
+  depth: number,
+  point: Float64Array,
+  judged: Judgement,
+): Promise<Judgement | undefined> {
+  const isLostAt = async (variables: number[], length?: number): Promise<boolean> => {
+    const scale = length ? length / Math.sqrt(sum(variables.map((i) => point[i] ** 2))) : 1;
+    const part = new Float64Array(point.length);
+    for (const i of variables) part[i] = scale * point[i];
+    const [again] = session.room > 0 ? await session.judge([session.deviationsAt(part)]) : [];
+    return !again || usedFallback(again.output, session.plan.design);
+  };
+  let variables = [...point.keys()];
+  while (variables.length > 1) {
+    const [first, second] = [0, 1].map((parity) => variables.filter((_, i) => i % 2 === parity));
+    const half = (await isLostAt(first)) ? first : (await isLostAt(second)) ? second : undefined;
+    if (!half) break;
+    variables = half;
+  }
+  return (await isLostAt(variables, depth)) ? judged : undefined;
 }

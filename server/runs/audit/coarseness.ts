@@ -97,7 +97,8 @@ export async function doubtsAboutCoarseness(
   // Where nothing failed, the size of the effect is too rough to go by unless the nearest samples still pass.
   const isNewFailure =
     evidence.failures.length === 0 && finest.margins.some((own) => own.some((margin) => margin < 0));
-  const hasRoom = !isNewFailure && keepsVerdict(outcome, specs, sigmas);
+  // A rate that has not settled may go much further the same way.
+  const hasRoom = !isNewFailure && keepsVerdict(outcome, specs, isSettled ? sigmas : 2 * sigmas);
   return [{ ...warning, withholdsVerdict: hasRoom ? undefined : true }];
 }
 

@@ -1,5 +1,5 @@
 // The same testbench with a finer time step and tighter tolerances.
-import type { Statement } from '../../netlist/text/statements';
+import { splitCommands, splitStatements, type Statement } from '../../netlist/text/statements';
 import { evaluate } from '../../netlist/values/value';
 import { parseNumber } from '../../protocol/numbers';
 import type { Design } from '../study';
@@ -58,9 +58,11 @@ export function withLongestStep(line: string, step: string): string {
 /** A deck's text with all its transients refined. */
 export function withFinerSteps(deck: string, design: Design, divisor: number): string {
   const ofLine = transientsOf(design).find(({ statement }) => statement.kind === 'card')?.longestStep ?? NaN;
-  return deck.replace(/(?<=\n) *(\.?)tran .*/gi, (line, dot) => {
+  return deck.replace(/(?<=\n) *(\.?)tran[ \t].*(\n\+.*)*/gi, (lines, dot) => {
+    // The user's own text keeps its remarks and continuations.
+    const line = (dot ? splitStatements('', lines, false) : splitCommands('', lines))[0].written;
     const step = (dot ? ofLine : longestStepOf(timesIn(line))) / divisor;
-    return step > 0 ? withLongestStep(line, step.toExponential(6)) : line;
+    return step > 0 ? withLongestStep(line, step.toExponential(6)) : lines;
   });
 }
 

@@ -7,7 +7,7 @@ import { expandIncludes, type Inclusion } from '../../../netlist/text/includes';
 import type { Held } from '../../../simulator/checks/read-back';
 import { ANALYSES } from '../../../study/control/commands';
 import type { Design } from '../../../study/study';
-import { isLevelOfWaveform, sweeps } from '../../../study/variation/landings';
+import { isLevelOfWaveform, sweeps, WAVEFORM } from '../../../study/variation/landings';
 import type { Plan } from '../../prepare';
 import type { Loss } from './losses';
 import type { Request } from './requests';
@@ -75,10 +75,15 @@ function definitionsIn(section: Inclusion): Block {
 }
 
 function levelInTransient({ landings }: Request, measured: Held[]): Cause {
-  const isLevel = landings.length > 0 && landings.every(({ landing }) => isLevelOfWaveform(landing));
-  if (!isLevel || !measured.some(({ kinds }) => kinds.includes('tran'))) return undefined;
+  const followed = new Set(
+    landings.flatMap(({ landing }) => (landing.parameter === WAVEFORM ? landing.devices : [])),
+  );
+  const level = landings.find(
+    ({ landing }) => isLevelOfWaveform(landing) && !followed.has(landing.devices[0]),
+  );
+  if (!level || !measured.some(({ kinds }) => kinds.includes('tran'))) return undefined;
   return {
-    line: landings[0].landing.devices[0].statement,
+    line: level.landing.devices[0].statement,
     why: 'has a waveform, which a transient follows in place of the DC value. Put a .param into the waveform, and vary or set that.',
   };
 }
