@@ -134,7 +134,10 @@ class Descent {
       // A chain's states are far from independent, so each chain counts as one trial.
       const [, reachedAtMost] = logNormalInterval(this.reached, logError(this.levels));
       const deepest = { probability: this.reached, relativeError: logError(this.levels) };
-      return { ...bound(reachedAtMost * binomialInterval(0, this.chains.length)[1], '', samples), deepest };
+      const ofLevel = reachedAtMost * binomialInterval(0, this.chains.length)[1];
+      // A last level of few chains can say less than the independent samples of the first.
+      const ofFirst = this.levels.length > 0 ? binomialInterval(0, this.founders)[1] : 1;
+      return { ...bound(Math.min(ofLevel, ofFirst), '', samples), deepest };
     }
     const levels = [...this.levels, measureLevel(this.chains, fails, 0)];
     const probability = this.reached * levels.at(-1)!.fraction;

@@ -24,6 +24,10 @@ const SURVEY_SHARE = { forError: 0.75, forVerdict: 0.85 };
 const NEGLIGIBLE_RATE = 1e-10;
 /** Enough for subset simulation to do so, and the error that is enough for it. */
 const BOUND_BY_LEVELS = { simulations: 5000, relError: 1.5, settled: 1e-9 };
+/** A bound by tighter limits seldom takes more. */
+const USUAL_TIGHTENING = 1000;
+/** With fewer, there is no second level. */
+const LEAST_FOR_LEVELS = 200;
 
 export function* auto(task: Task): Steps<Finding> {
   if (fails(task.nominal)) return yield* handOver(task, 'The circuit fails at nominal');
@@ -32,10 +36,14 @@ export function* auto(task: Task): Steps<Finding> {
     return yield* monteCarlo(task, first);
 
   const start = yield* within(allowanceOf(task), lookAround(task, first));
-  if (!start) return yield* searchByLevels(task);
+  if (!start) return yield* searchByLevels(task, first);
   const { searchTask, leads } = start;
+  // Tighter limits may never give a rate, and then the other half of the budget must give the bound.
   const bounded = (rate: number): Steps<Finding | undefined> =>
-    boundByTightening(searchTask, leads, rate, listAndMeasure);
+    within(
+      Math.max(task.remaining / 2, Math.min(task.remaining, USUAL_TIGHTENING)),
+      boundByTightening(searchTask, leads, rate, listAndMeasure),
+    );
   const survey = new Survey(new Atlas(searchTask), leads.length > 0);
   if (task.verdict) {
     const { passBelow } = task.verdict;
@@ -53,7 +61,7 @@ export function* auto(task: Task): Steps<Finding> {
       survey,
       yield* handOver(task, 'Failures come from too many directions to list'),
     );
-  if (survey.atlas.isEmpty) return (yield* bounded(NEGLIGIBLE_RATE)) ?? (yield* searchByLevels(task));
+  if (survey.atlas.isEmpty) return (yield* bounded(NEGLIGIBLE_RATE)) ?? (yield* searchByLevels(task, first));
   if (!ending && !survey.isNearlyComplete && task.remaining >= LEAST_FOR_SUBSET)
     return yield* checkAgainst(survey, yield* handOver(task, 'There were too many ways to fail to list'));
   return yield* measure(survey, ending);
@@ -122,7 +130,8 @@ function* handOver(task: Task, reason: string): Steps<Finding> {
 }
 
 /** No search met a failure. Following the margin down level by level either meets one or bounds the rate. */
-function* searchByLevels(task: Task): Steps<Finding> {
+function* searchByLevels(task: Task, plain: Sample[]): Steps<Finding> {
+  if (task.remaining < LEAST_FOR_LEVELS) return yield* monteCarlo(task, plain);
   const { simulations, relError, settled } = BOUND_BY_LEVELS;
   const limited = taskWith(task, { relError }, Math.max(0, task.remaining - simulations));
   const reason = 'Searches and scouts met no failure';

@@ -2,7 +2,16 @@
 // that can be measured, and it can fail no more often at its own.
 import { sigmaOf } from '../../stats/normal';
 import { scaled, unit } from '../../stats/vectors';
-import { bound, fails, verdictOn, type Finding, type Sample, type Steps, type Thresholds } from '../problem';
+import {
+  bound,
+  fails,
+  leastAt,
+  verdictOn,
+  type Finding,
+  type Sample,
+  type Steps,
+  type Thresholds,
+} from '../problem';
 import { viewed } from '../steps';
 import { searchTaskWith, type SearchTask } from './search/noise';
 import { leadBeyond, type Lead } from './survey/leads';
@@ -22,11 +31,14 @@ export function* boundByTightening(
   if (nearest.length === 0 || task.remaining < 4 * nearest.length) return undefined;
   const along = (below: number): Float64Array[] =>
     nearest.map(({ target }) => scaled(unit(target), sigmaOf(passBelow / below)));
-  if ((yield along(BELOW.own)).some(fails)) return undefined;
+  const ends = yield along(BELOW.own);
+  if (ends.some(fails)) return undefined;
   const samples = yield along(BELOW.moved);
   const shifts = task.nominal.margins.map((nominal, limit) => {
-    const least = Math.min(...samples.map(({ margins }) => margins[limit]));
-    return nearest.some((lead) => lead.limit === limit) && least > 0 && least < nominal ? least : 0;
+    const [least, atEnd] = [samples, ends].map((own) => leastAt(limit, own).margins[limit]);
+    // Bounded variables run out. No circuit lies beyond a limit that is moved to the plateau where they do.
+    const isOnSlope = least > 0 && least < nominal && least !== atEnd;
+    return nearest.some((lead) => lead.limit === limit) && isOnSlope ? least : 0;
   });
   if (shifts.every((shift) => shift === 0)) return undefined;
 
