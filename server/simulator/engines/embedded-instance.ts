@@ -9,6 +9,7 @@ export interface Instance {
 
 interface FileSystem {
   writeFile: (name: string, text: string) => void;
+  readFile: (name: string) => Uint8Array;
 }
 
 // TypeScript declares this global only together with the DOM.
@@ -38,6 +39,12 @@ Object.assign(WebAssembly, {
   },
 });
 
+/** The engine answers only once it has read a binary rawfile of ngspice's. We read what is printed, so it gets this one. */
+const NO_WAVEFORMS = Buffer.from('Flags: real\nNo. Variables: 0\nNo. Points: 0\nVariables:\nBinary:\n');
+/** After an error in an expression, ngspice asks whether to run anyway until it gets a yes or a no. */
+const MOST_QUESTIONS = 1000;
+const AT_PROMPT = 'sigmalens_at_prompt';
+
 /** Only the newest instance gets its input, so an older one cannot be used again. */
 export function newInstance(): Instance {
   const simulation = new Simulation();
@@ -48,21 +55,31 @@ export function newInstance(): Instance {
       const write = made.FS.writeFile.bind(made.FS);
       // The engine's own model cards take most of its start, and no deck of ours includes them.
       made.FS.writeFile = (name, text) => void (/^\/(modelcard|sm141064)/.test(name) || write(name, text));
+      made.FS.readFile = () => NO_WAVEFORMS;
       module = made;
     },
   });
-  // After an error in an expression ngspice asks whether to run anyway, for ever, and the engine has no
-  // way to answer. Its debugging hook is the only place that sees the question; the errors are out already.
+  let linesRead = 0;
+  // The engine's own input has "run" and "write", which a command that asks for something would take for its answer.
+  // Ours is blank, and asks in turn whether the prompt is back. The engine answers once its `cmd` is 0 again.
   Object.assign(simulation, {
-    log_debug: (line: unknown) => String(line).includes('Run Spice anyway?') && process.exit(1),
+    getInput(): string {
+      if (linesRead > MOST_QUESTIONS) process.exit(1);
+      Object.assign(simulation, { cmd: 1 });
+      return linesRead++ === 0 ? 'source test.cir' : linesRead % 2 === 0 ? ' ' : `echo ${AT_PROMPT}`;
+    },
+    log_debug(printed: unknown): void {
+      if (typeof printed === 'string' && printed.endsWith(AT_PROMPT)) Object.assign(simulation, { cmd: 0 });
+    },
   });
   return {
     async run(deck, files = []) {
       for (const [name, text] of files) module?.FS.writeFile(name, text);
-      // The engine cannot go on after "quit", and issues a "run" of its own unless the circuit is gone.
-      simulation.setNetList(deck.replace(/\nquit\n(?=\.endc\n\.end\n$)/, '\nremcirc\n'));
+      linesRead = 0;
+      // The engine cannot go on after "quit".
+      simulation.setNetList(deck.replace(/\nquit\n(?=\.endc\n\.end\n$)/, '\n'));
       await simulation.runSim();
-      return simulation.getInfo().replaceAll("Error: there aren't any circuits loaded.", '');
+      return simulation.getInfo().replace(new RegExp(`.*${AT_PROMPT}\\n`), '');
     },
   };
 }
