@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { LIMITS } from '../screening/limits';
 import { LimitExceeded, NetlistProblem, type Problems } from '../problems';
 import type { Source, Sources } from './sources';
-import { placeOf, splitCommands, type Statement } from './statements';
+import { asReadAmongCommands, placeOf, splitCommands, type Statement } from './statements';
 import { fullPath } from '../../protocol/paths';
 
 /** A file, or one `.lib` section of it, with what it includes in turn. */
@@ -34,7 +34,12 @@ export function resolveIncludes(
   const open: string[] = [];
   const folders = [dirname(source.file), ...context.sourcePath];
 
-  function include(from: Source, section: string | undefined, statements: Statement[]): Inclusion {
+  function include(
+    from: Source,
+    section: string | undefined,
+    statements: Statement[],
+    isInControl = false,
+  ): Inclusion {
     const children = new Map<Statement, Inclusion>();
     const inclusion = {
       source: from,
@@ -45,7 +50,6 @@ export function resolveIncludes(
     };
     context.files.add(from.file);
     open.push(keyOf(from.file, section));
-    let isInControl = false;
     for (const statement of statements) {
       if (/^\.(control|endc)/.test(statement.keyword)) isInControl = statement.keyword[1] === 'c';
       const target = includeTarget(statement);
@@ -101,15 +105,13 @@ export function resolveIncludes(
         `Cannot include "${target.path}": ${included}. ${remedy}`,
       );
     }
-    if (holdsCommands)
-      return include(included, undefined, splitCommands(file, included.text).map(asCardIfOption));
-    const sections = sectionsOf(included);
-    const statements = sections.get(target.section);
+    const statements = sectionsOf(included).get(target.section);
     if (!statements) {
       const names = sectionNames(included).slice(0, 30).join(', ') || 'none';
       const message = `"${target.path}" has no section "${target.section}". Its sections: ${names}.`;
       throw new NetlistProblem(place, 'missing-section', message);
     }
+    if (holdsCommands) return include(included, target.section, asCommands(included, statements), true);
     done.set(key, include(included, target.section, statements));
     return done.get(key)!;
   }
@@ -131,8 +133,12 @@ export function inclusionsOf(root: Inclusion): { inclusion: Inclusion; isInLibra
   return [...found].map(([inclusion, isInLibrary]) => ({ inclusion, isInLibrary }));
 }
 
-function asCardIfOption(command: Statement): Statement {
-  return command.keyword.startsWith('.opt') ? { ...command, kind: 'card' } : command;
+/** A section of a file that is included among commands, whose lines are then commands too. */
+function asCommands({ file, text }: Source, section: Statement[]): Statement[] {
+  const lines = new Set(section.map(({ line }) => line));
+  return splitCommands(file, text)
+    .filter(({ line }) => lines.has(line))
+    .map(asReadAmongCommands);
 }
 
 /** The statements in order, with each include replaced by what it includes. */

@@ -19,12 +19,25 @@ export interface Statement {
 
 /** ngspice takes a line that starts with one of these for a comment. The last is the end-of-file byte of DOS. */
 const NOT_A_LINE = '*$#=[]?()&%"!:,\x1a';
-/** ngspice acts on these wherever they stand. Other dot lines among commands do nothing. */
-const CARDS_IN_CONTROL = /^\.(opt|inc|lib)/i;
+/** ngspice takes these out before it parts the commands from the circuit. Other dot lines among commands do nothing. */
+const CARD_AMONG_COMMANDS = /^\.(inc|lib|func|param|probe|opt(?!.*\{))/i;
+/** Among commands it is drawn once, and in the circuit anew at each use, so it cannot be moved there. */
+const RANDOM_PARAMETER = /^\.param.*\b(a?gauss|a?unif|limit) *\(/i;
 
 /** Splits a file into statements. In the file that is simulated, the first line is a title. */
 export function splitStatements(file: string, text: string, hasTitle: boolean): Statement[] {
-  return split(file, text, hasTitle, false);
+  return split(file, text, hasTitle, false).map(asReadAmongCommands);
+}
+
+/** A dot line among commands as a line of the circuit, if ngspice reads it with the circuit. */
+export function asReadAmongCommands(statement: Statement): Statement {
+  const { kind, text } = statement;
+  const isCard = kind === 'command' && CARD_AMONG_COMMANDS.test(text) && !isRandomParameter(statement);
+  return isCard ? { ...statement, kind: 'card' } : statement;
+}
+
+export function isRandomParameter({ text }: Statement): boolean {
+  return RANDOM_PARAMETER.test(text);
 }
 
 /** Splits a file that holds only commands, such as `.spiceinit`. */
@@ -77,11 +90,7 @@ function split(file: string, text: string, hasTitle: boolean, isScript: boolean)
     } else if (content) {
       // ngspice goes by how these two begin, whatever follows.
       if (/^\.endc/i.test(content)) inControl = isScript;
-      continued = begin(
-        inControl && (isScript || !CARDS_IN_CONTROL.test(content)) ? 'command' : 'card',
-        content,
-        start,
-      );
+      continued = begin(inControl ? 'command' : 'card', content, start);
       if (continued.keyword.startsWith('.control')) inControl = true;
     }
   });

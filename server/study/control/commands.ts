@@ -10,6 +10,8 @@ export const OPENERS = words('if while dowhile foreach repeat');
 export const CIRCUIT_CHANGES = words(
   'alter altermod alterparam reset mc_source option options optran save esave stop delete',
 );
+/** They read the circuit again. */
+export const RESETS = words('reset mc_source');
 export const SETTERS = words('set setcs unset option options');
 const COMPUTING = words(
   'let unlet meas setplot setscale settype deftype destroy define undefine linearize fft psd spec fourier compose ' +

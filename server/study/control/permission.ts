@@ -5,7 +5,7 @@ import type { Problems } from '../../netlist/problems';
 import { HOW_TO_ALLOW } from '../../netlist/screening/reach';
 import { assignmentsIn, type SpiceInit } from '../../netlist/text/spiceinit';
 import { didYouMean } from '../../netlist/suggest';
-import { placeOf, type Statement } from '../../netlist/text/statements';
+import { isRandomParameter, placeOf, type Statement } from '../../netlist/text/statements';
 import {
   ALL_COMMANDS,
   INTERACTIVE,
@@ -40,6 +40,12 @@ export function permitted(command: Statement, allowShell: boolean, problems: Pro
   // ngspice takes "name = value" for a "let".
   if (!isCommand(keyword) && /^[\w.]+ += /.test(command.text))
     return permitted(rewritten(command, `let ${command.written}`), allowShell, problems);
+  if (isRandomParameter(command) && !command.isInComment) {
+    const message =
+      'Among commands, ngspice draws a random .param once for all its uses, which SigmaLens cannot follow. For the same draw, write ".param NAME_draw=..." and ".param NAME=NAME_draw" outside .control.';
+    problems.error(placeOf(command), 'uncontrolled-randomness', message);
+    return [];
+  }
   if (!isCommand(keyword) && (keyword[0] === '.' || !allowShell)) {
     if (command.isInComment) return [];
     const hint = keyword[0] === '.' ? whereDotLineBelongs(keyword) : didYouMean(keyword, ALL_COMMANDS);
@@ -100,6 +106,8 @@ function isCommand(keyword: string): boolean {
 }
 
 function whereDotLineBelongs(keyword: string): string {
+  // An option is among commands only if it has an expression, which the command would not evaluate.
+  if (keyword.startsWith('.opt')) return ' With an expression in it, the line belongs outside .control.';
   const command = keyword.replace(/^\.meas.*/, '.meas').slice(1);
   return ALL_COMMANDS.has(command)
     ? ` Among commands, write "${command}" without the dot.`

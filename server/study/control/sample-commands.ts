@@ -2,7 +2,7 @@
 import type { Problems } from '../../netlist/problems';
 import { placeOf, type Statement } from '../../netlist/text/statements';
 import { findDrawing } from './command-draws';
-import { ANALYSES, OPENERS } from './commands';
+import { ANALYSES, OPENERS, RESETS } from './commands';
 import { depthsOf, endOf, isLoop, loopsAround } from './nesting';
 
 /** `control` may hold `*@begin` and `*@end`. */
@@ -75,7 +75,7 @@ function unmarkedSample(commands: Statement[], problems: Problems): Statement[] 
   }
   commands.forEach((command, start) => {
     if (!isLoop(command) || !simulates(start) || !onlyRepeats(bodyOf(commands, start))) return;
-    const resets = bodyOf(commands, start).some(({ keyword }) => /^(reset|mc_source)$/.test(keyword));
+    const resets = bodyOf(commands, start).some(({ keyword }) => RESETS.has(keyword));
     const cause = resets
       ? 'This looks like a Monte Carlo loop, which would run in full for each sample.'
       : 'This loop would run in full for each sample. With no "reset" in it, plain ngspice simulates the same draw at every turn.';
