@@ -43,6 +43,15 @@ export interface Table<Row extends Feature = Step> {
   rows: Row[];
 }
 
+/** What a netlist leans to. */
+export interface Theme extends Feature {
+  /** Where rows match as `title: name`, a table gives one of them. */
+  favours: RegExp[];
+  isCliff?: boolean;
+  /** The one table that may give a trap, since a second would hide behind the first. */
+  trapped?: Table<Feature>;
+}
+
 export interface Measure extends Feature {
   analysis: Analysis;
   /** What follows `meas ANALYSIS`. The result is `y`. */
@@ -113,8 +122,7 @@ export class Draft {
     readonly isSound: boolean,
     /** The culprit's sigmas at which the circuit begins to fail. */
     readonly sigmas: number,
-    /** The one table that may give a trap, since a second would hide behind the first. */
-    private readonly trapped?: Table<Feature>,
+    readonly theme: Theme,
   ) {}
 
   get sigma() {
@@ -139,10 +147,13 @@ export class Draft {
 
   choose<Row extends Feature>(table: Table<Row>): Row {
     const fitting = table.rows.filter(({ when }) => !when || when(this));
-    const traps = table === this.trapped ? fitting.filter(({ isTrap }) => isTrap) : [];
-    const rows = traps.length > 0 ? traps : fitting.filter(({ isTrap }) => !isTrap);
-    const row = this.pick(...rows.flatMap((own) => Array<Row>(own.weight ?? 1).fill(own)));
-    this.features.push(`${table.title}: ${row.name}`);
+    const { trapped, favours } = this.theme;
+    const nameOf = ({ name }: Row) => `${table.title}: ${name}`;
+    const traps = table === trapped ? fitting.filter(({ isTrap }) => isTrap) : [];
+    const allowed = traps.length > 0 ? traps : fitting.filter(({ isTrap }) => !isTrap);
+    const favoured = allowed.filter((own) => favours.some((pattern) => pattern.test(nameOf(own))));
+    const row = weighted(this.random, favoured.length > 0 ? favoured : allowed);
+    this.features.push(nameOf(row));
     this.hasTrap ||= traps.length > 0;
     return row;
   }
@@ -155,6 +166,11 @@ export class Draft {
   write(...lines: string[]) {
     this.lines.push(...lines.map(written));
   }
+}
+
+export function weighted<Row extends Feature>(random: Random, rows: Row[]) {
+  const repeated = rows.flatMap((row) => Array<Row>(row.weight ?? 1).fill(row));
+  return repeated[random.below(repeated.length)];
 }
 
 export const written = (text: string | ((planted: Planted) => string)): Line => ({ written: text });

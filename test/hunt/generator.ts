@@ -5,11 +5,10 @@ import {
   Draft,
   numberOf,
   plain,
+  weighted,
   written,
   type Culprit,
-  type Feature,
   type Line,
-  type Table,
   type Planted,
   type Point,
 } from './draft';
@@ -17,6 +16,7 @@ import { LIMITS, MAXIMA } from './limits';
 import { ANALYSES, MEASURES } from './measures';
 import { SCRIPTS } from './scripts';
 import { BYSTANDERS, CONDITIONS, HOUSINGS, OPTIONS } from './surroundings';
+import { THEMES } from './themes';
 import { LAWS, SPELLINGS, WAYS } from './variation';
 
 export const NETLIST = 'test.cir';
@@ -39,19 +39,6 @@ const TABLES = [
 ];
 export const FEATURES = TABLES.flatMap(({ title, rows }) => rows.map(({ name }) => `${title}: ${name}`));
 
-/** Where a failing netlist may have its trap, and how often. */
-const TRAPPED = (
-  [
-    [WAYS, 9],
-    [CONDITIONS, 6],
-    [LAWS, 6],
-    [SPELLINGS, 6],
-    [BYSTANDERS, 4],
-    [LIMITS, 3],
-    [MEASURES, 1],
-  ] as const
-).flatMap(([table, weight]) => Array<Table<Feature>>(weight).fill(table));
-const TRAP_SHARE = 0.6;
 const SIGN_OFF_SHARE = 0.15;
 /** Of the measures that could show one. */
 const CLIFF_SHARE = { tran: 0.5, dc: 0.3, ac: 0.15, op: 0.15 };
@@ -60,13 +47,11 @@ const MARKED = /(?:(\w+)=)?<(\S+?)(?: ~(\S+?))?(?: as (\w+))?>/g;
 
 export function generate(random: Random, isSound: boolean): Draft {
   const sigmas = isSound ? SIGMAS.sound : SIGMAS.least + (SIGMAS.most - SIGMAS.least) * random.uniform();
-  const isTrapped = !isSound && random.uniform() < TRAP_SHARE;
-  const draft = new Draft(
+  const theme = weighted(
     random,
-    isSound,
-    sigmas,
-    isTrapped ? TRAPPED[random.below(TRAPPED.length)] : undefined,
+    THEMES.filter(({ trapped }) => !(isSound && trapped)),
   );
+  const draft = new Draft(random, isSound, sigmas, theme);
 
   draft.measure = draft.choose(MEASURES);
   const { source, tail } = ANALYSES[draft.measure.analysis];
@@ -121,7 +106,9 @@ function filesOf(
 }
 
 function addLoad(draft: Draft, tail: string) {
-  draft.isCliff = Boolean(draft.measure.seesTail) && draft.chance(CLIFF_SHARE[draft.measure.analysis]);
+  draft.isCliff =
+    Boolean(draft.measure.seesTail) &&
+    (draft.theme.isCliff ?? draft.chance(CLIFF_SHARE[draft.measure.analysis]));
   const load = draft.choose(DEVICES).lines(draft.micron);
   draft.part = draft.isCliff
     ? [...load.map(unmarked), ...withCulprit(draft, draft.choose(SENSORS).lines(draft.micron))]
