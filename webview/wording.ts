@@ -117,7 +117,7 @@ export function describeUnmeasured(unmeasured: number): string {
 export function describeOutcome(estimate: Estimate): Judgement {
   if (!estimate.requirement || estimate.status === 'cancelled') return describeStatus(estimate, false);
   const { word, tone } = VERDICTS[estimate.requirement.verdict];
-  return { text: word, tone };
+  return { text: estimate.requirement.isWithheld ? 'Withheld' : word, tone };
 }
 
 export function describeCorners({ rows, status }: CornerTable): Judgement | undefined {

@@ -9,9 +9,7 @@ import {
   formatSet,
   formatSigma,
 } from '../protocol/format';
-import type { CornerTable, Nominal } from '../protocol/result';
-import { signOffCells } from '../protocol/sign-off';
-import { describeCell } from '../protocol/sizing';
+import type { Nominal } from '../protocol/result';
 import { summarizeGuidance } from './guidance-summary';
 import { shortPath, table } from './output';
 
@@ -63,28 +61,8 @@ export function summarizeEstimate(estimate: Estimate): string[] {
 function describeVerdict({ max, verdict, isWithheld, unmoved }: Requirement, { status }: Estimate): string {
   const limit = `max=${formatProbability(max)}`;
   if (status === 'cancelled') return `UNDECIDED: a cancelled run is not judged against ${limit}`;
-  if (isWithheld) return `UNDECIDED: withheld, because the simulations are in doubt. See the warnings.`;
+  if (isWithheld) return 'UNDECIDED: withheld, because what was simulated is in doubt. See the warnings.';
   return `${VERDICTS[verdict]} ${limit}${unmoved ? `. Nothing moves ${unmoved.join(', ')}.` : ''}`;
-}
-
-export function summarizeCorners(corners: CornerTable): string[] {
-  const { netlist, rows, simulations, sharedSimulations = 0 } = corners;
-  const warnings = [
-    ...(corners.warnings ?? []).map(({ message }) => `warning: ${message}`),
-    ...warningsOfRows(rows),
-  ];
-  return [
-    `${shortPath(netlist)}: each spec at each corner, worst first, in ${formatCount(simulations + sharedSimulations)} simulations`,
-    '',
-    ...table(signOffCells(rows)),
-    ...(warnings.length > 0 ? ['', ...warnings] : []),
-  ];
-}
-
-export function warningsOfRows(rows: Estimate[]): string[] {
-  return rows.flatMap((row) =>
-    row.warnings.map(({ message }) => `warning: ${describeCell(row)}: ${message}`),
-  );
 }
 
 export function summarizeNominal({ netlist, specs, measures, log, warnings }: Nominal): string[] {

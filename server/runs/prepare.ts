@@ -83,7 +83,10 @@ export function prepare(request: RunRequest, sources = sourcesOf(request), editi
   const coversAll = kind === 'sizing' || kind === 'signoff';
   const ofKind: Partial<RunOptions> = coversAll
     ? { spec: undefined, corner: undefined, until: 'verdict' }
-    : {};
+    : // The netlist's time-out is for a sample, which need not read a whole PDK.
+      kind === 'nominal'
+      ? { timeout: undefined }
+      : {};
   const options: RunOptions = { ...DEFAULT_OPTIONS, ...study.defaults, ...ofKind, ...given };
   options.samples = kind === 'distribution' ? (options.samples ?? DEFAULT_SAMPLES) : undefined;
   if (kind !== 'estimate' && !coversAll && options.corner === ALL_CORNERS) {

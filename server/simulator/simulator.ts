@@ -13,11 +13,10 @@ import { outputOf, withBench, type Bench, type SimulatorHooks } from './bench';
 import { Capture, type Captured } from './scripts/capture';
 import { cannotBeLive, check, compareAtNominal, judgeTimeout, type Checked } from './checks/before-sampling';
 import { describeFallback, usedFallback } from './checks/fallback';
-import { lastWords, logOf } from './complaints';
-import { render, type Deck } from './decks/lines';
-import { untouchedDeck } from './decks/written';
+import { logOf } from './complaints';
+import type { Deck } from './decks/lines';
 import { chooseEngine } from './engines/engine';
-import { judge, judgeNominal, NOMINAL_SECONDS, type Judgement } from './checks/judge';
+import { judge, judgeNominal, type Judgement } from './checks/judge';
 import { afterLeak, asWritten, withoutShortcuts } from './checks/notices';
 import { ranToItsEnd } from './scripts/readings';
 import { rejection } from './checks/rejection';
@@ -25,7 +24,6 @@ import { Sampler } from './sampler';
 import type { Script, ScriptOptions } from './scripts/script';
 import { suspectOfLeak, suspectOfReading } from './checks/suspects';
 import { findTraitsAlone, objectionToLive } from './traits';
-import { sampleDeck, texts } from './workloads';
 
 /** A sample whose values were not plain ngspice's. */
 export interface Dispute {
@@ -225,28 +223,6 @@ export function simulateNominal(
     const fallback = usedFallback(judged.output, design) && describeFallback(judged.output, design);
     const warnings = [difference, fallback].flatMap((warning) => warning || []);
     return { values: judged.values, log, info: bench.info, warnings };
-  });
-}
-
-/** Runs the netlist as it stands, and has ngspice write all its analyses to one file. Gives ngspice's last words. */
-export function simulateToRawfile(design: Design, options: RunOptions, file: string): Promise<string> {
-  return withBench(design, [], options, { notify: () => undefined }, async (bench) => {
-    const script = bench.script({ form: 'judge' });
-    const writing = [
-      'set appendwrite',
-      'foreach sigmalens_plot $plots',
-      'setplot $sigmalens_plot',
-      'strcmp sigmalens_order $sigmalens_plot const',
-      'if $sigmalens_order ne 0',
-      `write '${file.replaceAll('\\', '/')}'`,
-      'end',
-      'end',
-    ];
-    const commands = [...script.commands, ...writing];
-    const text = sampleDeck(render(untouchedDeck(design), NOMINAL), { ...script, commands }, true);
-    const [outcome] = await bench.pool.runEach([text], texts(true, NOMINAL_SECONDS));
-    await bench.pool.close();
-    return lastWords(outputOf(outcome));
   });
 }
 

@@ -154,6 +154,10 @@ function fillIn(
   study.metric =
     metric === undefined ? undefined : problems.attempt(() => readMetric(metric, circuit.top, observables));
   study.corners = plain?.corners ?? readCorners(lines('corner'), netlist, circuit, problems);
+  // The corners are read once, so what was said of their lines comes with them.
+  for (const diagnostic of plain?.diagnostics ?? [])
+    if (plain!.corners.some(({ place }) => place.file === diagnostic.file && place.line === diagnostic.line))
+      problems.add(diagnostic);
   study.tunes =
     plain?.tunes ?? readTunes(lines('tune'), { netlist, circuit, corners: study.corners }, problems);
   // The names of a line that could not be read would be reported again.

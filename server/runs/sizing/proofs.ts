@@ -7,7 +7,7 @@ import type { Sources } from '../../netlist/text/sources';
 import type { RunOptions } from '../../protocol/options';
 import { isInDoubt, standingOf, type StoredRun } from '../../protocol/result';
 import type { Sizing } from '../../protocol/sizing';
-import { isProof, proofErrorFor, type Proof, type ProofTerms } from '../../sizing/problem';
+import { proofErrorFor, type Proof, type ProofTerms } from '../../sizing/problem';
 import { runEstimate } from '../estimate/estimate';
 import { FILES, openRun } from '../folder/store';
 import { prepare, type Plan } from '../prepare';
@@ -54,12 +54,11 @@ export class Proofs {
       found = outcome;
     });
     const names = own.study.variables.map(({ name }) => name);
-    const standing = standingOf(result);
     const isWithheld = isInDoubt(result);
     return {
       row: { ...result, run },
       outcome: translated(found, translator(names, variants.variables)),
-      passes: isProof(found, own.specs[0].max) && (standing ?? 'pass') === 'pass' && !isWithheld,
+      passes: (standingOf(result) ?? 'pass') === 'pass' && !isWithheld,
       isWithheld,
     };
   }
