@@ -154,6 +154,13 @@ describeWith([ngspice], 'the nominal point alone', () => {
     expect((await atNominal(bench(control(commands)).netlist)).warnings).toEqual([]);
   });
 
+  it('gives the reason where a line that fails leaves an older value', async () => {
+    const { netlist, at } = bench(control('op\nlet y = 0\nlet y = nothing HERE\nlet other = 1'));
+    const { warnings } = await atNominal(netlist);
+    expect(warnings).toMatchObject([{ message: expect.stringContaining('vector nothing is not available') }]);
+    expect(shown(warnings[0].place)).toBe(at);
+  });
+
   it('says that a spec is about a waveform', async () => {
     const { warnings } = await atNominal(bench(control('tran 1n 10n\nlet y = v(a)')).netlist);
     expect(warnings).toMatchObject([{ message: expect.stringContaining('must be one real number') }]);

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Warning } from '../../protocol/estimate';
 import type { Bench } from '../bench';
 import { compareAtNominal } from './before-sampling';
-import type { NominalJudgement } from './judge';
+import { mayBeStale, type NominalJudgement } from './judge';
 import { Reasons } from './rejection';
 
 export async function findingsAtNominal(bench: Bench, judged: NominalJudgement): Promise<Warning[]> {
@@ -27,12 +27,14 @@ async function differenceOfSampled(bench: Bench, judged: NominalJudgement): Prom
 
 /** Each reason once. A waveform is no fault, unless a spec takes it for a number. */
 function whyUnmeasured(bench: Bench, judged: NominalJudgement): Warning[] {
-  const unmeasured = bench.subjects.filter((_, i) => Number.isNaN(judged.values[i]));
-  if (unmeasured.length === 0) return [];
+  if (!judged.values.some(Number.isNaN) && !mayBeStale(judged.output)) return [];
   const reasons = new Reasons(bench, judged);
   const warnings = new Map<string, Warning>();
-  for (const subject of unmeasured) {
-    const { text, place = subject.place, isWaveform } = reasons.of(subject);
+  for (const [i, subject] of bench.subjects.entries()) {
+    const reason = reasons.of(subject);
+    // A value that was read may be left from before the line that failed.
+    if (!Number.isNaN(judged.values[i]) && !reason.place) continue;
+    const { text, place = subject.place, isWaveform } = reason;
     const line = `${basename(place.file)}:${place.line}`;
     if (warnings.has(line + text) || (isWaveform && subject.limits.length === 0)) continue;
     const message = `${line} gives no value for ${subject.expression}. ${text}`;
