@@ -48,7 +48,7 @@ export class TrialSimulator {
     const variants = new Map(
       [...new Set(trials.map(({ variant }) => variant))].map((variant) => {
         const bench = this.bench.with(variant.design, variant.subjects);
-        const form = this.manner.form === 'flat' ? firstForm(variant.design) : this.manner.form;
+        const form = this.manner.form === 'flat' ? firstForm(bench) : this.manner.form;
         return [variant, { bench, sampler: new Sampler(bench, { ...this.manner, form }) }];
       }),
     );

@@ -15,6 +15,7 @@ import { cardsInUse, type Binning } from './decks/flat';
 import { render, withCommands, type Deck } from './decks/lines';
 import type { Workload } from './engines/pool';
 import { AND } from './engines/scratch';
+import { isAmong, kindOf } from './proved/coverage';
 import { ranToItsEnd, splitSamples } from './scripts/readings';
 import type { Script } from './scripts/script';
 
@@ -111,24 +112,13 @@ export function isCheaperToAlter(design: Design, deck: Deck, binning: Binning): 
   return toAlter < COST.load + COST.loadPerLine * deck.length + COST.loadPerModelParameter * modelParameters;
 }
 
-const MAIN_PARAMETERS: Record<string, string | undefined> = {
-  r: 'resistance',
-  c: 'capacitance',
-  l: 'inductance',
-  v: 'dc',
-  i: 'dc',
-  e: 'gain',
-  g: 'gain',
-  f: 'gain',
-  h: 'gain',
-};
-
-/** Leaves out what `alter` cannot do as loading would: a waveform's numbers, a size that picks a bin, a choice of bins. */
+/** Only what is on the lists, so not a waveform's numbers or a size that picks a bin. Nor a choice of bins. */
 function alterationsOf(circuit: Circuit, binning: Binning): Alteration[] {
   const varies = (field: Field): boolean => field.text === undefined && drawsOf(field.value ?? 0).length > 0;
   const parameterOf = (device: Device, field: Field): string | undefined => {
-    if (field === mainValueField(device)) return MAIN_PARAMETERS[device.name[0]];
-    return 'mqdjn'.includes(device.name[0]) && !/^[wl]$/.test(field.key ?? 'w') ? field.key : undefined;
+    const { value, alter } = kindOf(device) ?? {};
+    if (field === mainValueField(device)) return value;
+    return isAmong(field.key, alter) ? field.key : undefined;
   };
   const ofDevices = circuit.devices.flatMap((device) =>
     device.fields.filter(varies).flatMap((field): Alteration[] => {
@@ -136,12 +126,13 @@ function alterationsOf(circuit: Circuit, binning: Binning): Alteration[] {
       return parameter ? [[`alter ${device.name} ${parameter}=`, field.value!]] : [];
     }),
   );
-  const ofModels = modelsOf(circuit)
-    .filter(({ singleSize }) => singleSize)
-    .flatMap((model) =>
-      cardsInUse(model, binning)[0]
-        .fields.filter((field) => field.key && varies(field))
-        .map((field): Alteration => [`altermod ${model.name} ${field.key}=`, field.value!]),
-    );
+  const users = new Map(
+    circuit.devices.flatMap((device) => (device.model?.singleSize ? [[device.model, device]] : [])),
+  );
+  const ofModels = [...users].flatMap(([model, user]) =>
+    cardsInUse(model, binning)[0]
+      .fields.filter((field) => varies(field) && isAmong(field.key, kindOf(user)?.altermod))
+      .map((field): Alteration => [`altermod ${model.name} ${field.key}=`, field.value!]),
+  );
   return [...ofDevices, ...ofModels];
 }

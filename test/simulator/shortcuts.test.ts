@@ -1,8 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { prepare } from '../../server/runs/prepare';
+import { TrialSimulator } from '../../server/simulator/trials';
 import { normalTail } from '../../server/stats/normal';
 import { describeWith, ngspice } from '../support/components';
-import { describeOnBothEngines, estimate, simulate, writeNetlist, writeProgram } from '../support/netlists';
+import {
+  describeOnBothEngines,
+  estimate,
+  newFolder,
+  sigmalens,
+  simulate,
+  writeNetlist,
+  writeProgram,
+} from '../support/netlists';
 
 /** It rises through a half at 1 µs + 0.69 RC, so at 1.69 µs at nominal, and falls after 7 µs. */
 const RC = `
@@ -73,6 +83,39 @@ describeWith([ngspice], 'stopping early', () => {
 
   it.each([
     ['the last crossing', `.${tran}\n.meas tran y when v(out)=0.5 rise=last`],
+    ['a bare last', `.${tran}\n.meas tran y when v(out)=0.5 from=0 to=5u last`],
+    ['a last target', `.${tran}\n.meas tran y ${DELAY} to=5u last`],
+    ['a count that means last', `.param n=-2\n.${tran}\n.meas tran y when v(out)=0.5 to=5u cross=n`],
+    ['a count in a vector', control(tran, 'let n = -2', 'meas tran y when v(out)=0.5 to=5u cross=n')],
+    ['a clause in a variable', control('set which = last', tran, 'meas tran y when v(out)=0.5 to=5u $which')],
+    ['a window whose end varies', `.${tran}\n.meas tran y max v(out) to={agauss(3u,0.1u,1)}`],
+    ['a window with a second end', `.${tran}\n.meas tran y max v(out) to=3u to=0`],
+    [
+      'a measure in the name of another analysis',
+      control(tran, `meas tran t ${DELAY}`, 'meas dc top when v(out)=0.5 to=5u last', 'let y = t + top'),
+    ],
+    [
+      'a function that a later point can fail',
+      control(tran, 'let d = ln(v(out)+1)', 'meas tran y when d=0.3'),
+    ],
+    [
+      'a waveform of another transient',
+      control(tran, 'alter c1 2n', tran, 'let d = v(out) + tran1.v(out)', 'meas tran y when d=0.3'),
+    ],
+    [
+      'a peak that a loop reads on its next turn',
+      control(
+        'op',
+        'let y = 0',
+        'repeat 2',
+        'let top = vecmax(v(out))',
+        'alter v1 ac = top',
+        tran,
+        `meas tran y ${DELAY}`,
+        'end',
+      ),
+    ],
+    ['interpolated output', `.option interp\n.${tran}\n.meas tran y ${DELAY}`],
     ['a peak with no end', `.${tran}\n.meas tran y max v(out)`],
     [
       'a window that a measure ends',
@@ -87,7 +130,7 @@ describeWith([ngspice], 'stopping early', () => {
     ['a measure near its end', `.${tran}\n.meas tran y find v(out) at=23u`],
   ])('is not for %s', async (_, bench) => {
     const { shortcuts } = await simulate(writeNetlist(`${RC}\n${bench}\n*@fail y < 0`));
-    expect(shortcuts).toBeUndefined();
+    expect(shortcuts?.stopTime).toBeUndefined();
   });
 
   it.each([
@@ -182,6 +225,92 @@ describeWith([ngspice], 'starting from the nominal solution', () => {
     ['a controlled source', `${inverters(['in', 'a'])}\ng1 a 0 a 0 -1u\n.op`],
   ])('is not for %s', async (_, circuit) => {
     expect((await simulate(writeNetlist(`${circuit}\n*@fail v(a) < 0`))).shortcuts).toBeUndefined();
+  });
+});
+
+describeWith([ngspice], 'saving few vectors', () => {
+  it.each(['when v(out)=v(ref)', 'find ref when v(out)=0.5', 'when v(out) = v(ref) rise = 1'])(
+    'keeps all that "%s" reads',
+    async (form) => {
+      const {
+        values,
+        whole,
+        form: deck,
+      } = await both(
+        `${RC}\nv2 ref 0 pwl(0 0.2 9u 0.6)\n.tran 20n 4u\n.meas tran y ${form}\n*@fail y < 0`,
+        {},
+        [[1]],
+      );
+      expect([deck, values]).toEqual(['lean', whole]);
+    },
+  );
+});
+
+describeWith([ngspice], 'a device that each analysis sets up otherwise', () => {
+  // It conducts only far from nominal, where no check before sampling looks.
+  it.each([
+    ['m=2 area=1', '.model clamp d'],
+    ['area=1e12', '.model clamp d level=3\n.option scale=1e-6'],
+  ])('is set up once, as in plain ngspice: %s', async (keys, model) => {
+    const circuit = `v1 in 0 1 ac 1\nv2 ref 0 1.5\nr1 in out 1k\nd1 out ref clamp ${keys}\n${model}\n*@vary v2 normal sigma=0.2`;
+    const measure = '.dc v1 0.9 1.1 0.1\n.meas dc y find v(out) at=1\n*@fail y < 0';
+    const points = [[1], [-6], [-6]];
+    const alone = await both(`${circuit}\n${measure}`, {}, points);
+    const second = await both(`${circuit}\n.op\n${measure}`, {}, points);
+    expect(alone.whole[2][0]).toBeLessThan(0.95);
+    expect([alone.values, second.values, second.whole]).toEqual([alone.whole, alone.whole, alone.whole]);
+  });
+});
+
+describeWith([ngspice], 'a sweep and a transient', () => {
+  const circuit =
+    'v1 in 0 1 sin(0 1 100meg)\nr1 in a 1k\nd1 a b dd\nr2 b 0 1k\n.model dd d cjo=1p\n*@vary r1 normal sigma=5%';
+  const [tran, dc] = ['.tran 0.2n 10n\n.meas tran top max v(a)', '.dc v1 0 1 0.5\n.meas dc y find v(a) at=1'];
+
+  it.each([
+    ['y + 0 * top', `${dc}\n${tran}`],
+    ['y + 0 * top', `${tran}\n${dc}`],
+    ['vecmax(v(a)) + 0 * top', `${tran}\n${dc}`],
+  ])('give %s as the sweep alone does in %j', async (spec, bench) => {
+    const points = [[1], [-2], [3]];
+    const alone = await simulate(writeNetlist(`${circuit}\n${dc}\n*@fail y > 9`), points, { jobs: 1 });
+    const { values, whole } = await both(`${circuit}\n${bench}\n*@fail ${spec} > 9`, {}, points);
+    const expected = alone.values.map(([value]) => [expect.closeTo(value, 5)]);
+    expect([values, whole]).toEqual([expected, expected]);
+  });
+});
+
+describeWith([ngspice], '--no-shortcuts', () => {
+  const body = `.subckt leg a\nr1 a 0 1k\n.ends\ni1 0 a 1m\nx1 a leg\n.op\n*@vary x1.r1 normal sigma=5%\n*@fail v(a) > 1.1`;
+
+  it("gives each sample a new process and the user's own text, with no notice", async () => {
+    expect(await simulate(writeNetlist(body))).toMatchObject({ form: 'flat', isFresh: false, alters: true });
+    expect(await simulate(writeNetlist(body), [], { shortcuts: false })).toMatchObject({
+      form: 'written',
+      isFresh: true,
+      alters: false,
+      notices: [],
+    });
+  });
+
+  it('holds for the trials of a sizing', async () => {
+    const { design, specs, options } = prepare({ file: writeNetlist(body), options: { shortcuts: false } });
+    const trials = await TrialSimulator.open({ design, subjects: specs }, options, { notify() {} });
+    await trials.close();
+    expect(trials.manner).toMatchObject({ form: 'written', isFresh: true, alters: false, notices: [] });
+  });
+
+  it('is kept by a resumed run, and refused for one that had them', async () => {
+    const file = writeNetlist(body);
+    const start = async (...flags) => {
+      const out = newFolder();
+      await sigmalens(['distribution', file, '--samples', 20, '--jobs', 1, '--out', out, ...flags]);
+      return (options = {}) =>
+        prepare({ kind: 'distribution', file, options: { resume: true, out, ...options } });
+    };
+    const [resumeSlow, resumeFast] = [await start('--no-shortcuts'), await start()];
+    expect(resumeSlow().options.shortcuts).toBe(false);
+    expect(() => resumeFast({ shortcuts: false })).toThrow(/without --no-shortcuts/);
   });
 });
 

@@ -17,7 +17,7 @@ import { changedFiles, FILES, listRuns, openRun } from './store';
 /** These decide which samples are drawn and what is measured. */
 const FIXED = ['method', 'seed', 'spec', 'corner', 'metric', 'samples', 'until', 'set'] as const;
 
-const INHERITED = ['relError', 'maxSims', 'timeout', 'guidance', 'target', 'cells'] as const;
+const INHERITED = ['relError', 'maxSims', 'timeout', 'guidance', 'target', 'cells', 'shortcuts'] as const;
 
 const KINDS = {
   estimate: 'an estimate',
@@ -66,6 +66,8 @@ export function findResumed(request: RunRequest, sources: Sources): StoredRun | 
     refuse(`${changed.map((file) => basename(file)).join(', ')} changed after it started.`);
   const option = differing(run);
   if (option) refuse(`it has ${asFlags(option, record.options)}.`);
+  if (request.options.shortcuts === false && record.options.shortcuts !== false)
+    refuse('its samples were simulated without --no-shortcuts.');
   if ((request.options.maxSims ?? Infinity) < record.options.maxSims)
     refuse(`--max-sims cannot be lowered from ${record.options.maxSims}.`);
   return run;

@@ -7,7 +7,6 @@ import type { SimulatorInfo, Warning } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
 import { distanceToLimit } from '../../study/sample';
 import type { Subject } from '../../study/measurements/specs';
-import type { Design } from '../../study/study';
 import { agrees } from '../../study/measurements/ways';
 import { areSame, differenceAt } from './agreement';
 import type { Bench } from '../bench';
@@ -18,6 +17,7 @@ import { follow } from '../scripts/readings';
 import { rejection } from './rejection';
 import { Sampler, type Manner } from '../sampler';
 import { suspectOfLeak, suspectOfReading } from './suspects';
+import { isProved } from '../proved/coverage';
 import { objectionToLive } from '../traits';
 import { isCheaperToAlter } from '../workloads';
 import { mayAlterWritten, prefersFlat } from '../decks/choice';
@@ -86,7 +86,7 @@ export async function checkForTrials(bench: Bench): Promise<Checked & { rejectio
 /** How the form that a run would start with differs from plain ngspice's at nominal, if it does. */
 export async function compareAtNominal(bench: Bench, judged: Judgement): Promise<Warning | undefined> {
   const manner = {
-    form: firstForm(bench.design),
+    form: firstForm(bench),
     isFresh: true,
     alters: false,
     timeoutSeconds: NOMINAL_SECONDS,
@@ -123,7 +123,7 @@ class Checks {
     this.checked = {
       info,
       nominal: judged.values,
-      form: firstForm(design),
+      form: firstForm(bench),
       isFresh: true,
       alters: false,
       centres: centresFor(subjects, judged),
@@ -198,7 +198,7 @@ class Checks {
   private async tryLive(): Promise<number[][] | undefined> {
     const { bench, checked } = this;
     checked.isFresh = true;
-    if (this.budget < LEAST_BUDGET.live) return undefined;
+    if (this.budget < LEAST_BUDGET.live || bench.options.shortcuts === false) return undefined;
     const refuse = (notice: Warning): undefined => void checked.notices.push(notice);
     const { lasting } = bench.script(checked);
     if (lasting) {
@@ -240,12 +240,7 @@ class Checks {
   /** Returns the values astray with them, if any is kept. */
   private async takeShortcuts(): Promise<number[][] | undefined> {
     const { bench, checked, astray, judged } = this;
-    if (
-      this.budget < LEAST_BUDGET.shortcuts ||
-      checked.form === 'written' ||
-      bench.options.shortcuts === false
-    )
-      return undefined;
+    if (this.budget < LEAST_BUDGET.shortcuts || checked.form === 'written') return undefined;
     const { shortcuts, values, simulations } = await tryShortcuts(bench, checked, {
       astray,
       nominal: checked.nominal,
@@ -281,6 +276,7 @@ class Checks {
     const { bench, checked } = this;
     return (
       bench.engine.keepsCircuit &&
+      isProved('alter', bench.design) &&
       checked.form !== 'written' &&
       (checked.form === 'flat' || mayAlterWritten(bench.design)) &&
       !checked.isFresh &&
@@ -308,7 +304,8 @@ function timeoutAfter(nominalSeconds: number): number {
   return Math.max(TIMEOUT.floorSeconds, TIMEOUT.factor * nominalSeconds);
 }
 
-export function firstForm(design: Design): Manner['form'] {
+export function firstForm({ design, options }: Bench): Manner['form'] {
+  if (options.shortcuts === false) return 'written';
   return prefersFlat(design) ? 'flat' : 'lean';
 }
 

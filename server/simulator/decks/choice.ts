@@ -3,12 +3,8 @@ import { modelsOf, valuesOf, type Circuit, type Field } from '../../netlist/circ
 import { drawsOf, isDeferred } from '../../netlist/values/value';
 import type { Design } from '../../study/study';
 import { BEHAVIOURAL } from '../../netlist/values/functions';
+import { isProved } from '../proved/coverage';
 
-/** Devices whose lines hold only nodes, a model and numbers. */
-const PLAIN_DEVICES = 'cdefghijlmnqrvz';
-/** Not those that are a kind of another, nor CIDER's. */
-const PLAIN_MODELS = /^(?!num|nbjt)\w+$/;
-const PLAIN_DIRECTIVES = /^\.(op|tran|ac|dc|noise|tf|meas\w*|ic|nodeset|temp|opt\w*|save|csparam)$/;
 /** The other modes translate lines before they are read. */
 const PLAIN_BEHAVIOR = /^(hs|a)*$/;
 
@@ -48,34 +44,25 @@ function pays({ circuit, draws, parameterChanges }: Design): boolean {
 }
 
 /** Every line is of a kind that we read as ngspice does, and no command can change what is pruned. */
-function canFlatten({ netlist, circuit, testbench }: Design): boolean {
+function canFlatten(design: Design): boolean {
+  const { netlist, circuit, testbench } = design;
   return (
+    isProved('flat', design) &&
     circuit.doubts.length === 0 &&
     PLAIN_BEHAVIOR.test(netlist.init.behavior) &&
     !netlist.init.variables.has('no_auto_gnd') &&
     testbench.liveParameters.size === 0 &&
     !testbench.changesModels &&
     testbench.draws.length === 0 &&
-    circuit.directives.every(
-      ({ keyword, statement }) => PLAIN_DIRECTIVES.test(keyword) && !/\bpar *\(/.test(statement.text),
-    ) &&
-    hasOnlyPlainDevices(circuit)
+    !circuit.directives.some(({ statement }) => /\bpar *\(/.test(statement.text)) &&
+    hasOnlyNumbers(circuit)
   );
 }
 
-function hasOnlyPlainDevices(circuit: Circuit): boolean {
-  const isLinear = (fields: Field[], nodes: number): boolean =>
-    fields.length <= nodes + 2 &&
-    fields.at(-1)?.value !== undefined &&
-    !fields.some(({ key }) => key && key !== 'm');
+function hasOnlyNumbers(circuit: Circuit): boolean {
   return (
-    circuit.devices.every(({ name, fields, nodes }) =>
-      'efgh'.includes(name[0]) ? isLinear(fields, nodes.length) : PLAIN_DEVICES.includes(name[0]),
-    ) &&
     !circuit.devices.some(({ fields }) =>
       fields.some(({ token, text }) => text === undefined && BEHAVIOURAL.test(token?.text ?? '')),
-    ) &&
-    modelsOf(circuit).every(({ cards }) => cards.every(({ type }) => PLAIN_MODELS.test(type))) &&
-    !valuesOf({ ...circuit, directives: [] }).some(isDeferred)
+    ) && !valuesOf({ ...circuit, directives: [] }).some(isDeferred)
   );
 }

@@ -1,6 +1,7 @@
 // Waveforms are printed, not written to a file, so that they come back from any engine and any node of a cluster.
 import { parseNumber } from '../../protocol/numbers';
 import type { Sweep, Traces } from '../../protocol/waveforms';
+import { givesInstant } from '../../study/measurements/measure-syntax';
 import type { Signal, Signals } from '../../study/measurements/signals';
 import { vectorOf } from './saved-vectors';
 
@@ -69,8 +70,8 @@ export class Capture {
       const [x = [], ...y] = analysis === 'op' ? [[0], ...rows] : rows;
       // A `.meas` line prints as its analysis ends, and a command after it.
       const marks = this.signals.measures
-        .filter(({ text }) => text.split(/ +/)[1] === analysis)
-        .flatMap((measure) => markIn(pieces[measure.text[0] === '.' ? i - 1 : i + 2], measure));
+        .filter((measure) => measure.analysis === analysis)
+        .flatMap((measure) => markIn(pieces[measure.isLine ? i - 1 : i + 2], measure));
       captured.set(index, {
         index,
         analysis,
@@ -90,13 +91,12 @@ function numbersIn(printed: string): number[] {
   return numbers.every(Number.isFinite) ? numbers : [];
 }
 
-function markIn(output: string, { name, text }: Signals['measures'][number]): Traces['marks'] {
+function markIn(output: string, { name, form }: Signals['measures'][number]): Traces['marks'] {
   const line = output.split('\n').findLast((own) => own.toLowerCase().split(/[ =]/)[0] === name);
   const value = Number(/= *(\S+)/.exec(line ?? '')?.[1]);
   if (!Number.isFinite(value)) return [];
-  const kind = text.split(/[ =]+/)[3];
-  if (/^(when|m(in|ax)_at)$/.test(kind)) return [{ name, value, at: [value] }];
+  if (givesInstant(form)) return [{ name, value, at: [value] }];
   const printed = [...line!.matchAll(/\b(?:trig|targ|at) *= *(\S+)/g)].map(([, at]) => Number(at));
-  const asked = parseNumber(/\bat *= *(\S+)/.exec(text)?.[1] ?? '');
+  const asked = form.kind === 'find' && form.instant.kind === 'at' ? parseNumber(form.instant.at) : NaN;
   return [{ name, value, at: (printed.length > 0 ? printed : [asked ?? NaN]).filter(Number.isFinite) }];
 }

@@ -5,6 +5,7 @@ import { ANALYSES, CIRCUIT_CHANGES, isKnown, SETTERS, words, WRITERS } from '../
 import { nameDefinedBy } from '../../study/measurements/observables';
 import type { Startup } from '../../study/control/permission';
 import { depthsOf } from '../../study/control/nesting';
+import { CIRCUIT_OPTIONS } from '../proved/coverage';
 import { OUR_SETTINGS } from '../engines/startup';
 
 export interface Isolation {
@@ -16,9 +17,6 @@ export interface Isolation {
   lasting?: Statement;
 }
 
-/** `set` hands these on to the circuit. */
-const CIRCUIT_OPTIONS =
-  /^(te?mp|tnom|\w*tol|gmin\w*|\w*shunt|itl\d|\w*steps|method|maxord|xmu|piv\w+|def\w+|scale|noop\w+|bypass|minbreak|\w+dv|nodedamping|epsmin|keepopinfo|klu|sparse|autostop|interp)$/;
 const CONSTANTS = words('pi e c i kelvin echarge boltz planck yes no true false');
 
 /** `wanted` are the quantities that are read after the commands. */

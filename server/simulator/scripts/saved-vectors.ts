@@ -1,9 +1,10 @@
 // The vectors that ngspice is asked to keep and to print.
-import type { Circuit } from '../../netlist/circuit';
 import type { Probe } from '../../netlist/values/expression';
-import type { Measure } from '../../study/measurements/observables';
+import { signalsOf } from '../../study/measurements/measure-syntax';
+import { fieldOf, type Measure } from '../../study/measurements/observables';
 import { quantityName } from '../../study/sample';
 import type { Design } from '../../study/study';
+import { isProved } from '../proved/coverage';
 
 /** Quotes keep names such as `/out` and `q<3>` from being read as operators. */
 export function vectorOf({ of, args }: Probe): string {
@@ -26,32 +27,25 @@ export function savesFor(
   isSparing: boolean,
   forWaveforms?: string[],
 ): string[] {
-  const { circuit, testbench } = design;
+  const { testbench } = design;
   const ofProbes = probes.filter(({ of }) => of !== '@').map((probe) => `.save ${quantityName(probe)}`);
   if (savesAPart(design)) return [...ofProbes, ...(forWaveforms ?? [])];
-  return isSparing && !forWaveforms && testbench.commands.length === 0
-    ? leastSaves(circuit, measures, probes)
+  return isSparing && !forWaveforms && testbench.commands.length === 0 && isProved('few-vectors', design)
+    ? leastSaves(measures, probes)
     : [];
 }
 
-function leastSaves({ directives }: Circuit, measures: Measure[], probes: Probe[]): string[] {
-  const texts = measures.map(({ directive }) => directive.statement.text);
-  const isPlain = directives.every(
-    ({ keyword, isTopLevel }) =>
-      isTopLevel && /^\.(op|tran|ac|dc|meas\w*|ic|nodeset|temp|opt\w*)$/.test(keyword),
-  );
-  // Where a measure names anything but single nodes and sources, all vectors are kept.
-  if (
-    !isPlain ||
-    texts.some((text) =>
-      /@|par *\(|, *\w+ *\)|\b(find|when|trig|targ|avg|max|min|pp|rms|integ|deriv)\w* +[a-z]\w*(?![\w(]| *=|\s+\()/.test(
-        text,
-      ),
-    )
-  )
-    return [];
-  const inMeasures = texts.flatMap((text) =>
-    [...text.matchAll(/\b(v|i)(?:db|[mpri])? *\( *([^\s()]+) *\)/g)].map(([, of, name]) => `${of}(${name})`),
+/** Where a measure may read anything but single nodes and sources, all vectors are kept. */
+function leastSaves(measures: Measure[], probes: Probe[]): string[] {
+  const isPlain = ({ form, directive }: Measure): boolean =>
+    directive.isTopLevel &&
+    form.kind !== 'unknown' &&
+    !(form.kind === 'param' && /@|\b(v\w*|i) *\(/.test(form.expression));
+  if (!measures.every(isPlain)) return [];
+  const inMeasures = measures.flatMap(({ form, directive }) =>
+    signalsOf(form)
+      .filter((signal) => fieldOf(directive, signal)?.value === undefined)
+      .map((signal) => signal.replaceAll(' ', '').replace(/^v(db|[mpri])\(/, 'v(')),
   );
   const vectors = [...new Set([...inMeasures, ...probes.filter(({ of }) => of !== '@').map(quantityName)])];
   return vectors.length > 0 && vectors.every((vector) => /^[vi]\([a-z][\w.]*\)$/.test(vector))

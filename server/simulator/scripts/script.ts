@@ -2,18 +2,20 @@ import type { Circuit } from '../../netlist/circuit';
 import type { Probe } from '../../netlist/values/expression';
 import type { Statement } from '../../netlist/text/statements';
 import { NOMINAL } from '../../netlist/values/value';
-import { ANALYSES, OPENERS, rewritten, SETTERS } from '../../study/control/commands';
+import { ANALYSES, CIRCUIT_CHANGES, OPENERS, rewritten, SETTERS } from '../../study/control/commands';
 import { Dataflow } from '../../study/control/dataflow';
 import { needsOf, printedAmong, type Needs } from '../../study/control/needs';
 import { measuresOf, nameDefinedBy, type Measure } from '../../study/measurements/observables';
 import type { Source } from '../../study/measurements/parts';
 import { analysisOf } from '../../study/measurements/printed';
+import { readingPlaceOf } from '../../study/measurements/reading-place';
 import { quantityName, type Quantity } from '../../study/sample';
 import type { Design } from '../../study/study';
 import type { Capture } from './capture';
 import { lineOf } from '../decks/flat';
 import { render } from '../decks/lines';
 import { copyNamesOf } from '../decks/written';
+import { isSteady } from '../proved/coverage';
 import { isolationOf, restoringOurs, type Isolation } from './isolation';
 import { savesAPart, savesFor, vectorOf } from './saved-vectors';
 
@@ -110,6 +112,8 @@ class ScriptWriter {
   /** Quantities that are expressions for ngspice to evaluate. */
   private readonly printed: string[];
   private readonly needs?: Needs;
+  /** The commands for `.four` lines, once they have been given. */
+  private transforms?: Statement[];
   private hasAnalysed = false;
   private captures = 0;
 
@@ -139,18 +143,21 @@ class ScriptWriter {
     commands.push(...restoringOurs(options.map(({ statement }) => statement.text).join()));
     // ngspice sets this to the folder of our deck, but works in the netlist's.
     if (this.source.some(({ text }) => text.includes('$inputdir'))) commands.push('set inputdir = .');
-    this.source.forEach((command, index) => this.add(command, index));
+    const places = this.printed.map((text) => readingPlaceOf(text, this.source));
+    const readAt = (index: number): void => this.read(this.printed.filter((_, i) => places[i] === index));
+    this.source.forEach((command, index) => {
+      readAt(index);
+      this.add(command, index);
+    });
+    readAt(this.source.length);
     if (
       this.dotAnalyses.length > 0 &&
       (!this.hasAnalysed || wanted.some((name) => !this.supplied.has(name) && !this.printed.includes(name)))
     ) {
-      for (const [command, keyword] of commandsForDotAnalyses(circuit))
-        if (keyword === 'run' || (this.needs?.isWanted(keyword) ?? true)) this.analyse(command, keyword);
+      this.runDotAnalyses();
     }
-    const transforms = this.fourierCommands();
-    transforms.forEach((command) => this.add(command, -1));
+    this.read(this.printed);
     this.printParts(undefined);
-    for (const text of this.printed) if (!this.supplied.has(text)) this.print(text);
     const last = commands.at(-1)?.startsWith(`echo ${MARKER}`) ? commands.pop() : `echo ${MARKER}-`;
     commands.push(`${last}${END}`);
     const saves = savesFor(
@@ -160,7 +167,7 @@ class ScriptWriter {
       this.isSparing && this.printed.length === 0,
       this.options.capture?.saves,
     );
-    const isolation = isolationOf([...this.source, ...transforms], testbench.startup, wanted);
+    const isolation = isolationOf([...this.source, ...(this.transforms ?? [])], testbench.startup, wanted);
     return {
       commands,
       plain: [...testbench.preamble, ...plain],
@@ -231,12 +238,52 @@ class ScriptWriter {
     return commands;
   }
 
+  /** Prints those of the expressions that have not been yet. */
+  private read(expressions: string[]): void {
+    const unread = expressions.filter((text) => !this.supplied.has(text));
+    if (!this.transforms && unread.some((text) => analysisOf(text) === 'fourier')) {
+      this.transforms = this.fourierCommands();
+      this.transforms.forEach((command) => this.add(command, -1));
+    }
+    unread.forEach((text) => this.print(text));
+  }
+
+  private runDotAnalyses(): void {
+    const written = commandsForDotAnalyses(this.design.circuit).filter(
+      ([, keyword]) => keyword === 'run' || (this.needs?.isWanted(keyword) ?? true),
+    );
+    // Plain ngspice sweeps before any transient, whose last step would act on the sweep. But an expression reads the last plot.
+    const sweeps = this.printed.length > 0 ? [] : written.filter(([, keyword]) => keyword === 'dc');
+    const hasTransient = written.some(([, keyword]) => keyword === 'tran');
+    const ordered = hasTransient ? [...new Set([...sweeps, ...written])] : written;
+    ordered.forEach(([command, keyword], i) => {
+      const isDisturbed = keyword === 'dc' && ordered.slice(0, i).some(([, earlier]) => earlier === 'tran');
+      if (i > 0) this.undoSetUp(isDisturbed);
+      this.analyse(command, keyword);
+    });
+  }
+
+  /** Plain ngspice sets devices up once for all its dot lines, and we run those one by one. */
+  private undoSetUp(isDisturbed = false): void {
+    const { circuit, testbench } = this.design;
+    // A reset would also undo the commands' changes, and forget what the other analysis measured.
+    const readsOtherAnalysis = ({ name, analysis }: Measure): boolean =>
+      this.measures.some(
+        (other) => other.analysis !== analysis && this.flow.inputsOfMeasure(name).includes(other.name),
+      );
+    if (
+      (!isDisturbed && circuit.devices.every(isSteady)) ||
+      testbench.commands.some(({ keyword }) => CIRCUIT_CHANGES.has(keyword)) ||
+      this.measures.some(readsOtherAnalysis)
+    )
+      return;
+    this.commands.push('reset', ...this.stopping);
+    this.plain.push('reset');
+  }
+
   /** ngspice acts on `.four` only as a batch run ends, so its command is given if a spec needs it. */
   private fourierCommands(): Statement[] {
-    const isNeeded = this.printed.some((text) => analysisOf(text) === 'fourier');
-    const lines = this.design.circuit.directives.filter(
-      ({ keyword }) => isNeeded && keyword.startsWith('.four'),
-    );
+    const lines = this.design.circuit.directives.filter(({ keyword }) => keyword.startsWith('.four'));
     return lines.map(({ statement, fields }) =>
       rewritten(statement, render([lineOf('fourier', fields)], NOMINAL).trim()),
     );
@@ -295,7 +342,10 @@ class ScriptWriter {
     const { probes, flow, options } = this;
     const kinds = keyword === 'run' ? this.dotAnalyses : [keyword];
     // Device parameters belong to the last analysis, so an operating point among others runs alone first.
-    if (probes.length > 0 && kinds.includes('op') && kinds.length > 1) this.analyse('op', 'op');
+    if (probes.length > 0 && kinds.includes('op') && kinds.length > 1) {
+      this.analyse('op', 'op');
+      this.undoSetUp();
+    }
     const read = kinds.join() === 'op' ? probes : [];
     const measured = this.measures
       .filter(({ analysis, name }) => kinds.includes(analysis) && flow.needs(name))

@@ -3,8 +3,10 @@ import { NOMINAL, type Deviations } from '../../netlist/values/value';
 import { ANALYSES } from '../../study/control/commands';
 import { Dataflow } from '../../study/control/dataflow';
 import { measuresOf, nameDefinedBy } from '../../study/measurements/observables';
+import type { Design } from '../../study/study';
 import { outputOf, type Bench } from '../bench';
 import { render, withCommands } from '../decks/lines';
+import { isProved } from '../proved/coverage';
 import { Sampler, type Manner } from '../sampler';
 import type { Shortcuts } from '../scripts/script';
 import { texts } from '../workloads';
@@ -40,7 +42,7 @@ export async function tryShortcuts(
   const nominalDeck = (): string => render(bench.deck(manner.form), NOMINAL);
   const start =
     cold && solutionIn((await run([withCommands(nominalDeck(), [...cold.commands, 'quit'])]))[0], cold);
-  const omits = leavesOutAnalyses(bench, manner);
+  const omits = mayOmit(design, needs) && leavesOutAnalyses(bench, manner);
   const horizon = areMeasuresWatched(bench, needs) ? horizonOf(design, needs) : undefined;
   if (!start && !omits && !horizon) return found;
 
@@ -69,6 +71,16 @@ export async function tryShortcuts(
       [found.shortcuts, found.values] = [shortcuts, values];
   }
   return found;
+}
+
+/** ngspice numbers its plots by those that came before, so only the first of a kind keeps its name for sure. */
+function mayOmit(design: Design, { commands, printed }: Needs): boolean {
+  const dependsOnPlots =
+    /\b(op|tran|ac|dc|noise|tf|sp)(?!1\.)(\d+|\{?\$\S*)\.|\$\{?(curplot|plots|sim_status)|^destroy(?! all$)/;
+  return (
+    isProved('unneeded-analyses', design) &&
+    ![...commands.map(({ text }) => text), ...printed].some((text) => dependsOnPlots.test(text))
+  );
 }
 
 function leavesOutAnalyses(bench: Bench, { form }: Manner): boolean {

@@ -1,14 +1,24 @@
 // Ending a transient once all is measured. ngspice's own `autostop` knows only `.meas` lines, and measures the whole
 // waveform again at each step. A stop at a fixed time costs nothing, and leaves the steps before it as they were.
-import type { Statement } from '../../netlist/text/statements';
-import { drawsOf, evaluate } from '../../netlist/values/value';
 import { parseNumber } from '../../protocol/numbers';
-import { ANALYSES, OPENERS } from '../../study/control/commands';
-import { nameDefinedBy } from '../../study/measurements/observables';
+import type { Needs } from '../../study/control/needs';
+import { commandsAfterTransient } from '../../study/control/nesting';
 import { transientsOf } from '../../study/control/refinement';
+import { evaluate } from '../../netlist/values/value';
+import {
+  instantsOf,
+  parseMeasure,
+  printCrossing,
+  type Amount,
+  type Instant,
+  type MeasureForm,
+} from '../../study/measurements/measure-syntax';
+import { fieldOf } from '../../study/measurements/observables';
 import type { Subject } from '../../study/measurements/specs';
 import type { Design } from '../../study/study';
-import { mayReadPlot, type Needs } from '../../study/control/needs';
+import { fixedNumber, isProved } from '../proved/coverage';
+import { STOPPABLE } from '../proved/lists';
+import { areCausal } from './causality';
 
 /** What the measures of the transients wait for. */
 export interface Horizon {
@@ -27,55 +37,65 @@ const BEYOND_LIMIT = 0.5;
 /** A later stop would not repay the samples that are simulated twice. */
 const LATEST_STOP = 0.75;
 const TWIN = 'sigmalens_time_';
-const WINDOWED = /^(avg|min|max|min_at|max_at|pp|rms|integ|integral)$/;
-/** Their result at a time depends on nothing later. */
-const POINTWISE = /^([vi]|abs|sqrt|exp|ln|log|log10|min|max|mag|db|real|floor|ceil|nint|a?(sin|cos|tan)h?)$/;
 
-/** Undefined if anything that is needed may read the whole waveform. */
+/** NaN for an amount that may differ from one sample to the next. */
+type Evaluation = (amount: Amount) => number;
+
+/** Undefined unless all that is needed is proved to read only the start of the waveform. */
 export function horizonOf(design: Design, needs: Needs): Horizon | undefined {
-  const first = needs.commands.findIndex(({ keyword }) => keyword === 'tran' || keyword === 'run');
-  const after = first < 0 ? [] : needs.commands.slice(first);
-  if (needs.printed.length > 0 || !after.every(isCausal) || testsWaveform(design, after)) return undefined;
+  if (needs.printed.length > 0 || !isProved('early-stop', design) || !areCausal(design, needs.commands))
+    return undefined;
+  // The stop would take its voltage for the time.
+  if (design.circuit.devices.some(({ nodes }) => nodes.includes('time'))) return undefined;
 
   const measures = [
-    ...needs.measures.map(({ directive: { statement, fields } }) => ({
-      text: statement.text,
-      timeOf: (key: string): number => {
-        const { value = NaN } = fields.findLast((field) => field.key === key) ?? {};
-        return drawsOf(value).length > 0 ? NaN : evaluate(value);
-      },
+    ...needs.measures.map((measure) => ({
+      ...measure,
+      numberOf: (amount: Amount) => fixedNumber(fieldOf(measure.directive, amount), NaN),
     })),
-    ...after
-      .filter(({ keyword }) => keyword === 'meas')
-      .map(({ text }) => ({
-        text,
-        timeOf: (key: string) => parseNumber(new RegExp(`\\b${key} *= *(\\S+)`).exec(text)?.[1] ?? '') ?? NaN,
-      })),
-  ].filter(({ text }) => /^\S+ +tran /.test(text));
+    ...commandsAfterTransient(needs.commands).flatMap(({ text }) => {
+      const measure = parseMeasure(text);
+      return measure ? [{ ...measure, numberOf: (amount: Amount) => parseNumber(amount) ?? NaN }] : [];
+    }),
+  ].filter(({ analysis }) => analysis === 'tran');
+  if (measures.length === 0 || !measures.every(({ form, numberOf }) => isStoppable(form, numberOf)))
+    return undefined;
 
   const end = Math.max(0, ...transientsOf(design).map(({ stop }) => stop));
   const horizon: Horizon = { fixed: 0, crossings: [], end };
-  for (const { text, timeOf } of measures) {
-    const [, , name, kind] = text.split(/[ =]+/);
-    if (/\b(rise|fall|cross) *= *(last|[-{'$])/.test(text)) return undefined;
-    // A window that reaches past the stop would be cut short without a word. A time that does gives no value.
-    if (WINDOWED.test(kind)) horizon.fixed = Math.max(horizon.fixed, timeOf('to') || NaN);
-    else if (kind === 'find' && !/\bwhen\b/.test(text))
-      horizon.fixed = Math.max(horizon.fixed, timeOf('at') || 0);
-    else if (kind === 'trig') horizon.crossings.push({ name, tells: 'ends' });
-    else if (kind === 'find' || kind === 'when')
-      horizon.crossings.push({ name: kind === 'find' ? TWIN + name : name, tells: 'value' });
-    else if (kind !== 'param') return undefined;
+  for (const { name, form, numberOf } of measures) {
+    if (form.kind === 'window') horizon.fixed = Math.max(horizon.fixed, numberOf(form.to!));
+    else if (form.kind === 'delay') horizon.crossings.push({ name, tells: 'ends' });
+    else if (form.kind === 'find' && form.instant.kind === 'at')
+      horizon.fixed = Math.max(horizon.fixed, numberOf(form.instant.at) || 0);
+    else if (form.kind !== 'param')
+      horizon.crossings.push({ name: form.kind === 'find' ? TWIN + name : name, tells: 'value' });
   }
-  return measures.length > 0 && horizon.fixed < LATEST_STOP * end ? horizon : undefined;
+  return horizon.fixed < LATEST_STOP * end ? horizon : undefined;
+}
+
+/** A window that reaches past the stop would be cut short without a word. An instant that does gives no value. */
+function isStoppable(form: MeasureForm, numberOf: Evaluation): boolean {
+  if (form.kind === 'window')
+    return STOPPABLE.statistics.includes(form.statistic) && form.to !== undefined && numberOf(form.to) > 0;
+  // To ngspice a count of -2 is `last`.
+  const countsFromStart = (instant: Instant): boolean =>
+    instant.kind === 'at' ||
+    !instant.edge ||
+    (STOPPABLE.edges.includes(instant.edge.direction) && numberOf(instant.edge.count) >= 1);
+  // ngspice 39 does not know `targ at=`.
+  const isKnown = form.kind !== 'unknown' && !(form.kind === 'delay' && form.targ.kind === 'at');
+  return isKnown && instantsOf(form).every(countsFromStart);
 }
 
 /** `find … when` does not print its time, so it gets a twin that does. */
 export function withTimesOfCrossings(deck: string): string {
-  return deck.replace(
-    /^( *\.?meas\w* +tran +)(\S+) +find +\S+ +(when .*(?:\n\+.*)*)/gim,
-    (whole, head: string, name: string, condition: string) => `${whole}\n${head}${TWIN}${name} ${condition}`,
-  );
+  return deck.replace(/^ *(\.?meas\w*) .*(?:\n\+.*)*/gim, (whole, keyword: string) => {
+    const { analysis, name, form } = parseMeasure(whole.replaceAll('\n+', ' ').toLowerCase()) ?? {};
+    return analysis === 'tran' && form?.kind === 'find' && form.instant.kind === 'crossing'
+      ? `${whole}\n${keyword} tran ${TWIN}${name} when ${printCrossing(form.instant)}`
+      : whole;
+  });
 }
 
 /** From two samples on either side of nominal, which show how the last crossing moves with each subject. */
@@ -102,26 +122,4 @@ function timeIn(output: string, { name, tells }: Horizon['crossings'][number]): 
   const pattern = tells === 'value' ? /^[^=]*= *(\S+)/g : /\b(?:trig|targ) *= *(\S+)/g;
   const times = lines.flatMap((line) => [...line.matchAll(pattern)].map(([, time]) => Number(time)));
   return times.length > 0 ? Math.max(...times) : NaN;
-}
-
-function isCausal(command: Statement): boolean {
-  const { keyword, text } = command;
-  if (/^(resume|step|stop|delete)$/.test(keyword)) return false;
-  if (ANALYSES.has(keyword) || /^(meas|else|end)$/.test(keyword) || !mayReadPlot(command)) return true;
-  const called = [...text.slice(keyword.length).matchAll(/(\w+) *\(/g)].map(([, name]) => name);
-  if (/[[@]/.test(text)) return false;
-  return keyword === 'let'
-    ? called.every((name) => POINTWISE.test(name))
-    : OPENERS.has(keyword) && called.length === 0;
-}
-
-/** A condition on a waveform is one on all its points. */
-function testsWaveform({ circuit }: Design, commands: Statement[]): boolean {
-  const waveforms = new Set(['time', 'branch', ...circuit.devices.flatMap(({ nodes }) => nodes)]);
-  const readsOne = (text: string): boolean =>
-    /\b[vi] *\(/.test(text) || (text.match(/[a-z_][\w.]*/g) ?? []).some((word) => waveforms.has(word));
-  for (const command of commands)
-    if (command.keyword === 'let' && readsOne(command.text.slice(command.text.indexOf('='))))
-      waveforms.add(nameDefinedBy(command) ?? '');
-  return commands.some(({ keyword, text }) => OPENERS.has(keyword) && readsOne(text));
 }

@@ -6,6 +6,7 @@ import { ANALYSES } from '../../study/control/commands';
 import { mainValueKnob } from '../../study/variation/knobs';
 import type { Design } from '../../study/study';
 import type { Needs } from '../../study/control/needs';
+import { isProved } from '../proved/coverage';
 
 export interface ColdStart {
   /** They find the nominal operating point, and print it and the iterations that it took. */
@@ -18,17 +19,18 @@ const LEAST_ITERATIONS = 50;
 const PLAIN_NODE = /^[\w.]+$/;
 
 /** Undefined if a start might pick another state, or cannot help. */
-export function coldStartOf({ circuit }: Design, needs: Needs): ColdStart | undefined {
+export function coldStartOf(design: Design, needs: Needs): ColdStart | undefined {
+  const { circuit } = design;
   const lines = circuit.directives.filter(({ keyword }) => ANALYSES.has(keyword.slice(1)));
   const runsAll = needs.commands.some(({ keyword }) => keyword === 'run');
   const analyses = [
     ...lines.filter(({ keyword }) => runsAll || needs.isWanted(keyword.slice(1))).map((own) => own.statement),
     ...needs.commands.filter(({ keyword }) => ANALYSES.has(keyword) && keyword !== 'run'),
   ].map(({ text }) => text.replace(/^\./, ''));
-  // Under `uic`, a start would be taken for an initial condition. One of the user's own tells of several states.
+  // Under `uic`, a start would be taken for an initial condition.
   const isRuledOut =
     analyses.some((text) => /\buic\b/.test(text)) ||
-    circuit.directives.some(({ keyword }) => keyword === '.nodeset') ||
+    !isProved('warm-start', design) ||
     !circuit.devices.some(({ name }) => 'md'.includes(name[0]));
   if (isRuledOut || !isMonotone(circuit)) return undefined;
 
@@ -61,8 +63,8 @@ export function solutionIn(output: string, { nodes }: ColdStart): Record<string,
 function isMonotone(circuit: Circuit): boolean {
   const conductsPlainly = (device: Device): boolean => {
     const letter = device.name[0];
-    if (letter === 'r') return (mainValueKnob(device)?.nominal ?? 1) > 0;
-    return letter === 'm' ? device.nodes.length === 4 : 'clkvid'.includes(letter);
+    if (letter === 'r') return (mainValueKnob(device)?.nominal ?? 0) > 0;
+    return letter !== 'm' || device.nodes.length === 4;
   };
   return (
     circuit.doubts.length === 0 &&

@@ -1,5 +1,6 @@
 import type { Statement } from '../../netlist/text/statements';
 import { leavesOf } from '../../netlist/values/value';
+import { parseMeasure } from '../measurements/measure-syntax';
 import { nameDefinedBy, type Measure } from '../measurements/observables';
 import { OPENERS } from './commands';
 import { depthsOf } from './nesting';
@@ -41,9 +42,11 @@ export class Dataflow {
   }
 
   inputsAt(index: number): string[] {
-    const read = this.commands[index].text
-      .replace(/^(let +[\w.#]+|meas +\w+ +[\w.#]+|\w+)/, '')
-      .replace(/\b[vi]\w* *\([^()]*\)/g, (call) => (/^(v(db|[mpri])?|i) *\(/.test(call) ? '' : call));
+    const { text } = this.commands[index];
+    const read = (parseMeasure(text)?.body ?? text.replace(/^(let +[\w.#]+|\w+)/, '')).replace(
+      /\b[vi]\w* *\([^()]*\)/g,
+      (call) => (/^(v(db|[mpri])?|i) *\(/.test(call) ? '' : call),
+    );
     return (read.match(/[a-z_]\w*/g) ?? []).filter((word) => this.known.has(word));
   }
 

@@ -32,3 +32,9 @@ export function loopsAround(commands: Statement[], index: number): number[] {
     .slice(0, index)
     .flatMap((command, i) => (isLoop(command) && endOf(commands, i) > index ? [i] : []));
 }
+
+/** The commands that can run once a transient has. */
+export function commandsAfterTransient(commands: Statement[]): Statement[] {
+  const first = commands.findIndex(({ keyword }) => keyword === 'tran' || keyword === 'run');
+  return first < 0 ? [] : commands.slice(loopsAround(commands, first)[0] ?? first);
+}

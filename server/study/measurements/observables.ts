@@ -1,10 +1,11 @@
-import type { Circuit, Device, Directive } from '../../netlist/circuit';
+import type { Circuit, Device, Directive, Field } from '../../netlist/circuit';
 import type { Probe } from '../../netlist/values/expression';
 import { didYouMean } from '../../netlist/suggest';
 import { placeOf, type Statement } from '../../netlist/text/statements';
 import { leavesOf, operate, type Value } from '../../netlist/values/value';
 import type { Place } from '../../protocol/diagnostic';
 import type { Annotation, Span } from '../../annotations/annotation';
+import { parseMeasure, UNKNOWN, type Amount, type MeasureForm } from './measure-syntax';
 import { keywordsOf, maskPrinted } from './printed';
 import type { Testbench } from '../control/testbench';
 import { ARITHMETIC } from '../../netlist/values/functions';
@@ -13,22 +14,28 @@ import { ARITHMETIC } from '../../netlist/values/functions';
 export interface Measure {
   name: string;
   analysis: string;
+  form: MeasureForm;
   directive: Directive;
 }
 
 export function measuresOf({ directives }: Circuit): Measure[] {
   return directives
     .filter(({ keyword }) => keyword.startsWith('.meas'))
-    .map((directive) => ({
-      analysis: directive.fields[0]?.text ?? '',
-      name: directive.fields[1]?.text ?? '',
-      directive,
-    }));
+    .map((directive) => {
+      const { analysis = '', name = '', form = UNKNOWN } = parseMeasure(directive.statement.text) ?? {};
+      return { analysis, name, form, directive };
+    });
+}
+
+/** What an amount of a `.meas` line was read as, if it is a value. */
+export function fieldOf({ fields }: Directive, amount: Amount): Field | undefined {
+  return fields.find(({ token }) => token?.text === amount);
 }
 
 /** The vector that a `let` or `meas` command makes. */
-export function nameDefinedBy({ text }: Statement): string | undefined {
-  return /^(?:let +|meas +\w+ +)([a-z_][\w.#]*)/.exec(text)?.[1];
+export function nameDefinedBy({ keyword, text }: Statement): string | undefined {
+  const named = keyword === 'meas' ? parseMeasure(text)?.name : keyword === 'let' ? text.slice(3) : '';
+  return /^ *([a-z_][\w.#]*)/.exec(named ?? '')?.[1];
 }
 
 /** What a spec can read from a simulation of the circuit. */

@@ -5,6 +5,7 @@ import type { Statement } from '../../netlist/text/statements';
 import { drawsOf, type Value } from '../../netlist/values/value';
 import { depthsOf } from '../control/nesting';
 import { measuresOf, nameDefinedBy } from './observables';
+import { readingPlaceOf } from './reading-place';
 import { quantityName } from '../sample';
 import type { Subject } from './specs';
 import type { Design } from '../study';
@@ -68,7 +69,7 @@ class Outliner {
 
   private ofDeferred(name: string): Draft | undefined {
     const measure = measuresOf(this.design.circuit).find((own) => own.name === name);
-    if (!measure) return this.ofText(name, this.commands.length);
+    if (!measure) return this.ofText(name, readingPlaceOf(name, this.commands) ?? this.commands.length);
     const value = measure.directive.fields.find(({ key }) => key === 'param')?.value;
     return value === undefined || ++this.followed > MOST_DEFINITIONS ? undefined : this.ofValue(value);
   }

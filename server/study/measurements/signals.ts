@@ -3,6 +3,7 @@ import type { Device } from '../../netlist/circuit';
 import type { Probe } from '../../netlist/values/expression';
 import { leavesOf } from '../../netlist/values/value';
 import { Dataflow } from '../control/dataflow';
+import { parseMeasure, type ParsedMeasure } from './measure-syntax';
 import { measuresOf, nameDefinedBy, Observables } from './observables';
 import type { Subject } from './specs';
 import type { Design } from '../study';
@@ -20,8 +21,8 @@ export interface Signals {
   traced: Signal[];
   /** For an operating point: nodes, and then the currents of devices. */
   atRest: Signal[];
-  /** The measures that the specs depend on, with the text that defines each. */
-  measures: { name: string; text: string }[];
+  /** The measures that the specs depend on, from dot lines and from commands. */
+  measures: (ParsedMeasure & { isLine: boolean })[];
   readsOperatingPoint: boolean;
 }
 
@@ -68,13 +69,16 @@ export function signalsFor(design: Design, subjects: Subject[]): Signals {
     .flatMap((node) => signal('v', node));
   const all = [
     ...needed.flatMap(({ text }) =>
-      mentioned(text.replace(/^(let +\S+?(?=[ =])|\S+ +\w+ +\S+)/, ''), 'read'),
+      mentioned(parseMeasure(text)?.body ?? text.replace(/^let +\S+?(?=[ =])/, ''), 'read'),
     ),
     ...plots.flatMap((text) => mentioned(text, 'plotted')),
     ...voltages,
     ...[...sources].flatMap((name) => signal('i', name)),
   ];
-  const measures = needed.filter(({ text }) => !text.startsWith('let'));
+  const measures = needed.flatMap(({ text }) => {
+    const measure = parseMeasure(text);
+    return measure ? [{ ...measure, isLine: text[0] === '.' }] : [];
+  });
   return {
     traced: all
       .filter((own, i) => i < 20 * MOST.traced && all.findIndex(({ name }) => name === own.name) === i)

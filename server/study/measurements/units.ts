@@ -1,6 +1,7 @@
 // The unit of a measurement, where the netlist leaves no doubt of it. A factor or a parameter may hide another, so it gives none.
 import { parseExpression, type Expression } from '../../netlist/values/expression';
 import type { Statement } from '../../netlist/text/statements';
+import { givesInstant, parseMeasure, UNKNOWN } from './measure-syntax';
 import { measuresOf, nameDefinedBy } from './observables';
 import type { Design } from '../study';
 
@@ -54,12 +55,15 @@ export function unitOf(expression: string, { circuit, testbench }: Design): stri
   }
 
   function ofDefinition(text: string, depth: number): string | undefined {
-    const computed = /^let [^=]*=(.*)$/.exec(text) ?? /^\.?meas\w* +\w+ +\S+ +param *=(.*)$/.exec(text);
-    if (computed) return ofText(computed[1], depth);
-    const [, analysis, kind, signal] =
-      /^\.?meas\w* +(\w+) +\S+ +(\w+) +([^\s(]+(?:\([^)]*\))?)/.exec(text) ?? [];
-    if (/^(when|trig|max_at|min_at)$/.test(kind)) return { tran: 's', ac: 'Hz', dc: ofSweep }[analysis];
-    return /^(find|avg|min|max|pp|rms)$/.test(kind) ? ofText(signal, depth) : undefined;
+    const computed = /^let [^=]*=(.*)$/.exec(text)?.[1];
+    if (computed) return ofText(computed, depth);
+    const { analysis = '', form = UNKNOWN } = parseMeasure(text) ?? {};
+    if (form.kind === 'unknown') return undefined;
+    if (form.kind === 'param') return ofText(form.expression, depth);
+    if (form.kind === 'delay' || givesInstant(form)) return { tran: 's', ac: 'Hz', dc: ofSweep }[analysis];
+    return form.kind === 'find' || (form.kind === 'window' && form.statistic !== 'integ')
+      ? ofText(form.signal, depth)
+      : undefined;
   }
 
   return ofText(expression.toLowerCase(), 0);
