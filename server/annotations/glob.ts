@@ -9,6 +9,12 @@ export function pathMatcher(pattern: string): (path: string) => boolean {
   return (path) => matches(asFilePath(path));
 }
 
+/** A pattern covers the names that it matches and all below them. */
+export function coverage(pattern: string): (name: string) => boolean {
+  const [matches, isBelow] = [pathMatcher(pattern), pathMatcher(`${pattern}.**`)];
+  return (name) => matches(name) || matches(name.replace(/#\d+$/, '')) || isBelow(name);
+}
+
 /** Finds items by pattern. An annotation in a subcircuit asks once for each instance, so only the paths that begin alike are tried. */
 export class PathIndex<T> {
   private readonly order = new Map<string, number>();
@@ -27,6 +33,15 @@ export class PathIndex<T> {
     const paths = isGlob(pattern)
       ? this.startingWith(pattern.split(/[*?]/)[0]).filter(pathMatcher(pattern))
       : [pattern];
+    return this.at(paths);
+  }
+
+  /** At any depth. */
+  below(path: string): T[] {
+    return this.at(this.startingWith(`${path}.`));
+  }
+
+  private at(paths: string[]): T[] {
     return paths
       .flatMap((path) => this.order.get(path) ?? [])
       .sort((a, b) => a - b)

@@ -3,15 +3,16 @@ import { didYouMean } from '../netlist/suggest';
 import type { Token } from '../netlist/text/tokens';
 import type { Value } from '../netlist/values/value';
 import { formatQuantity } from '../protocol/format';
-import type { Annotation } from './annotation';
+import { inSigmas } from '../protocol/typed-numbers';
+import type { Annotation, Quantity } from './annotation';
 
 export const DISTRIBUTIONS = { normal: 'sigma', uniform: 'tol', lognormal: 'sigma' } as const;
 
 export type Distribution = keyof typeof DISTRIBUTIONS;
 
-export interface Sized {
-  name: string;
-  nominal: number;
+export interface Sized extends Quantity {
+  /** The parameter that it is; absent for a part's main value, or a length of a geometry. */
+  parameter?: string;
   /** The `w`, `l`, `m` and `nf` that a sigma may use. */
   size(name: string): Value | undefined;
 }
@@ -32,6 +33,14 @@ export interface Spread {
 
 /** A normal distribution's `tol=` is this many sigmas. */
 const SIGMAS_IN_TOLERANCE = 3;
+
+const EITHER_WAY = /^(±|\+\/?-|-\/?\+)/;
+/** As a data sheet gives two ends: +50%-20%, -20/+80%, +5m-2m. */
+const TWO_ENDS = /^([-+][\d.]+[a-z%]*(\/|\.\.+|~)?|[\d.]+[a-z]*%\/?)(?<!\de)[-+][\d.]+[a-z%]*$/;
+const TEMPERATURE_COEFFICIENT = /^(tc|tempco)|_tc\d?$/;
+const LENGTH = /^[wl]$/;
+/** A parameter of this size may itself be counted in ppm. */
+const IN_PPM = { least: 1e-7, most: 1e-2 };
 
 export function readVary(annotation: Annotation): VaryLine {
   const tokens = annotation.tokens();
@@ -105,32 +114,92 @@ export function clipFor(
   target: Sized,
 ): number | undefined {
   if (!clip) return undefined;
-  const sigmas = /^(.+?)(sigmas?|σ)$/.exec(clip.text)?.[1];
+  const sigmas = inSigmas(clip.text);
   return sigmas === undefined
     ? amountFor(annotation, clip, distribution, target) / widthFor(annotation, width, distribution, target)
-    : amountFor(annotation, { ...clip, text: sigmas }, 'normal', target);
+    : amountFor(
+        annotation,
+        { ...clip, text: sigmas, end: clip.end - (clip.text.length - sigmas.length) },
+        'normal',
+        target,
+      );
 }
 
-function amountFor(annotation: Annotation, width: Token, distribution: Distribution, target: Sized): number {
-  const isPercent = width.text.endsWith('%');
-  const number = annotation.number(isPercent ? { ...width, text: width.text.slice(0, -1) } : width, (name) =>
-    target.size(name),
-  );
-  if (number <= 0)
-    throw annotation.problem(
-      'bad-value',
-      `${width.key} must be positive, got ${formatQuantity(number)}.`,
-      width,
+/** Whether a line's width is a fraction of the target's value. */
+export function isRelative(
+  annotation: Annotation,
+  { width, distribution }: VaryLine,
+  target: Sized,
+): boolean {
+  return distribution === 'lognormal' || isShare(annotation, symmetric(annotation, width), target);
+}
+
+function amountFor(annotation: Annotation, given: Token, distribution: Distribution, target: Sized): number {
+  const width = symmetric(annotation, given);
+  const isOfNominal = isShare(annotation, width, target);
+  const number = annotation.number(width, (name) => target.size(name));
+  const refuse = (message: string): never => {
+    throw annotation.problem('bad-value', message, width);
+  };
+  if (number <= 0) refuse(`${width.key} must be positive, got ${formatQuantity(number)}.`);
+  const { whole, typed } = annotation.numbersIn(width);
+  const angle = typed.find(({ unit }) => unit === 'dB' || unit === '°');
+  if (angle && (target.parameter === undefined || distribution === 'lognormal'))
+    refuse(
+      `${target.name} does not vary in ${angle.unit === 'dB' ? 'decibels' : 'degrees'}. Give ${width.key} in percent, or in its own unit.`,
     );
-  const isRelative = isPercent || distribution === 'lognormal';
-  if (
-    isRelative &&
-    (target.nominal === 0 || (distribution !== 'lognormal' && Number.isNaN(target.nominal)))
-  ) {
-    const nominal = target.nominal === 0 ? 'is 0' : 'depends on the simulation';
-    const message = `The nominal value of ${target.name} ${nominal}, so it cannot vary by a fraction of it. Give an absolute ${width.key} with "normal" or "uniform".`;
+  if ((isOfNominal || distribution === 'lognormal') && target.nominal === 0)
+    refuse(
+      `The nominal value of ${target.name} is 0, so it cannot vary by a fraction of it. Give an absolute ${width.key} with "normal" or "uniform".`,
+    );
+  if (distribution === 'lognormal') {
+    if (whole && !isOfNominal)
+      refuse(
+        `"${width.text}" is a change of ${target.name}, and "lognormal" takes a fraction. Use "normal".`,
+      );
+    return number;
+  }
+  if (!isOfNominal) {
+    annotation.compare(width, number, target, 'deviation');
+    return number;
+  }
+  if (Number.isNaN(target.nominal))
+    refuse(
+      `The nominal value of ${target.name} depends on the simulation. Give ${width.key} as the line's other width is given.`,
+    );
+  return number * Math.abs(target.nominal);
+}
+
+/** Without the `±` that every width has anyway. */
+function symmetric(annotation: Annotation, width: Token): Token {
+  if (TWO_ENDS.test(width.text)) {
+    const message = `"${width.text}" has two numbers, and ${width.key}= takes one, which holds either way. For +50%-20% of 100n, give the part its middle value, 115n, and write "uniform tol=35n". For two effects that add up, write a *@vary line for each.`;
     throw annotation.problem('bad-value', message, width);
   }
-  if (!isPercent) return number;
-  return (number / 100) * (distribution === 'lognormal' ? 1 : Math.abs(target.nominal));
+  return { ...width, text: width.text.replace(EITHER_WAY, '') };
+}
+
+/** `%` is of the nominal value. So is `ppm`, but for a temperature coefficient, which is itself in ppm, and a nominal of 0. */
+function isShare(annotation: Annotation, width: Token, { name, nominal, parameter }: Sized): boolean {
+  const { whole, typed } = annotation.numbersIn(width);
+  const refuse = (message: string): never => {
+    throw annotation.problem('bad-value', message, width);
+  };
+  const inner = typed.find((number) => number.parts && number !== whole);
+  if (inner)
+    refuse(
+      `Within an expression, "${inner.text}" could be of the nominal value or of 1. Put the unit last, as in "{2*3}%", or write a plain number.`,
+    );
+  if (!whole) return false;
+  if (whole.isPerDegree && parameter === undefined)
+    refuse(`"${width.text}" is a temperature coefficient. Vary "${name}.tc1" by it.`);
+  if (whole.isPerDegree) return false;
+  if (whole.parts === 100) return true;
+  if (nominal === 0 || TEMPERATURE_COEFFICIENT.test(parameter ?? '')) return false;
+  if (parameter === undefined || LENGTH.test(parameter)) return true;
+  if (Math.abs(nominal) >= IN_PPM.least && Math.abs(nominal) < IN_PPM.most)
+    refuse(
+      `${name} is ${formatQuantity(nominal)}, so "${width.text}" could be a share of that or a change of it. Write a share in percent, and a change as a plain number, as in 25e-6.`,
+    );
+  return true;
 }

@@ -44,6 +44,8 @@ export interface Device {
   multiplier?: Value;
   /** It comes from a geometry, and not from the netlist's text. */
   isExtracted?: boolean;
+  /** A `*@vary` pattern matches it and cannot vary it, and a `*@hold` line says that this is meant. */
+  isExcused?: boolean;
   /** Absent if it is extracted. */
   statement?: Statement;
   scope: Scope;
@@ -70,6 +72,8 @@ export interface Card {
   type: string;
   statement: Statement;
   fields: Field[];
+  /** The card that `AKO:` names, whose parameters hold where this one has none. */
+  base?: Card;
   place: Place;
 }
 
@@ -101,6 +105,11 @@ export interface Field {
 /** The last `key=`, which is the one that ngspice keeps. */
 export function fieldNamed(fields: Field[], key: string): Field | undefined {
   return fields.findLast((field) => field.key === key);
+}
+
+/** With those that it inherits, which come first. */
+export function parametersOf({ base, fields }: Card): Field[] {
+  return base ? [...parametersOf(base), ...fields] : fields;
 }
 
 export function modelsOf(circuit: Circuit): Model[] {

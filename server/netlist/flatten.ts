@@ -19,6 +19,7 @@ import { LIMITS } from './screening/limits';
 import { attachModels, findFamily, type Family } from './models';
 import { isDeviceLetter, needsModel, rolesOf } from './pins';
 import { LimitExceeded, NetlistProblem } from './problems';
+import { rkmValue } from './rkm';
 import { Scope } from './values/scope';
 import type { SpiceInit } from './text/spiceinit';
 import { placeOf, type Statement } from './text/statements';
@@ -71,6 +72,7 @@ class Flattener {
   private readonly circuit: Circuit;
   private readonly families = new Map<Device, Family>();
   private readonly paths = new Set<string>();
+  private readsAsLtspice = false;
 
   constructor(
     top: Scope,
@@ -92,6 +94,7 @@ class Flattener {
 
   run(init: SpiceInit): Circuit {
     const { circuit } = this;
+    this.readsAsLtspice = init.behavior.includes('lt');
     const globals = new Set(['0', ...globalsOf(circuit.top.block)]);
     this.expand({ scope: circuit.top, ports: new Map(), globals, depth: 0 });
 
@@ -230,6 +233,10 @@ class Flattener {
         device.nodes.push(nodeName(node, level));
         return { text: before + device.nodes.at(-1)! + after, glued };
       }
+      const isCoded =
+        'rcl'.includes(letter) && token === tokens[2] && key === undefined && !scope.defines(text);
+      const coded = isCoded ? rkmValue(text, letter, this.readsAsLtspice) : undefined;
+      if (coded !== undefined) return { text, glued, token, value: coded };
       // The one device of a PDK's wrapper goes by the instance's name.
       const name = key === undefined ? path : `${isLone ? scope.path : path}.${key}`;
       return readField(statement, token, scope, () => ({

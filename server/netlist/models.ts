@@ -6,7 +6,7 @@ import { readField } from './fields';
 import { NetlistProblem, type Problems } from './problems';
 import type { Use } from './values/folding';
 import type { Scope } from './values/scope';
-import { placeOf } from './text/statements';
+import { placeOf, type Statement } from './text/statements';
 import { isPunctuation, tokensOf } from './text/tokens';
 import { drawsOf, evaluate, isDeferred, operate, type Draw, type Value } from './values/value';
 
@@ -113,11 +113,15 @@ function buildModel(
   };
 }
 
+/** PSpice's "a kind of". */
+const KIND_OF = /^\.model +\S+ +ako: *(\S+)/;
+
 function readCard(
   { statement, suffix }: ModelCard,
   owner: Scope,
   prefix: string,
   shared?: Map<string, Draw>,
+  heirs: Statement[] = [],
 ): Card {
   const [, , type, ...tokens] = tokensOf(statement);
   const place = placeOf(statement);
@@ -140,7 +144,13 @@ function readCard(
       ...readField(statement, token, owner, () => useOf(token.key ?? 'value')),
       glued: token.glued && !token.key && /^[\]{']/.test(token.text),
     }));
-  return { suffix, type: type?.text ?? '', statement, fields, place };
+  const family = findFamily(KIND_OF.exec(statement.text)?.[1] ?? '', owner);
+  const lineage = [...heirs, statement];
+  const base =
+    family && !lineage.includes(family.cards[0].statement)
+      ? readCard(family.cards[0], owner, prefix, undefined, lineage)
+      : undefined;
+  return { suffix, type: type?.text ?? '', statement, fields, place, base };
 }
 
 function lengthOf(device: Device, key: string): Value {

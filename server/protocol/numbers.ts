@@ -1,3 +1,4 @@
+// Numbers as ngspice reads them, which passes over any letters that it does not know.
 const EXPONENTS: Record<string, number> = {
   t: 12,
   g: 9,
@@ -30,6 +31,15 @@ export function scanNumber(text: string, start: number): Scanned | undefined {
   // Shifting the decimal exponent keeps 0.1u exactly 1e-7, which multiplying would not.
   const value = Number(`${digits}e${Number(exponent) + (EXPONENTS[suffix] ?? 0)}`);
   return { value: suffix === 'mil' ? value * MIL : value, isAtto: suffix === 'a', end: NUMBER.lastIndex };
+}
+
+/** A number as whole digits and an exponent, from which ngspice works out the very bits that it does from `text`. */
+export function inWholeDigits(text: string): string | undefined {
+  const [, whole, fraction = '', exponent = '0', suffix = ''] =
+    /^([-+]?\d*)(?:\.(\d*))?(?:e([+-]?\d+))?(?!mil|[al])(meg|[tgkmunpf])?[a-z]*$/.exec(text) ?? [];
+  if (whole === undefined || !/^[-+]?\d{1,15}$/.test(whole + fraction)) return undefined;
+  const digits = `${whole}${fraction}e${Number(exponent) + (EXPONENTS[suffix] ?? 0) - fraction.length}`;
+  return Number(digits) === parseNumber(text) ? digits : undefined;
 }
 
 /** The value of lower-case text that is one SPICE number and nothing else. */

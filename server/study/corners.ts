@@ -5,6 +5,7 @@ import type { Problems } from '../netlist/problems';
 import { placeOf, splitStatements, type Statement } from '../netlist/text/statements';
 import { didYouMean } from '../netlist/suggest';
 import { tokenize, type Token } from '../netlist/text/tokens';
+import { evaluate } from '../netlist/values/value';
 import type { Place } from '../protocol/diagnostic';
 import { ALL_CORNERS } from '../protocol/options';
 import type { Annotation } from '../annotations/annotation';
@@ -124,10 +125,16 @@ function readCorner(
           `Line ${setter.line} sets the temperature in .control, which would undo this. Use .temp there instead.`,
           token,
         );
-      corner.statements.push(card(`.temp ${annotation.number(token)}`, annotation));
+      corner.statements.push(
+        card(`.temp ${annotation.setting(token, { name: 'temp', nominal: NaN })}`, annotation),
+      );
     } else if (key !== undefined && top.block.parameters.has(key)) {
       corner.parameters.push(key);
-      corner.statements.push(card(`.param ${key}=${annotation.number(token)}`, annotation));
+      const value = annotation.setting(token, {
+        name: `param:${key}`,
+        nominal: evaluate(top.parameter(key)!),
+      });
+      corner.statements.push(card(`.param ${key}=${value}`, annotation));
     } else {
       const hint = didYouMean(key ?? token.text, ['temp', 'lib', ...top.block.parameters.keys()]);
       throw annotation.problem(

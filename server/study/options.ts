@@ -4,8 +4,8 @@ import { didYouMean } from '../netlist/suggest';
 import { isBracketed } from '../netlist/text/tokens';
 import { AIMS, DEFAULT_TARGETS, METHODS, SIMULATORS, type RunOptions } from '../protocol/options';
 import type { Annotation } from '../annotations/annotation';
-import { parseNumber } from '../protocol/numbers';
-import { splitRate } from './measurements/specs';
+import { inSigmas, readTyped, UnclearNumber, type TypedNumber } from '../protocol/typed-numbers';
+import { normalTail } from '../stats/normal';
 
 export const DEFAULT_OPTIONS: RunOptions = {
   method: 'auto',
@@ -26,13 +26,16 @@ export const OPTION_READERS = {
   corner: (text) => text.toLowerCase(),
   method: oneOf(METHODS),
   seed: wholeNumber(0, 2 ** 32 - 1),
-  relError: numberIn('a fraction between 0 and 1, such as 0.1 or 10%', (value) => value > 0 && value < 1),
+  relError: numberIn(
+    'a fraction between 0 and 1, such as 0.1 or 10%',
+    ({ value, unit }) => !unit && value > 0 && value < 1,
+  ),
   until: oneOf(AIMS),
   maxSims: wholeNumber(3, 1e10),
   jobs: wholeNumber(1, 4096),
   simulator: oneOf(SIMULATORS),
-  timeout: numberIn('a positive number of seconds', (value) => value > 0 && value < 2e6),
-  wait: numberIn('a positive number of seconds', (value) => value > 0 && value < 2e6),
+  timeout: seconds(),
+  wait: seconds(),
   target: readRate,
   cells: wholeNumber(1, 1e15),
   samples: wholeNumber(4, 1e7),
@@ -80,18 +83,27 @@ export function readDefaults(lines: Annotation[], problems: Problems): Partial<R
 
 /** One `--set`. */
 export function readSetting(text: string): NonNullable<RunOptions['set']> {
-  const [, name, written = ''] = /^\s*([^=\s]+)\s*=\s*(\S+)\s*$/.exec(text.toLowerCase()) ?? [];
-  const value = parseNumber(written.replace(/[µμ]/, 'u'));
-  if (!Number.isFinite(value))
-    throw new RangeError(`must be a name and a number, as in "w_in=4.5u", got "${text}".`);
-  return { [name]: value! };
+  const [, name = '', written = ''] = /^\s*([^=\s]+)\s*=\s*(\S+)\s*$/.exec(text) ?? [];
+  const refuse = (advice = ''): never => {
+    throw new RangeError(`must be a name and a number, as in "w_in=4.5u", got "${text}". ${advice}`.trim());
+  };
+  const { value, parts, isPerDegree, other } = typed(written, refuse);
+  if (parts === 100 && !isPerDegree)
+    refuse('A percentage could be a value or a share of the present one. Write the value.');
+  if (other && other.likelihood !== 'possible') refuse(other.advice);
+  return { [name.toLowerCase()]: value };
 }
 
 function readRate(text: string): number {
-  const { digits, toRate } = splitRate(text.toLowerCase());
-  const rate = toRate(parseNumber(digits) ?? NaN);
-  if (rate > 0 && rate < 1) return rate;
-  throw new RangeError(`must be a probability between 0 and 1, or a sigma as in "4.5sigma", got "${text}".`);
+  const sigmas = inSigmas(text.toLowerCase());
+  const refuse = (): never => {
+    throw new RangeError(
+      `must be a probability between 0 and 1, or a sigma as in "4.5sigma", got "${text}".`,
+    );
+  };
+  const { value, unit } = typed(sigmas ?? text, refuse);
+  const rate = sigmas === undefined ? value : normalTail(value);
+  return !unit && rate > 0 && rate < 1 ? rate : refuse();
 }
 
 function oneOf<T extends string>(choices: readonly T[]): Reader<T> {
@@ -105,14 +117,36 @@ function oneOf<T extends string>(choices: readonly T[]): Reader<T> {
 export function wholeNumber(least: number, most: number): Reader<number> {
   return numberIn(
     `a whole number from ${least} to ${most}`,
-    (value) => Number.isInteger(value) && value >= least && value <= most,
+    ({ value, unit, parts }) => !unit && !parts && Number.isInteger(value) && value >= least && value <= most,
   );
 }
 
-function numberIn(description: string, accepts: (value: number) => boolean): Reader<number> {
+/** `5m` is more likely minutes than milliseconds. */
+function seconds(): Reader<number> {
+  return numberIn(
+    'a positive number of seconds',
+    ({ text, value, unit = 's', parts }) =>
+      unit === 's' && !parts && !/m$/i.test(text) && value > 0 && value < 2e6,
+  );
+}
+
+function numberIn(description: string, accepts: (number: TypedNumber) => boolean): Reader<number> {
   return (text) => {
-    const value = (parseNumber(text.toLowerCase().replace(/%$/, '')) ?? NaN) / (text.endsWith('%') ? 100 : 1);
-    if (accepts(value)) return value;
-    throw new RangeError(`must be ${description}, got "${text}".`);
+    const refuse = (advice = ''): never => {
+      throw new RangeError(`must be ${description}, got "${text}". ${advice}`.trim());
+    };
+    const number = typed(text, refuse);
+    if (accepts(number)) return number.value;
+    return refuse(number.other?.likelihood === 'likely' ? number.other.advice : '');
   };
+}
+
+function typed(text: string, refuse: (advice?: string) => never): TypedNumber {
+  try {
+    const number = readTyped(text);
+    return number && Number.isFinite(number.value) ? number : refuse();
+  } catch (error) {
+    if (!(error instanceof UnclearNumber)) throw error;
+    return refuse(error.message);
+  }
 }

@@ -1,4 +1,5 @@
 import type { Place } from '../../protocol/diagnostic';
+import { inWholeDigits } from '../../protocol/numbers';
 import { printProbe, type Probe } from './expression';
 import { ARITHMETIC, type DrawKind } from './functions';
 
@@ -58,6 +59,8 @@ export interface Operation {
   size: number;
   /** Only the simulator can finish it. */
   deferred: boolean;
+  /** The netlist's own number that it varies. ngspice reads `820p` and `82e-11` a last bit apart, and an oscillator feels that. */
+  written?: { text: string; number: number };
 }
 
 /** A name left for the simulator: `temper`, a measure, or a parameter that `alterparam` changes. */
@@ -114,9 +117,25 @@ export function evaluate(
   return visit(value);
 }
 
-/** The value in one sample as netlist text: a number, or an expression in braces. */
-export function printValue(value: Value, deviations: Deviations): string {
-  return isDeferred(value) ? `{${printPart(value, deviations)}}` : printNumber(evaluate(value, deviations));
+/** A varied number that keeps its text for wherever it is at nominal. */
+export function spelt(value: Value, text: string | undefined): Value {
+  if (text === undefined || typeof value === 'number' || value.kind !== 'operation') return value;
+  return { ...value, written: { text, number: evaluate(value) } };
+}
+
+export function spellingOf(value: Value | undefined): Operation['written'] {
+  return typeof value === 'object' && value.kind === 'operation' ? value.written : undefined;
+}
+
+/** The value in one sample as the text of a command or a deck: a number, or an expression in braces. */
+export function printValue(
+  value: Value,
+  deviations: Deviations,
+  respell: (text: string) => string | undefined = inWholeDigits,
+): string {
+  if (isDeferred(value)) return `{${printPart(value, deviations)}}`;
+  const [number, written] = [evaluate(value, deviations), spellingOf(value)];
+  return (number === written?.number ? respell(written.text) : undefined) ?? printNumber(number);
 }
 
 /**

@@ -4,7 +4,7 @@ import { modelsOf, type Card, type Device, type Field, type Model } from '../../
 import type { Scope } from '../../netlist/values/scope';
 import type { Statement } from '../../netlist/text/statements';
 import { tokensOf, type Token } from '../../netlist/text/tokens';
-import type { Change, Draw, Value } from '../../netlist/values/value';
+import { spellingOf, spelt, type Change, type Draw, type Value } from '../../netlist/values/value';
 import { parseNumber } from '../../protocol/numbers';
 import type { Design } from '../../study/study';
 import type { Part } from './lines';
@@ -44,7 +44,8 @@ export function edited({ text, written }: Statement, { replaced, added }: Edit):
     done = span.end;
   }
   const rest = source.slice(done);
-  const closer = (added.length > 0 && /^\.model +\S+ +\w+ *\(/.test(text) && /\)\s*$/.exec(rest)?.[0]) || '';
+  const closer =
+    (added.length > 0 && /^\.model +\S+ +(ako: *\S+ +)?\w+ *\(/.test(text) && /\)\s*$/.exec(rest)?.[0]) || '';
   return [...parts, rest.slice(0, rest.length - closer.length), ...added, closer];
 }
 
@@ -155,7 +156,7 @@ class Editor {
   ): void {
     for (const { key, token, change, value } of fields) {
       if (token) {
-        const replacement = this.valueOf(scope, token, change);
+        const replacement = spellingOf(value) ? [slotOf(value!)] : this.valueOf(scope, token, change);
         if (replacement) line().replaced.set(token, replacement);
       } else if (change) {
         line().added.push(` ${key}=`, slotOf(value!));
@@ -174,7 +175,8 @@ class Editor {
     const draws = isPinned ? this.draws.get(scope.path)?.get(token) : undefined;
     if (!draws && !change) return undefined;
     const literal = (token as Token).number ?? parseNumber(token.text, () => scope.context.reads('hasAtto'));
-    if (change && literal !== undefined && !Number.isNaN(literal)) return [slotOf(change(literal))];
+    if (change && literal !== undefined && !Number.isNaN(literal))
+      return [slotOf(spelt(change(literal), token.text))];
     const changeOf = (name: string): Change | undefined =>
       this.design.parameterChanges.get(home.ownerOf(name)!.nameOf(name));
     const isBare = change !== undefined || !/[{']/.test(token.text);

@@ -19,10 +19,13 @@ export const INCLUDED = {
   end: '* end of an included file',
 };
 
+const asWritten = (text: string): string => text;
+
 export function render(deck: Deck, deviations: Deviations): string {
   let text = '';
   for (const { parts } of deck) {
-    for (const part of parts) text += typeof part === 'string' ? part : printValue(part, deviations);
+    for (const part of parts)
+      text += typeof part === 'string' ? part : printValue(part, deviations, asWritten);
     text += '\n';
   }
   return text;

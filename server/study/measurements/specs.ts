@@ -4,6 +4,7 @@ import { splitStatements } from '../../netlist/text/statements';
 import { evaluate, operate, type Value } from '../../netlist/values/value';
 import type { Place } from '../../protocol/diagnostic';
 import { formatQuantity } from '../../protocol/format';
+import { inSigmas, type TypedNumber } from '../../protocol/typed-numbers';
 import { normalTail } from '../../stats/normal';
 import { Annotation, type Span } from '../../annotations/annotation';
 import { sum } from '../../stats/summary';
@@ -25,6 +26,8 @@ export interface Spec extends Subject {
   text: string;
   /** The rate to stay below. */
   max?: number;
+  /** For each limit, the numbers that it is written with. */
+  typed?: TypedNumber[][];
 }
 
 export interface Limit {
@@ -108,12 +111,15 @@ function readSpec(annotation: Annotation, observables: Observables, defaultName:
   let value = observables.read(annotation, measured);
   let expression = written.slice(measured.start, measured.end);
   let limits: Limit[];
+  let bounds: Span[] = [rest];
   if (comparison.text === 'outside') {
     limits = readWindow(annotation, rest);
+    bounds = annotation.tokens(rest.start, rest.end);
   } else {
     let bound = observables.read(annotation, rest);
     if (readsSimulator(bound)) {
       // Two measurements compare by their difference.
+      bounds = [];
       [value, bound] = [operate('-', value, bound), 0];
       expression = `${expression} - (${written.slice(rest.start, rest.end)})`;
     }
@@ -133,6 +139,7 @@ function readSpec(annotation: Annotation, observables: Observables, defaultName:
   }
   const max = tail ? readMax(annotation, span(tail.index + tail[0].length, text.length)) : undefined;
   const name = head[1] ?? defaultName;
+  const typed = bounds.map((bound) => readLimit(annotation, bound));
   return {
     name,
     text: written.slice(condition.start, condition.end),
@@ -141,7 +148,25 @@ function readSpec(annotation: Annotation, observables: Observables, defaultName:
     value,
     limits,
     max,
+    typed,
   };
+}
+
+/** Warns of a suffix that is likely to be misread. A run then compares it with the nominal value. */
+function readLimit(annotation: Annotation, bound: Span): TypedNumber[] {
+  const { typed } = annotation.numbersIn(bound);
+  const likely = typed.find(({ other }) => other?.likelihood === 'likely');
+  // A line in capitals has no other way to write milli.
+  if (
+    likely &&
+    (likely.unit !== undefined || /[a-z]/.test(annotation.statement.written.slice('fail'.length)))
+  )
+    annotation.scope.context.problems.warn(
+      annotation.problem('', '', bound).place,
+      'ambiguous-suffix',
+      likely.other!.advice,
+    );
+  return typed;
 }
 
 function findComparison(annotation: Annotation, condition: Span): Span {
@@ -191,23 +216,12 @@ function readWindow(annotation: Annotation, rest: Span): Limit[] {
   }));
 }
 
-const RATE_UNITS: Record<string, (number: number) => number> = {
-  sigma: normalTail,
-  σ: normalTail,
-  '%': (percent) => percent / 100,
-  ppm: (parts) => parts / 1e6,
-  ppb: (parts) => parts / 1e9,
-};
-
-/** A rate's number, and what its unit makes of it. */
-export function splitRate(text: string): { digits: string; toRate: (number: number) => number } {
-  const [, digits, unit] = /^(.*?) *(?:(sigma|σ|%|ppm|ppb)s?)?$/.exec(text)!;
-  return { digits, toRate: unit ? RATE_UNITS[unit] : (number) => number };
-}
-
 function readMax(annotation: Annotation, span: Span): number {
-  const { digits, toRate } = splitRate(span.text);
-  const max = toRate(annotation.number({ ...span, text: digits }));
+  const sigmas = inSigmas(span.text);
+  const digits = sigmas === undefined ? span : { ...span, text: sigmas, end: span.start + sigmas.length };
+  const number = annotation.number(digits);
+  const hasUnit = annotation.numbersIn(digits).typed.some(({ unit }) => unit !== undefined);
+  const max = hasUnit ? NaN : sigmas === undefined ? number : normalTail(number);
   if (!(max > 0 && max < 1)) {
     throw annotation.problem(
       'bad-value',

@@ -5,6 +5,7 @@ import { assignmentsOf, type Block, type Definition } from '../../netlist/text/b
 import type { Circuit } from '../../netlist/circuit';
 import { inclusionsOf } from '../../netlist/text/includes';
 import type { Netlist } from '../../netlist/netlist';
+import { rkmValue } from '../../netlist/rkm';
 import type { Scope } from '../../netlist/values/scope';
 import { placeOf, splitLines, type Statement } from '../../netlist/text/statements';
 import { drawsOf } from '../../netlist/values/value';
@@ -43,8 +44,12 @@ export class Slots {
 
   /** For targets that all take one value. Throws `Unwritable`. */
   of(targets: Target[]): Slot[] {
-    const lines = targets.map(({ name, written }) => {
+    const lines = targets.map(({ name, parameter, written }) => {
       const line = written();
+      if (!line && parameter === undefined)
+        throw new Unwritable(
+          `The value of ${name} comes from its model or its size. Tune one of those, as in "${name}.l".`,
+        );
       if (!line)
         throw new Unwritable(
           `${name} is a parameter of a model. Tune it for all its devices, with "model:".`,
@@ -156,7 +161,7 @@ function replacing(definition: Definition): Slot {
   const span = valueSpan(definition);
   const { file, line, column } = placeOf(statement, span);
   const written = statement.written.slice(span.start, span.end);
-  const isExpression = parseNumber(token.text) === undefined;
+  const isExpression = (parseNumber(token.text) ?? rkmValue(token.text, 'c', true)) === undefined;
   return { file, line, start: column! - 1, written, isExpression, text: ['', ''] };
 }
 

@@ -12,6 +12,7 @@ import { MOST_TUNED } from '../../protocol/sizing';
 import type { Corner } from '../corners';
 import type { Observables } from '../measurements/observables';
 import type { Subject } from '../measurements/specs';
+import { reasonsOf } from '../variation/passed-over';
 import { Targets, type Target } from '../variation/targets';
 import { Slots, Unwritable, type Slot } from './slots';
 
@@ -85,15 +86,20 @@ function readTune(copies: Annotation[], targets: Targets, slots: Slots, problems
   const patterns = words.slice(0, -2);
   if (patterns.length === 0 || patterns.some(({ text }) => /^[-+.\d{]/.test(text)))
     throw annotation.problem('bad-annotation', FORM);
-  const range = readRange(annotation, words.slice(-2), tokens);
 
   const found = new Map<Target['name'], Target[]>();
   for (const copy of copies)
     for (const pattern of patterns) {
-      const fresh = targets.find(copy, pattern).filter(({ name }) => !found.has(name));
+      const matches = targets.find(copy, pattern);
+      if (matches.passedOver.length > 0) {
+        const message = `"${pattern.text}" also matches what cannot be tuned. ${reasonsOf(matches.passedOver)} Narrow the pattern to end this warning.`;
+        problems.warn(copy.problem('', '', pattern).place, 'passed-over', message);
+      }
+      const fresh = matches.targets.filter(({ name }) => !found.has(name));
       for (const target of fresh) found.set(target.name, [...(found.get(target.name) ?? []), target]);
     }
   const all = [...found.values()].flat();
+  const range = readRange(annotation, words.slice(-2), tokens, all[0]);
   const tune = {
     name: head?.[1] ?? patterns[0].text.replace(/^param:/, ''),
     place: annotation.place,
@@ -113,6 +119,7 @@ function readRange(
   annotation: Annotation,
   ends: Token[],
   tokens: Token[],
+  target: Target,
 ): Pick<Tune, 'low' | 'high' | 'step'> {
   const stray = tokens.find(({ key }) => key !== undefined && key !== 'step');
   if (stray) {
@@ -121,13 +128,13 @@ function readRange(
   }
   const word = ends.find(({ text }) => /^[a-z]/.test(text) && !annotation.scope.defines(text));
   if (word) throw annotation.problem('bad-annotation', `The range is missing. ${FORM}`, word);
-  const [low, high] = ends.map((token) => annotation.number(token));
+  const [low, high] = ends.map((token) => annotation.setting(token, target));
   if (low >= high) {
     const message = `The low end must be below the high one, got ${formatQuantity(low)} and ${formatQuantity(high)}.`;
     throw annotation.problem('bad-value', message, { start: ends[0].start, end: ends[1].end });
   }
   const stepped = tokens.find(({ key }) => key === 'step');
-  const step = stepped && annotation.number(stepped);
+  const step = stepped && annotation.setting(stepped, target);
   if (step !== undefined && !(step > 0 && step <= (high - low) * (1 + 1e-9))) {
     const message = `step must be positive and at most the range, ${formatQuantity(high - low)}, got ${formatQuantity(step)}.`;
     throw annotation.problem('bad-value', message, stepped);

@@ -1,4 +1,11 @@
-import { fieldNamed, modelsOf, type Circuit, type Device, type Instance } from '../../netlist/circuit';
+import {
+  fieldNamed,
+  modelsOf,
+  parametersOf,
+  type Circuit,
+  type Device,
+  type Instance,
+} from '../../netlist/circuit';
 import type { Scope } from '../../netlist/values/scope';
 import { didYouMean } from '../../netlist/suggest';
 import { evaluate, type Change, type Value } from '../../netlist/values/value';
@@ -8,19 +15,49 @@ import type { Block } from '../../netlist/text/blocks';
 import type { Statement } from '../../netlist/text/statements';
 import type { Token } from '../../netlist/text/tokens';
 import { parseNumber } from '../../protocol/numbers';
-import { deviceKnob, mainValueField, mainValueKnob, modelKnob, type Knob } from './knobs';
-import { instanceDefault } from './parameter-defaults';
+import {
+  deviceField,
+  deviceKnob,
+  impliedValueKnob,
+  lineDefault,
+  mainValueField,
+  mainValueKnob,
+  modelKnob,
+  type Knob,
+} from './knobs';
+import { whyIgnored, whyNoMainValue } from './obstacles';
+import { modelField, namesOnLine } from './parameter-names';
+import { reasonsOf, type PassedOver } from './passed-over';
 
 /** One thing that a `*@vary` pattern names. */
 export interface Target {
   name: string;
   nominal: number;
+  isFactor?: boolean;
+  /** The device that it belongs to, or the only one in its instance. */
+  device?: Device;
+  /** Absent for a main value. */
+  parameter?: string;
   /** The device or instance whose `w`, `l`, `m` and `nf` a sigma may use. */
   size(name: string): Value | undefined;
   /** Absent for a `.param`, which must be changed while the circuit is flattened. */
   turn?(change: Change): void;
   /** Undefined for one device's use of a model's parameter, which no line holds. */
   written: () => Written | undefined;
+}
+
+/** All that one pattern matches. */
+export interface Matches {
+  /** Never empty: a pattern that names nothing is a problem. */
+  targets: Target[];
+  passedOver: PassedOver[];
+}
+
+/** A device, or an instance and the one device that it wraps. */
+interface Owner {
+  path: string;
+  device?: Device;
+  instance?: Instance;
 }
 
 /** The line on which a value stands, or could. */
@@ -46,31 +83,29 @@ export class Targets {
     this.instances = new PathIndex(circuit.instances.map((instance) => [instance.scope.path, instance]));
   }
 
-  /** Never empty: a pattern that names nothing is a problem. */
-  find(annotation: Annotation, span: Span): Target[] {
+  find(annotation: Annotation, span: Span): Matches {
     const pattern = annotation.qualify(span.text);
     const fail = (message: string, code = 'unknown-target'): never => {
       throw annotation.problem(code, message, span);
     };
-    if (pattern.startsWith('param:')) return this.parameters(pattern.slice('param:'.length), fail);
-    if (pattern.startsWith('model:')) return this.modelParameters(pattern.slice('model:'.length), fail);
+    if (pattern.startsWith('param:'))
+      return { targets: this.parameters(pattern.slice('param:'.length), fail), passedOver: [] };
+    if (pattern.startsWith('model:'))
+      return { targets: this.modelParameters(pattern.slice('model:'.length), fail), passedOver: [] };
 
     const whole = this.devices.matching(pattern);
-    const mainValues = whole.flatMap((device) => {
-      const knob = mainValueKnob(device);
-      const { token, value } = mainValueField(device) ?? {};
-      return this.target(device.path, device, knob, () => lineOf(device, { token, value }));
-    });
-    if (mainValues.length > 0) return mainValues;
+    const main = this.mainValues(whole, this.instances.matching(pattern));
+    if (main.targets.length > 0) return main;
     const [path, parameter] = splitLast(pattern);
     const [devices, instances] = [this.devices.matching(path), this.instances.matching(path)];
     if (
       whole.length > 0 ||
       (devices.length + instances.length === 0 && this.instances.matching(pattern).length > 0)
     ) {
-      return fail(
-        `"${span.text}" has no main value. Name a parameter, as in "${span.text}.${whole[0]?.name[0] === 'm' ? 'delvto' : 'PARAMETER'}".`,
-      );
+      const advice = whole.some(({ name }) => 'rclkvibefgh'.includes(name[0]))
+        ? reasonsOf(main.passedOver)
+        : `Name a parameter, as in "${span.text}.${whole[0]?.name[0] === 'm' ? 'delvto' : 'PARAMETER'}".`;
+      return fail(`"${span.text}" has no main value. ${advice}`);
     }
     if (devices.length + instances.length === 0) {
       const paths = [...this.devices.keys(), ...this.instances.keys()];
@@ -87,60 +122,97 @@ export class Targets {
     return this.instanceParameters(devices, instances, parameter, fail);
   }
 
+  private mainValues(devices: Device[], instances: Instance[]): Matches {
+    const found = devices.map((device) => {
+      const field = mainValueField(device);
+      const knob = mainValueKnob(device) ?? impliedValueKnob(device, this.circuit.scale);
+      const written = (): Written | undefined =>
+        field && lineOf(device, { token: field.token, value: field.value });
+      return this.target({ name: device.path, device, written }, knob);
+    });
+    const targets = found.flat();
+    const kinds = new Set(targets.map(({ device }) => device!.name[0]));
+    const ofDevices = devices
+      .filter((_, i) => found[i].length === 0)
+      .map((device) => ({
+        path: device.path,
+        reason: whyNoMainValue(device),
+        devices: [device],
+        isWanted: kinds.has(device.name[0]),
+      }));
+    const ofInstances = instances.map(ownerOf).map(({ path, device }) => {
+      const inside = this.devices.below(path);
+      const alike = inside.filter(({ name }) => kinds.has(name[0]));
+      return {
+        path,
+        reason:
+          'is a subcircuit instance, which has no main value: name a parameter of it, or the devices in it',
+        devices: alike.length > 0 ? alike : inside,
+        isWanted: device !== undefined && alike.includes(device),
+      };
+    });
+    return { targets, passedOver: [...ofDevices, ...ofInstances] };
+  }
+
   private instanceParameters(
     devices: Device[],
     instances: Instance[],
     parameter: string,
     fail: Fail,
-  ): Target[] {
-    const owners = [
-      ...devices.map((device) => ({ path: device.path, device, own: undefined, instance: undefined })),
-      // A PDK wraps each transistor in a subcircuit; what the wrapper lacks is the transistor's.
-      ...instances.map((instance) => ({
-        instance,
-        path: instance.scope.path,
-        device: instance.devices.length === 1 ? instance.devices[0] : undefined,
-        own: instance.scope.block.parameters.has(parameter) ? instance.scope : undefined,
-      })),
+  ): Matches {
+    const wrappers = instances.map(ownerOf);
+    // `**` matches a wrapper and its device, which are one thing.
+    const wrapped = new Set(wrappers.map(({ device }) => device));
+    const owners: Owner[] = [
+      ...devices.filter((device) => !wrapped.has(device)).map((device) => ({ path: device.path, device })),
+      ...wrappers,
     ];
-    const found = owners.map(({ path, device, own, instance }) => {
-      const name = `${path}.${parameter}`;
-      const written = (): Written | undefined =>
-        instance && (own || parameter === 'm')
-          ? onInstanceLine(instance, parameter)
-          : onDeviceLine(device!, parameter);
-      if (own)
-        return [
-          { name, nominal: evaluate(own.parameter(parameter)!), size: this.sizeOf(device, own), written },
-        ];
-      return device ? this.target(name, device, deviceKnob(device, parameter), written) : [];
-    });
+    const found = owners.map((owner) => this.parameterOf(owner, parameter));
+    const targets = found.flat();
+    const lacking = owners.filter((_, i) => found[i].length === 0);
+    const kinds = new Set(targets.map(({ device }) => device?.name[0]));
+    const ignoring = ({ device }: Owner): string | undefined => device && whyIgnored(device, parameter);
     // A glob may sweep up other kinds of device, but must not skip one of the kind that it is after.
-    const kinds = new Set(owners.filter((_, i) => found[i].length > 0).map(({ device }) => device?.name[0]));
-    const lacking = owners.find(
-      ({ device }, i) => found[i].length === 0 && (kinds.size === 0 || (device && kinds.has(device.name[0]))),
+    const unknown = lacking.find(
+      (owner) => !ignoring(owner) && owner.device && kinds.has(owner.device.name[0]),
     );
-    if (!lacking) return found.flat();
-    const { path, device, instance } = lacking;
-    if (instance && !device) {
-      const inside = [
-        ...instance.devices.map((own) => own.path.slice(path.length + 1)),
-        ...instance.scope.block.parameters.keys(),
-      ];
-      return fail(
-        `${path} has no device or parameter "${parameter}".${didYouMean(parameter, inside) || ` Name one of its devices first, as in "${path}.*.${parameter}".`}`,
-        'unknown-nominal',
-      );
-    }
-    const known = [...(device?.fields ?? []), ...(device?.model?.cards[0].fields ?? [])].flatMap(
-      ({ key }) => key ?? [],
-    );
-    const hint = didYouMean(parameter, [...known, 'delvto']);
-    const where = device?.model ? `on its line or in model "${device.model.family}"` : 'on its line';
-    return fail(
-      `The nominal value of "${parameter}" in ${path} is unknown.${hint || ` Give it ${where}.`}`,
-      'unknown-nominal',
-    );
+    const ignored = targets.length === 0 ? lacking.find(ignoring) : undefined;
+    if (ignored) fail(`${ignored.path} ${ignoring(ignored)}.`, 'unknown-nominal');
+    if (unknown ?? targets.length === 0)
+      fail(unknownNominal(unknown ?? lacking[0], parameter), 'unknown-nominal');
+
+    const isAlike = (device: Device): boolean =>
+      kinds.has(device.name[0]) || (kinds.has(undefined) && deviceKnob(device, parameter) !== undefined);
+    const passedOver = lacking.map((owner): PassedOver => {
+      const { path, device, instance } = owner;
+      const inside = instance ? this.devices.below(path) : [device!];
+      const alike = inside.filter(isAlike);
+      const reason =
+        ignoring(owner) ??
+        (inside.length > 1
+          ? `is an instance of several devices, with no parameter "${parameter}": name those in it, as in "x1.**.${parameter}"`
+          : `has no "${parameter}"`);
+      return {
+        path,
+        reason,
+        parameter,
+        devices: alike.length > 0 ? alike : inside,
+        isWanted: alike.length > 0,
+      };
+    });
+    return { targets, passedOver };
+  }
+
+  private parameterOf({ path, device, instance }: Owner, parameter: string): Target[] {
+    const own = instance?.scope.block.parameters.has(parameter) ? instance.scope : undefined;
+    const written = (): Written | undefined =>
+      instance && (own || parameter === 'm')
+        ? onInstanceLine(instance, parameter)
+        : onDeviceLine(device!, parameter);
+    const target = { name: `${path}.${parameter}`, device, parameter, written };
+    if (own)
+      return [{ ...target, nominal: evaluate(own.parameter(parameter)!), size: this.sizeOf(device, own) }];
+    return device && !whyIgnored(device, parameter) ? this.target(target, deviceKnob(device, parameter)) : [];
   }
 
   private parameters(pattern: string, fail: Fail): Target[] {
@@ -150,6 +222,7 @@ export class Targets {
     if (matches.length === 0) fail(`No top-level .param matches "${pattern}".${didYouMean(pattern, names)}`);
     return matches.map((name) => ({
       name: `param:${name}`,
+      parameter: name,
       nominal: evaluate(top.parameter(name)!),
       size: () => undefined,
       written: () => ({
@@ -183,27 +256,33 @@ export class Targets {
           ? ''
           : didYouMean(
               parameter,
-              card.fields.flatMap(({ key }) => key ?? []),
+              parametersOf(card).flatMap(({ key }) => key ?? []),
             );
         if (!knob)
           fail(
             `The nominal value of "${parameter}" in model "${model.family}" is unknown.${hint || ' Give it in the model.'}`,
             'unknown-nominal',
           );
-        const { value } = fieldNamed(card.fields, parameter) ?? {};
+        const { key = parameter, value } = modelField(card, parameter) ?? {};
         const written = (): Written => ({
           statement: card.statement,
           scope: model.owner,
-          key: parameter,
+          key,
           value,
         });
-        return { name: `model:${model.family}.${parameter}`, size: () => undefined, written, ...knob };
+        return {
+          name: `model:${model.family}.${parameter}`,
+          parameter,
+          size: () => undefined,
+          written,
+          ...knob,
+        };
       }),
     );
   }
 
-  private target(name: string, device: Device, knob: Knob | undefined, written: Target['written']): Target[] {
-    return knob ? [{ name, size: this.sizeOf(device), written, ...knob }] : [];
+  private target(target: Omit<Target, 'nominal' | 'size'>, knob: Knob | undefined): Target[] {
+    return knob ? [{ ...target, size: this.sizeOf(target.device), ...knob }] : [];
   }
 
   private sizeOf(device: Device | undefined, scope?: Scope): Target['size'] {
@@ -216,14 +295,37 @@ export class Targets {
   }
 }
 
+/** A PDK wraps each transistor in a subcircuit; what the wrapper lacks is the transistor's. */
+function ownerOf(instance: Instance): Owner {
+  const { scope, devices } = instance;
+  return { path: scope.path, instance, device: devices.length === 1 ? devices[0] : undefined };
+}
+
+function unknownNominal({ path, device, instance }: Owner, parameter: string): string {
+  if (instance && !device) {
+    const inside = [
+      ...instance.devices.map((own) => own.path.slice(path.length + 1)),
+      ...instance.scope.block.parameters.keys(),
+    ];
+    return `${path} has no device or parameter "${parameter}".${didYouMean(parameter, inside) || ` Name one of its devices first, as in "${path}.*.${parameter}".`}`;
+  }
+  const { fields, model } = device!;
+  const known = [...fields, ...(model ? parametersOf(model.cards[0]) : [])].flatMap(({ key }) => key ?? []);
+  const where = model ? `on its line or in model "${model.family}"` : 'on its line';
+  return `The nominal value of "${parameter}" in ${path} is unknown.${didYouMean(parameter, [...known, 'delvto']) || ` Give it ${where}.`}`;
+}
+
 function lineOf({ statement, scope }: Device, rest: Partial<Written>): Written | undefined {
   return statement && { statement, scope, ...rest };
 }
 
-function onDeviceLine(device: Device, key: string): Written | undefined {
-  const [field, fallback] = [fieldNamed(device.fields, key), instanceDefault(device.name[0], key)];
+function onDeviceLine(device: Device, parameter: string): Written | undefined {
+  const [field, [key]] = [deviceField(device, parameter), namesOnLine(device, parameter)];
+  if (field && field.key === undefined)
+    return lineOf(device, { key, token: field.token, value: field.value });
+  const fallback = lineDefault(device, key);
   if (!field && fallback === undefined) return undefined;
-  return lineOf(device, { key, value: field?.value, fallback: fallback?.toString() });
+  return lineOf(device, { key: field?.key ?? key, value: field?.value, fallback: fallback?.toString() });
 }
 
 function onInstanceLine({ statement, scope }: Instance, key: string): Written {
