@@ -1,7 +1,15 @@
 import { parseNumber } from '../protocol/numbers';
 import { binsHolding, binsKeptForInstance, EDGE_TOLERANCE, type Size, type Span } from './bins';
 import { assignmentsOf, type ModelCard } from './text/blocks';
-import { fieldNamed, type Card, type Device, type Field, type Instance, type Model } from './circuit';
+import {
+  fieldNamed,
+  parametersOf,
+  type Card,
+  type Device,
+  type Field,
+  type Instance,
+  type Model,
+} from './circuit';
 import { readField } from './fields';
 import { NetlistProblem, type Problems } from './problems';
 import type { Use } from './values/folding';
@@ -150,7 +158,22 @@ function readCard(
     family && !lineage.includes(family.cards[0].statement)
       ? readCard(family.cards[0], owner, prefix, undefined, lineage)
       : undefined;
-  return { suffix, type: type?.text ?? '', statement, fields, place, base };
+  const card = { suffix, type: type?.text ?? '', statement, fields, place, base };
+  if (base && heirs.length === 0) withholdForInheritedDraws(card, owner.context.problems);
+  return card;
+}
+
+/** ngspice copies the text, and so draws anew for each model that inherits it. No line of ours holds that draw. */
+function withholdForInheritedDraws(card: Card, problems: Problems): void {
+  const all = parametersOf(card);
+  const drawn = parametersOf(card.base!).find(
+    (field) =>
+      field === fieldNamed(all, field.key ?? '') &&
+      drawsOf(field.value ?? 0).some(({ origins }) => origins?.some(({ token }) => token === field.token)),
+  );
+  if (!drawn) return;
+  const message = `This model inherits a random "${drawn.key}" through AKO:, which cannot be drawn for it. Write that parameter on this line too.`;
+  problems.withhold(card.place, 'not-varied', message);
 }
 
 function lengthOf(device: Device, key: string): Value {

@@ -113,6 +113,20 @@ it('gives ngspice the digits of the netlist wherever a value is at nominal', () 
   }
 });
 
+it('withholds the verdict for a draw behind AKO:, until the model has it itself', () => {
+  const drawn = 'is={agauss(1p,0.1p,1)}';
+  const read = (own: string) =>
+    studyOf(
+      `${FED}\nd1 a 0 d2\n.model dm d(${drawn})\n.model d2 ako:dm d(${own})\n.op\n*@vary i1 normal sigma=1%\n*@fail v(a) > 1`,
+      LT,
+    );
+  expect(read('n=2').diagnostics).toMatchObject([{ code: 'not-varied', withholdsVerdict: true }]);
+  expect(read(drawn)).toMatchObject({
+    diagnostics: [],
+    variables: [{ name: 'i1' }, { name: 'model:d2.is' }],
+  });
+});
+
 describe('a device that a pattern matches and cannot vary', () => {
   const CIRCUIT = `
     v1 a 0 1
