@@ -176,6 +176,12 @@ describe('a device that a pattern matches and cannot vary', () => {
     expect(said(`*@vary ${pattern} ~\n*@hold ${held}`)).toEqual([]);
   });
 
+  it('is not to be held where that would end its other variation', () => {
+    expect(said('*@vary v* ~')[0].message).toContain('"*@hold v2"');
+    expect(said('*@vary m*.delvto ~')[0].message).not.toContain('hold');
+    expect(said('*@vary m1.delvto m2.vto ~')).toEqual([]);
+  });
+
   it('is only named where it is of another kind', () => {
     const [diagnostic, ...others] = said('*@vary x*.delvto ~\n*@vary xi.**.delvto ~');
     expect([diagnostic.code, diagnostic.withholdsVerdict, others]).toEqual(['passed-over', undefined, []]);

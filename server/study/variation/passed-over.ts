@@ -56,8 +56,6 @@ export function reportOmissions(
   for (const { annotation, pattern, passedOver } of byPlace.values()) {
     const { place } = annotation.problem('', '', pattern);
     const [wanted, swept] = [true, false].map((is) => passedOver.filter(({ isWanted }) => isWanted === is));
-    const remedy = ([{ path }]: PassedOver[]): string =>
-      `To leave it out, narrow the pattern or write "*@hold ${path}".`;
     if (wanted.length > 0) {
       const message = `"${pattern.text}" matches what cannot be varied, so there is no verdict. ${reasonsOf(wanted)} ${remedy(wanted)}`;
       problems.withhold(place, 'not-varied', message);
@@ -67,6 +65,12 @@ export function reportOmissions(
       problems.warn(place, 'passed-over', message);
     }
   }
+}
+
+/** Holding a transistor or an instance would take away its other variation too, so that is not advised. */
+function remedy([{ path, parameter, devices }]: PassedOver[]): string {
+  const isPlainPart = parameter === undefined && devices[0].path === path && !devices[0].model;
+  return `To leave it out, narrow the pattern${isPlainPart ? ` or write "*@hold ${path}"` : ''}.`;
 }
 
 /** A sentence for each reason, with the names that it holds for. */
