@@ -11,6 +11,7 @@ import {
   COMMANDS,
   DEVICES,
   DIRECTIVES,
+  REMEASURED,
   SETTINGS,
   SHORTCUTS,
   STOPPABLE,
@@ -19,6 +20,7 @@ import {
 } from '../../server/simulator/proved/lists';
 import { Sampler, type Manner } from '../../server/simulator/sampler';
 import { planAlterations } from '../../server/simulator/workloads';
+import { parseMeasure } from '../../server/study/measurements/measure-syntax';
 import { deviationsFor } from '../../server/study/sample';
 import { describeWith, ngspice } from '../support/components';
 import { simulate, writeNetlist } from '../support/netlists';
@@ -371,6 +373,10 @@ describeWith([ngspice], 'each measure that a transient may stop early for', () =
       await simulate(file, points, { jobs: 1 }),
       await simulate(file, points, { jobs: 1, shortcuts: false }),
     ];
+    expect(
+      words(REMEASURED).filter((kind) => !lines.some((line) => parseMeasure(line).form.kind === kind)),
+    ).toEqual([]);
+    expect(short.alters).toBe(true);
     expect(short.shortcuts.stopTime).toBeLessThan(20e-6);
     expect(whole.values.flat().filter(Number.isNaN)).toEqual([]);
     expect(short.values).toEqual(whole.values);
@@ -403,6 +409,8 @@ describeWith([ngspice], 'what is listed in part, or not at all', () => {
   const ONCE: Shortcut[] = ['flat', 'early-stop', 'few-vectors'];
   it.each<[string, Shortcut[]]>([
     ['d2 a 0 dd area=2 m=3', ONCE],
+    ['d2 a 0 many area=2\n.model many d m=3', ONCE],
+    ['.subckt clamp a\nd1 a 0 dd area=2\n.ends\nx1 a clamp m=3', ONCE],
     ['q1 a a 0 qq\n.model qq npn ise=100', ONCE],
     ['g1 a 0 a 0 1m m=2', ONCE],
     ['v2 n 0 dc 0 am(0.2 0.2 0.5 100meg 0)\nr2 n a 1k', ONCE],

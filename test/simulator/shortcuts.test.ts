@@ -262,6 +262,15 @@ describeWith([ngspice], 'a device that each analysis sets up otherwise', () => {
   });
 });
 
+describeWith([ngspice], 'a param that moves only far from nominal', () => {
+  it('is computed for each sample', async () => {
+    const bench = `.tran 20n 4u\n.meas tran t when v(out)=0.5\n.meas tran y param='max(t*1e6,2.5)'`;
+    const { values, whole } = await both(`${RC}\n${bench}\n*@fail y > 3`, {}, [[0], [6], [1]]);
+    expect(whole[1][0]).toBeGreaterThan(3);
+    expect(values).toEqual(whole);
+  });
+});
+
 describeWith([ngspice], 'a sweep and a transient', () => {
   const circuit =
     'v1 in 0 1 sin(0 1 100meg)\nr1 in a 1k\nd1 a b dd\nr2 b 0 1k\n.model dd d cjo=1p\n*@vary r1 normal sigma=5%';

@@ -5,6 +5,7 @@ import { NOMINAL, type Deviations } from '../../netlist/values/value';
 import { errorAt } from '../../protocol/diagnostic';
 import type { SimulatorInfo, Warning } from '../../protocol/estimate';
 import { InputError } from '../../protocol/failure';
+import { needsOf } from '../../study/control/needs';
 import { distanceToLimit } from '../../study/sample';
 import type { Subject } from '../../study/measurements/specs';
 import { agrees } from '../../study/measurements/ways';
@@ -17,7 +18,8 @@ import { follow } from '../scripts/readings';
 import { rejection } from './rejection';
 import { Sampler, type Manner } from '../sampler';
 import { suspectOfLeak, suspectOfReading } from './suspects';
-import { isProved } from '../proved/coverage';
+import { isAmong, isProved } from '../proved/coverage';
+import { REMEASURED } from '../proved/lists';
 import { objectionToLive } from '../traits';
 import { isCheaperToAlter } from '../workloads';
 import { mayAlterWritten, prefersFlat } from '../decks/choice';
@@ -280,7 +282,10 @@ class Checks {
       checked.form !== 'written' &&
       (checked.form === 'flat' || mayAlterWritten(bench.design)) &&
       !checked.isFresh &&
-      // ngspice computes a `.meas param` once for each circuit that it loads.
+      needsOf(bench.design, bench.metrics.quantities).measures.every(({ form }) =>
+        isAmong(form.kind, REMEASURED),
+      ) &&
+      // Finer digits come from a `param` of ours.
       !this.bench.script(checked).cards.includes('param=') &&
       this.budget >= LEAST_BUDGET.altering &&
       !bench.script(checked).changesCircuit &&

@@ -85,6 +85,7 @@ export const DEVICES: Record<string, DeviceKind> = {
     model: { types: ['d'], levels: [1] },
     shortcuts: ALL,
     steadyWith: 'area dtemp',
+    steadyUpTo: { m: 0 },
     alter: 'area dtemp',
     altermod: 'is n rs cjo vj tt bv',
   },
@@ -182,6 +183,9 @@ export const COMMANDS: List = [
  * did in the transient's last step.
  */
 export const AFTER_TRANSIENT = 'op ac tran noise tf';
+
+/** The `.meas` lines that an altered circuit measures anew. ngspice computes a `param` once for each that it loads. */
+export const REMEASURED = 'when find delay window';
 
 /** A transient may stop early for these measures: each has its value from what came before, or else has none. */
 export const STOPPABLE = {
