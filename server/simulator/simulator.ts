@@ -11,8 +11,9 @@ import type { Design } from '../study/study';
 import { waysOf, type Way } from '../study/measurements/ways';
 import { outputOf, withBench, type Bench, type SimulatorHooks } from './bench';
 import { Capture, type Captured } from './scripts/capture';
-import { cannotBeLive, check, compareAtNominal, judgeTimeout, type Checked } from './checks/before-sampling';
+import { cannotBeLive, check, judgeTimeout, type Checked } from './checks/before-sampling';
 import { describeFallback, usedFallback } from './checks/fallback';
+import { findingsAtNominal } from './checks/nominal-findings';
 import { logOf } from './complaints';
 import type { Deck } from './decks/lines';
 import { chooseEngine } from './engines/engine';
@@ -215,13 +216,13 @@ export function simulateNominal(
   return withBench(design, subjects, options, hooks, async (bench) => {
     // Here the time-out is for the one run that there is, reading and all.
     const judged = await judgeNominal(bench, 0);
-    const log = logOf(judged.output, judged.deck);
+    const log = logOf(judged.output, judged.deck, design.circuit);
     hooks.onLog?.(log);
     if (!ranToItsEnd(judged.output)) throw rejection(bench, undefined, judged);
-    const difference = await compareAtNominal(bench, judged);
+    const findings = await findingsAtNominal(bench, judged);
     await bench.pool.close();
     const fallback = usedFallback(judged.output, design) && describeFallback(judged.output, design);
-    const warnings = [difference, fallback].flatMap((warning) => warning || []);
+    const warnings = fallback ? [...findings, fallback] : findings;
     return { values: judged.values, log, info: bench.info, warnings };
   });
 }

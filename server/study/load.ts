@@ -16,6 +16,7 @@ import { checkReferences } from './measurements/references';
 import { readMetric, readSpecs } from './measurements/specs';
 import type { Study } from './study';
 import { ANALYSES } from './control/commands';
+import { warnOfResets } from './control/resets';
 import { readTestbench, type Testbench } from './control/testbench';
 import { warnOfTraps } from './traps';
 import { applyHolds, collectVariables } from './variation/variables';
@@ -180,6 +181,7 @@ function fillIn(
   study.defaults = readDefaults(lines('estimate'), problems);
   refuseNoiseSources(circuit, problems);
   warnOfTraps(study.design, study.variables, problems);
+  warnOfResets(study.design, study.variables, problems);
   const subjects = study.metric ? [study.metric] : study.specs;
   if (isWhole) checkReferences(circuit, testbench, observables, subjects, problems);
   if (!problems.diagnostics.some(isError)) checkComplete(study, circuit, testbench, lines('hold'), problems);

@@ -9,6 +9,7 @@ import { thresholdsOf } from '../../study/measurements/specs';
 import { auditSamples, type Audited } from '../audit/audit';
 import { doubtsAboutCoarseness } from '../audit/coarseness';
 import { findIdleVariables } from '../audit/idle-variables';
+import { doubtsAboutGrid } from '../audit/grid';
 import { expectedEstimate, usualGuidance } from '../pace';
 import type { Plan } from '../prepare';
 import { withSession, type Finished, type RunHooks, type Session } from '../session';
@@ -61,6 +62,7 @@ async function addFindings(session: Session, explanation: Explanation, audited: 
   const doubts = [...audited.doubts];
   if (!doubts.some(({ withholdsVerdict }) => withholdsVerdict))
     doubts.push(...(await doubtsAboutCoarseness(session, outcome, evidence, audited.spreads)));
+  doubts.push(...doubtsAboutGrid(session, outcome));
   addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, explanation))]);
   const isOtherCircuit = session.facts.warnings.some(({ withholdsVerdict }) => withholdsVerdict);
   if (isOtherCircuit && outcome.status === 'converged') outcome.status = 'budget';

@@ -60,7 +60,7 @@ const LEAST_STEPS_TO_LIMIT = 10_000;
 
 export async function check(bench: Bench): Promise<Checked> {
   const judged = await judgeNominal(bench);
-  bench.hooks.onLog?.(logOf(judged.output, judged.deck));
+  bench.hooks.onLog?.(logOf(judged.output, judged.deck, bench.design.circuit));
   const unmeasured = bench.subjects.find((_, i) => Number.isNaN(judged.values[i]));
   if (unmeasured) throw rejection(bench, unmeasured, judged);
   return new Checks(bench, judged).run();
@@ -72,7 +72,7 @@ export async function check(bench: Bench): Promise<Checked> {
  */
 export async function checkForTrials(bench: Bench): Promise<Checked & { rejection?: InputError }> {
   const judged = await judgeNominal(bench);
-  bench.hooks.onLog?.(logOf(judged.output, judged.deck));
+  bench.hooks.onLog?.(logOf(judged.output, judged.deck, bench.design.circuit));
   const checks = new Checks(bench, judged, Math.min(bench.options.maxSims, LEAST_BUDGET.offNominal), false);
   const unmeasured = bench.subjects.find((_, i) => Number.isNaN(judged.values[i]));
   if (!unmeasured) return checks.run();

@@ -99,7 +99,7 @@ export function isSameMeasurement(
 
 /** A `let` that fails leaves an older value in its vector, where we count the measurement as missing. */
 export function mayBeStale(output: string): boolean {
-  return /RHS .* invalid/.test(output);
+  return /RHS .* invalid|Can't evaluate/.test(output);
 }
 
 function judgementOf({ metrics }: Bench, script: Script, outcome: Outcome, sample: Deviations): Judgement {
