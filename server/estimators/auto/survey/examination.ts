@@ -162,7 +162,9 @@ export class Examination {
       .sort((a, b) => nearness(b) - nearness(a));
     if (!nearest) return undefined;
     const isAligned = yield* fallsAlong(task, sample, nearest.limit, nearest.direction);
-    if (isAligned) return nearest;
+    // Beyond a cliff, the margin may have the same slope as on the way to a region that is much further out.
+    if (isAligned)
+      return nearness(nearest) >= NEARLY_INSIDE || (yield* adjoins(sample, nearest)) ? nearest : undefined;
     const hasNoNeighbour =
       isAligned === undefined ||
       this.wasted.searches > 0 ||
