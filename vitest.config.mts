@@ -14,7 +14,11 @@ const SLOW = [
   'e2e/whole-loop',
   'cases/references',
   'estimators/subset',
+  'hunt/hunt',
+  'faults/verdicts',
   'runs/faults',
+  'advice/advice',
+  'faults/arrival',
   'docs/examples',
   'e2e/first-minute',
   'lsp/fixes',
@@ -28,6 +32,12 @@ const SLOW = [
   'e2e/sizing',
   'runs/remedies',
   'simulator/builds',
+  'simulator/proved',
+  'faults/broken-shortcuts',
+  'faults/among-commands',
+  'runs/table-warnings',
+  'runs/folder',
+  'runs/grid',
   'simulator/fast-paths',
   'cases/pdks',
 ].map((name) => `test/${name}.test.ts`);
@@ -57,7 +67,7 @@ export default defineConfig({
         test: {
           name: 'newer-ngspice',
           include: [
-            'test/{simulator,cases,examples,faults,oracle}/*.test.ts',
+            'test/{simulator,cases,examples,faults,oracle,hunt}/*.test.ts',
             'test/netlist/reading.test.ts',
             'test/e2e/first-minute.test.ts',
           ],

@@ -41,7 +41,13 @@ export class Problems {
 
   add(diagnostic: Diagnostic): void {
     const key = [diagnostic.file, diagnostic.line, diagnostic.column, diagnostic.code].join(':');
-    if (!this.found.has(key)) this.found.set(key, diagnostic);
+    const earlier = this.found.get(key);
+    // A mere warning must not stand in for one that costs the verdict.
+    if (
+      !earlier ||
+      (diagnostic.withholdsVerdict && earlier.severity !== 'error' && !earlier.withholdsVerdict)
+    )
+      this.found.set(key, diagnostic);
   }
 
   /** A suggestion for a misspelt name. Each is sought once, and only for the first few, since seeking is slow. */

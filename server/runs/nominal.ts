@@ -5,6 +5,8 @@ import { Observables } from '../study/measurements/observables';
 import { marginsOf } from '../study/sample';
 import type { Subject } from '../study/measurements/specs';
 import type { Design } from '../study/study';
+import { checkArrival } from './audit/arrival/arrival';
+import { settingsOf } from './audit/arrival/requests';
 import { netlistWarnings } from './estimate/result';
 import type { Plan } from './prepare';
 import type { Finished, RunHooks } from './session';
@@ -15,10 +17,18 @@ export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<
   const { study, design, options, specs } = plan;
   await addWireCapacitors(plan, { signal: hooks.signal });
   const measures = measuresIn(design);
-  const { values, log, info, warnings } = await simulateNominal(design, [...specs, ...measures], options, {
-    ...hooks,
-    notify: (notice) => hooks.onNotice?.(notice),
-  });
+  const settings = settingsOf(plan);
+  const { values, log, info, warnings } = await simulateNominal(
+    design,
+    [...specs, ...measures],
+    options,
+    { ...hooks, notify: (notice) => hooks.onNotice?.(notice) },
+    async (judge) => {
+      if (settings.length === 0) return [];
+      const judging = { plan: { ...plan, subjects: [...specs, ...measures] }, room: Infinity, judge };
+      return (await checkArrival(judging, settings)).warnings;
+    },
+  );
   const valueAt = (index: number): number | null => (Number.isNaN(values[index]) ? null : values[index]);
   const result: Nominal = {
     format: 1,
@@ -31,8 +41,13 @@ export async function runNominal(plan: Plan, hooks: RunHooks): Promise<Finished<
     }),
     measures: measures.map(({ name, place }, i) => ({ name, place, value: valueAt(specs.length + i) })),
     log,
-    // A command that was left out may have changed these values.
-    warnings: [...warnings, ...netlistWarnings(plan).filter(({ code }) => code === 'shell-not-run')],
+    // A command that was left out, or a line that is misread, may have changed these values.
+    warnings: [
+      ...warnings,
+      ...netlistWarnings(plan).filter(
+        ({ code, withholdsVerdict }) => withholdsVerdict || code === 'shell-not-run',
+      ),
+    ],
     simulator: info,
   };
   return { result };

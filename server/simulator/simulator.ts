@@ -17,7 +17,7 @@ import { findingsAtNominal } from './checks/nominal-findings';
 import { logOf } from './complaints';
 import type { Deck } from './decks/lines';
 import { chooseEngine } from './engines/engine';
-import { judge, judgeNominal, type Judgement } from './checks/judge';
+import { judge, judgeNominal, NOMINAL_SECONDS, type Judgement } from './checks/judge';
 import { afterLeak, asWritten, withoutShortcuts } from './checks/notices';
 import { ranToItsEnd } from './scripts/readings';
 import { rejection } from './checks/rejection';
@@ -82,9 +82,8 @@ export class Simulator {
 
   /** What plain ngspice makes of the samples. None if the run is cancelled first. */
   judge(samples: Deviations[], inquiry?: Inquiry): Promise<Judgement[]> {
-    const bench = inquiry ? this.bench.with(inquiry.design, inquiry.subjects) : this.bench;
     const timeoutSeconds = judgeTimeout({ ...this.checked, ...this.sampler.manner });
-    return judge(bench, samples, { ...this.checked, timeoutSeconds, afterAnalysis: inquiry?.afterAnalysis });
+    return judgeFor(this.bench, samples, { ...this.checked, timeoutSeconds }, inquiry);
   }
 
   /** The samples' values with a finer step and tighter tolerances. None if the run is cancelled first. */
@@ -212,6 +211,7 @@ export function simulateNominal(
   subjects: Subject[],
   options: RunOptions,
   hooks: SimulatorHooks,
+  inquire: (judging: Simulator['judge']) => Promise<Warning[]>,
 ): Promise<{ values: number[]; log: LogLine[]; info: SimulatorInfo; warnings: Warning[] }> {
   return withBench(design, subjects, options, hooks, async (bench) => {
     // Here the time-out is for the one run that there is, reading and all.
@@ -220,7 +220,12 @@ export function simulateNominal(
     hooks.onLog?.(log);
     if (!ranToItsEnd(judged.output)) throw rejection(bench, undefined, judged);
     const findings = await findingsAtNominal(bench, judged);
+    const timeoutSeconds = options.timeout ?? NOMINAL_SECONDS;
+    findings.push(
+      ...(await inquire((samples, inquiry) => judgeFor(bench, samples, { timeoutSeconds }, inquiry))),
+    );
     await bench.pool.close();
+    hooks.signal?.throwIfAborted();
     const fallback = usedFallback(judged.output, design) && describeFallback(judged.output, design);
     const warnings = fallback ? [...findings, fallback] : findings;
     return { values: judged.values, log, info: bench.info, warnings };
@@ -235,6 +240,17 @@ export async function findEdition(
 ): Promise<Edition> {
   const engine = await chooseEngine({ folder, startup: [], allowShell: false }, options, hooks.notify);
   return findTraitsAlone(engine, hooks.signal);
+}
+
+function judgeFor(
+  bench: Bench,
+  samples: Deviations[],
+  manner: Parameters<typeof judge>[2],
+  inquiry?: Inquiry,
+): Promise<Judgement[]> {
+  if (!inquiry) return judge(bench, samples, manner);
+  const { design, subjects, afterAnalysis } = inquiry;
+  return judge(bench.with(design, subjects), samples, { ...manner, afterAnalysis });
 }
 
 async function takeOver({ info, pool, traits, engine }: Bench, earlier: Checked): Promise<Checked> {

@@ -4,21 +4,23 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { FOREIGN } from '../../server/netlist/screening/dialects';
 import type { Diagnostic } from '../../server/protocol/diagnostic';
+import type { InputError } from '../../server/protocol/failure';
 import { runNominal } from '../../server/runs/nominal';
 import { prepareFor } from '../../server/runs/prepare';
 import { Random } from '../../server/stats/random';
 import { mean, variance } from '../../server/stats/summary';
 import { loadStudy } from '../../server/study/load';
 import { describeWith, ngspice, root } from '../support/components';
-import { newFolder, sigmalens, simulate } from '../support/netlists';
+import { estimate, simulate } from '../support/netlists';
 import { applyRemedy, netlistOf, SOURCES, type Advice } from './advice';
 import { OF_DIALECTS } from './of-dialects';
 import { OF_DRAWS } from './of-draws';
 import { OF_MISTAKES } from './of-mistakes';
+import { OF_REQUESTS } from './of-requests';
 import { plainValues } from './plain-ngspice';
 import { UNTRIED_CODES, UNTRIED_DIALECTS, UNTRIED_FIXES } from './untried';
 
-const TABLE = [...OF_DRAWS, ...OF_DIALECTS, ...OF_MISTAKES];
+const TABLE = [...OF_DRAWS, ...OF_DIALECTS, ...OF_MISTAKES, ...OF_REQUESTS];
 /** Enough to tell a shared draw from two independent ones, whose spreads differ by a factor of 1.41. */
 const SAMPLES = 500;
 const STANDARD_ERRORS = 4.5;
@@ -31,12 +33,13 @@ describeWith([ngspice], 'the remedy for', () => {
       const before = await diagnosticsOf(file, advice, advice.options);
       const diagnostic = before.find((own) => own.code === code);
       expect(diagnostic, JSON.stringify(before)).toBeDefined();
-      if (!advice.needsRun) expect(diagnostic.withholdsVerdict).toBe(advice.withholds);
+      if (!advice.drawnBy) expect(diagnostic.withholdsVerdict).toBe(advice.withholds);
 
       applyRemedy(advice, file, diagnostic);
       const options = { ...advice.options, ...advice.remedy.options };
       expect(await diagnosticsOf(file, advice, options)).toEqual([]);
-      await (/gauss|unif/.test(advice.meant) ? expectSameSpread : expectSameValue)(file, advice, options);
+      const varies = /gauss|unif/.test(advice.meant) && !advice.isSteady;
+      await (varies ? expectSameSpread : expectSameValue)(file, advice, options);
     },
   );
 });
@@ -91,38 +94,34 @@ function matchesIn(folders: string[], pattern: RegExp): string[] {
 
 async function diagnosticsOf(
   file: string,
-  { needsRun }: Advice,
+  { drawnBy }: Advice,
   options: Advice['options'],
 ): Promise<Diagnostic[]> {
-  if (!needsRun) return loadStudy(file, undefined, options).diagnostics;
-  const { stdout, stderr } = await sigmalens(['estimate', file, '--json', '--jobs', 1, '--out', newFolder()]);
-  const errors = [...stderr.matchAll(/^(.*):(\d+): error: (.*) \[(.*)\]$/gm)];
-  if (errors.length > 0)
-    return errors.map(([, , line, message, code]) => ({
-      severity: 'error',
-      file,
-      line: Number(line),
-      message,
-      code,
-    }));
-  return JSON.parse(stdout).warnings.map(({ place, ...rest }) => ({
-    severity: 'warning',
-    ...place,
-    ...rest,
-  }));
+  if (!drawnBy) return loadStudy(file, undefined, options).diagnostics;
+  if (drawnBy === 'checks')
+    return simulate(file, [], { jobs: 1 }).then(
+      () => [],
+      (error: InputError) => error.diagnostics,
+    );
+  const { warnings } = await (drawnBy === 'nominal' ? nominalOf(file, options) : estimate(file, '--jobs', 1));
+  return warnings.map(({ place, ...rest }) => ({ severity: 'warning', ...place, ...rest }));
+}
+
+async function nominalOf(file: string, options: Advice['options'] = {}) {
+  const plan = await prepareFor({ file, kind: 'nominal', options }, { notify() {} });
+  return (await runNominal(plan, {})).result;
 }
 
 async function expectSameValue(file: string, { meant, commands }: Advice, options: Advice['options']) {
   const [theirs] = await plainValues(`${SOURCES}\n${meant}`, 1, commands);
-  const plan = await prepareFor({ file, kind: 'nominal', options }, { notify() {} });
-  const [{ value }] = (await runNominal(plan, {})).result.specs;
+  const [{ value }] = (await nominalOf(file, options)).specs;
   expect(value / theirs).toBeCloseTo(1, 3);
 }
 
 async function expectSameSpread(file: string, { meant, commands }: Advice, options: Advice['options']) {
   const theirs = await plainValues(`${SOURCES}\n${meant}`, SAMPLES, commands);
   const [random, { variables }] = [new Random(1), loadStudy(file, undefined, options)];
-  const points = Array.from({ length: SAMPLES }, () => variables.map(() => random.normal()));
+  const points = random.points(SAMPLES, variables.length);
   const ours = (await simulate(file, points, { ...options, jobs: 1 })).values.map(([value]) => value);
   const sigma = Math.sqrt(variance(theirs));
   expect(Math.abs(mean(ours) - mean(theirs))).toBeLessThan(STANDARD_ERRORS * sigma * Math.sqrt(2 / SAMPLES));

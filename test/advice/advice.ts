@@ -23,8 +23,10 @@ export interface Advice {
   commands?: string;
   beside?: Record<string, string>;
   options?: Pick<LoadOptions, 'corner' | 'set' | 'allowShell'>;
-  /** Only an estimate draws it. */
-  needsRun?: true;
+  /** What draws it, if reading does not: a nominal run, the checks before sampling, or a whole estimate. */
+  drawnBy?: 'nominal' | 'checks' | 'estimate';
+  /** Its random functions cancel, and leave no spread to compare. */
+  isSteady?: true;
   /** Whether it keeps a run from a verdict without being an error. */
   withholds?: true;
 }

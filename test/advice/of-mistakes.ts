@@ -26,6 +26,8 @@ const VARYING = 'r1 a 0 {gauss(1k,0.01,1)}';
 const PAIR = 'r1 a b 1k\nr2 b 0 1k\n*@vary r1 r2 normal sigma=1%';
 const CORRELATED = '.param d=agauss(0,1,1) z=d\nr1 a b {1k+10*z}\nr2 b 0 {1k+9*z+agauss(0,sqrt(19),1)}';
 const RC = `${LOAD}\nc1 a 0 1u`;
+/** 1 if both analyses see the same die. */
+const TWICE = 'op\nreset\nop\nlet y=1+100*(op1.v(a)-op2.v(a))';
 const TUNED = '.param r=1k\nr1 a 0 {r}';
 const BINS = '.model n.1 nmos level=54 version=4.8 lmin=0.1u lmax=2u wmin=0.1u wmax=2u';
 const FINGERS = 'm1 a a 0 0 n w=4u l=1u nf=4';
@@ -156,9 +158,9 @@ export const OF_MISTAKES: Advice[] = [
     VARYING,
   ),
   slip(
-    'unknown-target',
-    `${PART}\n.subckt outer a\nx1 a part\n.ends\nx1 a outer\n*@vary *.r1 normal sigma=1%`,
-    write(/"(\*\*)" spans several/, '*.r1', '$1.r1'),
+    'unknown-nominal',
+    `${PART}\n.subckt outer a\nx1 a part\n.ends\nx1 a outer\n*@vary x*.r1 normal sigma=1%`,
+    write(/as in "(.*?)"/, 'x*.r1', '$1'),
     VARYING,
   ),
   slip(
@@ -264,7 +266,7 @@ export const OF_MISTAKES: Advice[] = [
     {
       bench: `.meas tran late when v(a)=0.5\n${VARY}\n*@fail late > 99`,
       commands: 'tran 5u 1m uic\nmeas tran y when v(a)=0.5',
-      needsRun: true,
+      drawnBy: 'checks',
     },
   ),
   beside(
@@ -275,7 +277,40 @@ export const OF_MISTAKES: Advice[] = [
     {
       bench: COARSE_RC.replaceAll('r1', 'r2'),
       commands: 'tran 0.1n 1u\nmeas tran y when v(out)=0.5',
-      needsRun: true,
+      drawnBy: 'estimate',
     },
+  ),
+  slip(
+    'nominal-rejected',
+    `${LOAD}\n.control\nop\nlet y=db(mag(v(a)-1))\n.endc`,
+    write(/as in "db.* (\+ \S+)\)"/, '-1))', '-1) $1)'),
+    LOAD,
+    {
+      bench: `${VARY}\n*@fail y > 99`,
+      commands: 'op\nlet y=-300*v(a)',
+      drawnBy: 'checks',
+    },
+  ),
+  slip('not-measured', `${RC}\n.tran 5u 0.5m uic`, write(/lengthen the analysis/, '0.5m uic', '1m uic'), RC, {
+    bench: `.meas tran late when v(a)=0.5\n${VARY}\n*@fail late > 99`,
+    commands: 'tran 5u 1m uic\nmeas tran y when v(a)=0.5',
+    drawnBy: 'nominal',
+  }),
+  ...[add(/add "(\.option .*?)"/, '$1'), add(/a path to ground/, 'rleak b 0 1t')].map((remedy) =>
+    slip('unsettled-operating-point', `${LOAD}\nc1 a b 1u\nc2 b 0 1u`, remedy, LOAD, { drawnBy: 'nominal' }),
+  ),
+  slip(
+    'unsettled-operating-point',
+    'r1 a b 1k\nl1 b 0 1m\nl2 b 0 1m',
+    write(/a small resistor into the loop/, 'l2 b 0', 'rs b c 1m\nl2 c 0'),
+    LOAD,
+    { drawnBy: 'nominal' },
+  ),
+  slip(
+    'reset-keeps-die',
+    `${VARYING}\n.control\n${TWICE}\n.endc`,
+    add(/add "(\.option .*?)"/, '$1'),
+    `${VARYING}\n.option seed=1`,
+    { bench: '*@fail y > 99', commands: TWICE, isSteady: true },
   ),
 ];

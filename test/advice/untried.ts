@@ -1,5 +1,6 @@
 // What has no row in the tables, and why. Anything new needs a row, or a reason here.
 const STATES_FACT = 'It says what is so, and gives no remedy.';
+const ASKS = 'It opens a dialogue, which lsp/fixes.test.ts follows to a result.';
 const OWN_FAULT = 'It reports a difference between SigmaLens and ngspice, which no edit is known to cure.';
 
 export const UNTRIED_CODES: Record<string, string> = {
@@ -18,7 +19,10 @@ export const UNTRIED_CODES: Record<string, string> = {
   unreadable: STATES_FACT,
 };
 
-export const UNTRIED_FIXES: Record<string, string> = {};
+export const UNTRIED_FIXES: Record<string, string> = {
+  'Add a spec': ASKS,
+  'Add a spec for': ASKS,
+};
 
 /** By the keywords that they stand on. */
 export const UNTRIED_DIALECTS: Record<string, string> = {

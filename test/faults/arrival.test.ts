@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { describeWith, ngspice } from '../support/components';
 import { describeEmbedded, writeNetlist } from '../support/netlists';
 import { doubtsOf, judgeFile } from '../support/runs';
+import { jsonOf } from './fixtures';
 
 /** Few plain samples: these netlists pass by far, if they are let. */
 const QUICK = { method: 'mc', maxSims: 120 };
@@ -214,6 +215,24 @@ describeWith([ngspice], 'what was asked for', () => {
     const result = await judgeFile(writeNetlist(body, LIBRARY), { ...QUICK, ...options });
     expect([doubtsOf(result), result.requirement.verdict]).toEqual([[], 'pass']);
     expect(result.audit.arrived).toBeGreaterThanOrEqual(result.variables);
+  });
+
+  it('is missed by `nominal` too, which needs no spec', async () => {
+    const bare = `.param vs=1\nv1 out 0 {vs}\n*@corner c: vs=2`;
+    const warningsWith = async (command: string) =>
+      (await jsonOf(['nominal', writeNetlist(bare + control(command)), '--corner', 'c'])).warnings;
+    expect(await warningsWith('alter v1 dc=1')).toMatchObject([
+      { code: 'not-simulated', place: { line: 6 } },
+    ]);
+    expect(await warningsWith('alter v1 dc = @v1[dc]*2')).toEqual([]);
+  });
+
+  it.each([
+    ['before', control('source more.sp'), 'undecided'],
+    ['after', control('', undefined, 'source more.sp'), 'pass'],
+  ])('may be undone by a script that is left out %s the measurement', async (_, commands, verdict) => {
+    const result = await judgeFile(writeNetlist(DIVIDER + commands), QUICK);
+    expect([result.warnings[0].code, result.requirement.verdict]).toEqual(['shell-not-run', verdict]);
   });
 
   it('is only named where a sweep takes a source that another analysis has as it varies', async () => {

@@ -29,20 +29,21 @@ export interface NominalJudgement extends Judgement {
 
 /** For a nominal run, before anything is known of how long it takes. */
 export const NOMINAL_SECONDS = 3600;
-/** Extra time for ngspice to read a whole PDK. */
-const LIBRARY_SECONDS = 600;
+/** Extra time for ngspice to read a whole PDK, which is taken to have so many characters or more. */
+const [LIBRARY_SECONDS, LIBRARY_LENGTH] = [600, 100_000];
 /** A run is kept if it took this long, and its circuit is so large that reading it was the cost. */
 const WORTH_CACHING = { seconds: 0.25, lines: 5000 };
 
 /** The netlist with no line changed. */
 export async function judgeNominal(
   bench: Bench,
-  readingSeconds = LIBRARY_SECONDS,
+  librarySeconds = LIBRARY_SECONDS,
 ): Promise<NominalJudgement> {
   const { design, pool, info, options, hooks } = bench;
   const [deck, script] = [untouchedDeck(design), bench.script({ form: 'judge' })];
   const text = sampleDeck(render(deck, NOMINAL), script, true);
   const startup = design.testbench.startup.map(({ written }) => written);
+  const readingSeconds = librarySeconds * Math.min(1, text.length / LIBRARY_LENGTH);
   const isKept = deck.length >= WORTH_CACHING.lines && !design.allowShell;
   const cache = isKept ? cacheFile('nominal', [info, text, startup]) : undefined;
   let run = cache ? readCache<{ output: Outcome; seconds: number }>(cache) : undefined;

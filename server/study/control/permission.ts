@@ -8,6 +8,7 @@ import { didYouMean } from '../../netlist/suggest';
 import { isRandomParameter, placeOf, type Statement } from '../../netlist/text/statements';
 import {
   ALL_COMMANDS,
+  ANALYSES,
   INTERACTIVE,
   isContained,
   LOADERS,
@@ -28,18 +29,37 @@ const IDLE_VARIABLES = /^(sourcepath|rawfile|editor)$/;
 /** They would print our own commands, markers and all. */
 const LISTINGS = new Set(['listing', 'history', 'cdump']);
 
+/** They can change the circuit, or what is measured. */
+const SHAPING = /^(source|circbyline|load|snload|alter|opt|let$|meas$)/;
+
+/** What is run of one sample's commands. What follows its last analysis and measurement can change neither. */
+export function permittedAmong(sample: Statement[], allowShell: boolean, problems: Problems): Statement[] {
+  const last = sample.findLastIndex(({ keyword }) => ANALYSES.has(keyword) || /^(let|meas)$/.test(keyword));
+  return sample.flatMap((command, i) => permitted(command, allowShell, problems, last < 0 || i <= last));
+}
+
 /** What is run for one of the user's commands: itself, a harmless form of it, or nothing. */
-export function permitted(command: Statement, allowShell: boolean, problems: Problems): Statement[] {
+export function permitted(
+  command: Statement,
+  allowShell: boolean,
+  problems: Problems,
+  mayMatter = true,
+): Statement[] {
   const { keyword } = command;
   if (INTERACTIVE.has(keyword) || LISTINGS.has(keyword)) return [];
   const leaveOut = (reason: string): Statement[] => {
-    problems.warn(placeOf(command), 'shell-not-run', `"${keyword}" is left out, because ${reason}`);
+    const matters = mayMatter && (SHAPING.test(keyword) || OPENERS.has(keyword) || ANALYSES.has(keyword));
+    problems[matters ? 'withhold' : 'warn'](
+      placeOf(command),
+      'shell-not-run',
+      `"${keyword}" is left out, because ${reason}`,
+    );
     // Its block goes with it.
     return OPENERS.has(keyword) ? [rewritten(command, 'if 0')] : [];
   };
   // ngspice takes "name = value" for a "let".
   if (!isCommand(keyword) && /^[\w.]+ += /.test(command.text))
-    return permitted(rewritten(command, `let ${command.written}`), allowShell, problems);
+    return permitted(rewritten(command, `let ${command.written}`), allowShell, problems, mayMatter);
   if (isRandomParameter(command) && !command.isInComment) {
     const message =
       'Among commands, ngspice draws a random .param once for all its uses, which SigmaLens cannot follow. For the same draw, write ".param NAME_draw=..." and ".param NAME=NAME_draw" outside .control.';

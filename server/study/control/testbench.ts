@@ -4,7 +4,7 @@ import type { Problems } from '../../netlist/problems';
 import type { Statement } from '../../netlist/text/statements';
 import { pinCommands, type CommandDraw } from './command-draws';
 import { ANALYSES, LOADERS, OPENERS, REPORTS, rewritten, WRITERS } from './commands';
-import { permitted, readStartup, type Startup } from './permission';
+import { permitted, permittedAmong, readStartup, type Startup } from './permission';
 import { sampleOf } from './sample-commands';
 
 /** The commands that make up one sample. */
@@ -36,10 +36,7 @@ export function readTestbench(
     control.filter((command) => !isPreamble(command)),
     problems,
   );
-  const { commands: own, draws } = pinCommands(
-    sample.flatMap((command) => permitted(command, allowShell, problems)),
-    problems,
-  );
+  const { commands: own, draws } = pinCommands(permittedAmong(sample, allowShell, problems), problems);
   const commands = withoutIdleResets(
     own.filter(({ keyword }) => !REPORTS.has(keyword) && !WRITERS.has(keyword)),
   );

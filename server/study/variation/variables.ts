@@ -85,7 +85,9 @@ export function applyHolds(
       free = free.filter(({ name }) => !covers(name));
       if (variables.some(({ name }) => covers(name))) continue;
       const { place } = annotation.problem('', '', pattern);
-      if (circuit.devices.some(({ path }) => covers(path))) {
+      const held = circuit.devices.filter(({ path }) => covers(path));
+      if (held.some(({ isExcused }) => isExcused)) continue;
+      if (held.length > 0) {
         problems.warn(
           place,
           'idle-hold',

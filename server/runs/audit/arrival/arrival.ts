@@ -41,9 +41,10 @@ interface Question {
   suspect?: Statement;
 }
 
-export async function checkArrival(session: Session): Promise<Arrival> {
+type Judging = Pick<Session, 'plan' | 'room' | 'judge'>;
+
+export async function checkArrival(session: Judging, requests = requestsOf(session.plan)): Promise<Arrival> {
   const { plan } = session;
-  const requests = requestsOf(plan);
   const reader = new Reader(session, requests);
   const first = await reader.read(plan, reader.point);
   if (!first || first.held.length === 0) return { shown: 0, warnings: [NOT_SHOWN] };
@@ -72,7 +73,7 @@ class Reader {
   private runs = 0;
 
   constructor(
-    private readonly session: Session,
+    private readonly session: Judging,
     requests: Request[],
   ) {
     const { study, design } = session.plan;
@@ -154,7 +155,7 @@ class Reader {
     }
     const { study } = other;
     const subjects = plan.subjects.map(
-      ({ name }) => study.metric ?? study.specs.find((spec) => spec.name === name)!,
+      (own) => study.metric ?? study.specs.find(({ name }) => name === own.name) ?? own,
     );
     return this.read({ design: study.design, subjects }, probePoint(study, plan.study));
   }

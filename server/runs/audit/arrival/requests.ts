@@ -84,7 +84,7 @@ function landingsOfCommandDraw({ vector }: CommandDraw, { circuit, testbench }: 
   });
 }
 
-function settingsOf(plan: Plan): Request[] {
+export function settingsOf(plan: Plan): Request[] {
   const { study, options } = plan;
   const corner = study.corners.find(({ name }) => name === options.corner);
   if (!corner && !options.set) return [];
@@ -132,6 +132,11 @@ function nudged(value: number): number[] {
   return [value + step, value - step];
 }
 
+/** A nominal run goes on without a spec or a variable. */
+function errorsIn({ diagnostics }: Study): number {
+  return diagnostics.filter(isError).length;
+}
+
 function numbersOf({ values }: { values: Value[] }, point: Deviations): number[] {
   return values.map((value) => evaluate(value, point));
 }
@@ -152,7 +157,7 @@ class Comparison {
     for (const other of others) {
       const read = loadStudy(study.file, sources, { allowShell, corner, set, metric, edition, ...other });
       const { design } = read;
-      if (!design || read.diagnostics.some(isError)) continue;
+      if (!design || errorsIn(read) > errorsIn(study)) continue;
       const [here, there] = [probePoint(study, study), probePoint(read, study)];
       const landings = [...landingsOf(design.circuit, () => true)].flatMap(([id, theirs]) => {
         const [landing, otherwise] = [this.own.get(id), numbersOf(theirs, there)];
