@@ -31,7 +31,7 @@ const CHECK = { samples: 100, rounds: 3, mostFailing: 0.01 };
 const AIM = { rate: 0.02, volume: 0.002 };
 const CUTS = [0.25, 0.5, 1, 2];
 const NEAREST_CUT = 0.25;
-const SOBOL_POINTS = 1024;
+const SOBOL_POINTS = { drawn: 2048, least: 1024 };
 const TRAINING = 160;
 
 export async function adviseRanges(query: RangeQuery): Promise<{ box: Box; check: RangeCheck }> {
@@ -86,11 +86,17 @@ function cutFailuresAway(
   const isPredicted = (at: Float64Array): boolean =>
     witnesses.some((witness) => dot(at, witness) > 0.7 * dot(witness, witness)) && classify(at) > -0.1;
 
+  let labelled: { at: Float64Array; isBad: boolean }[] = [];
   for (let box = start; ;) {
-    const predicted = pointsIn(box, SOBOL_POINTS, random).filter(isPredicted);
+    // What a cut leaves of the points is still spread evenly, and labelling them is most of the work.
+    labelled = labelled.filter(({ at }) => contains(box, at));
+    if (labelled.length < SOBOL_POINTS.least)
+      labelled = pointsIn(box, SOBOL_POINTS.drawn, random).map((at) => ({ at, isBad: isPredicted(at) }));
     const bad = [
       ...seen.filter(({ at }) => contains(box, at)),
-      ...predicted.map((at) => ({ at, badness: 1 / SOBOL_POINTS / AIM.volume })),
+      ...labelled.flatMap(({ at, isBad }) =>
+        isBad ? { at, badness: 1 / labelled.length / AIM.volume } : [],
+      ),
     ];
     const badness = sum(bad.map((item) => item.badness));
     if (badness < 1) return box;

@@ -46,7 +46,10 @@ export class Bench {
 
   /** Another circuit or other subjects, on the same workers. */
   with(design: Design, subjects: Subject[]): Bench {
-    return new Bench(design, subjects, this.options, this.hooks, this.engine, this.pool, this.traits);
+    const other = new Bench(design, subjects, this.options, this.hooks, this.engine, this.pool, this.traits);
+    // Writing a PDK's deck costs as much as several runs of it.
+    if (design === this.design) Object.assign(other.decks, this.decks);
+    return other;
   }
 
   deck(form: ScriptOptions['form']): Deck {
