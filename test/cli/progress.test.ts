@@ -55,7 +55,8 @@ describeWith([ngspice], 'a run', () => {
     expect([four.exitCode, JSON.parse(four.stdout).simulations]).toEqual([0, 4]);
     const none = await sigmalens([
       'distribution',
-      source('sqrt(-abs(v(a))) > 1'),
+      // With one variable, an odd number of samples has one at nominal.
+      writeNetlist('v1 a b 0\nv2 b 0 0\n.op\n*@vary v* normal sigma=1\n*@fail sqrt(-abs(v(a))-abs(v(b))) > 1'),
       '--samples',
       20,
       '--out',
