@@ -5,7 +5,7 @@ import { describeWith, ngspice } from '../support/components';
 import { describeEmbedded, estimate, writeNetlist } from '../support/netlists';
 import { doubtsOf, judgeFile } from '../support/runs';
 import { expectClose } from '../support/statistics';
-import { codesOf, copyOf, expectRate, expectValue, jsonOf } from './fixtures';
+import { codesOf, copyOf, expectRate, expectValue, jsonOf, nativeVersion } from './fixtures';
 
 const open = (name: string) => copyOf(`open/${name}.cir`);
 
@@ -13,7 +13,8 @@ describeWith([ngspice], 'a netlist that once got a false Pass', () => {
   it.each([
     ['wildcard-rkm/wildcard-rkm', 3.19e-5],
     ['wildcard-geometry', 3.2e-5],
-    ['alter-shrinks-diode', 1.5e-3],
+    // The versions scale this diode differently. On 46, 2,794 of 20,000 plain runs fail.
+    ['alter-shrinks-diode', nativeVersion < 46 ? 1.5e-3 : 0.14],
     ['early-stop-bare-last', 6.4e-3],
     ['drift-ppm', 0.0836],
   ])('%s fails at a rate of %d', async (name, rate) => {
