@@ -8,7 +8,7 @@ import { run } from '../../server/runs/run';
 import { Random } from '../../server/stats/random';
 import type { Draft } from './draft';
 import { generate, meantFiles, NETLIST, writtenFiles } from './generator';
-import { plant, writeFiles, type Plant } from './plant';
+import { countedRate, plant, writeFiles, type Plant } from './plant';
 
 /** What is right for a circuit that fails, and for a sound one. */
 export const RIGHT = ['fail', 'withheld', 'refused', 'undecided', 'pass'] as const;
@@ -56,6 +56,8 @@ export async function hunt(seed: number, folder: string, ngspice = 'ngspice'): P
     });
     const estimate = 'kind' in result && result.kind === 'corners' ? result.rows[0] : (result as Estimate);
     const codes = estimate.warnings.map(({ code }) => code).join(', ');
+    if (judge(draft, planted, estimate) === 'wrong rate')
+      planted.rate = await countedRate(draft, planted, join(folder, 'counted'), ngspice);
     return {
       ...known,
       outcome: judge(draft, planted, estimate),

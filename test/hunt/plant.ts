@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { normalDensity, normalTail } from '../../server/stats/normal';
+import { normalDensity, normalTail, sigmaOf } from '../../server/stats/normal';
 import { rounded, type Draft, type Planted, type Point } from './draft';
 import { meantFiles, NETLIST } from './generator';
 
@@ -19,6 +19,8 @@ const DECOY_REACH = { failing: 6, sound: 12 };
 /** Less than this part of the nominal is lost in the digits that ngspice prints. */
 const LEAST_CHANGE = 2e-3;
 const SOUND_MAX = 1e-3;
+const COUNTED_DIES = 100;
+const GOLDEN = 0.618034;
 
 /** Undefined if ngspice does not measure this circuit, or the culprit does not decide it. */
 export async function plant(draft: Draft, folder: string, ngspice: string): Promise<Plant | undefined> {
@@ -73,6 +75,27 @@ export async function plant(draft: Draft, folder: string, ngspice: string): Prom
     const far = 5 * decoySigma * (slope > 0 ? 1 : -1);
     return (await harmAt(-inside, -far)) < margin && (await harmAt(inside / 4, far)) < margin;
   }
+}
+
+/** The planted rate knows one side of nominal only. This counts dies on both, and one that is not measured fails. */
+export async function countedRate(
+  draft: Draft,
+  { side, limit, decoySigma }: Plant,
+  folder: string,
+  ngspice: string,
+) {
+  let failed = 0;
+  for (let die = 0; die < COUNTED_DIES; die++) {
+    const [own, other] = [die / COUNTED_DIES + 0.5 / COUNTED_DIES, ((die + 1) * GOLDEN) % 1].map(sigmaOf);
+    const value = await measured(
+      draft,
+      { culprit: draft.spread.at(own), decoy: other * decoySigma },
+      folder,
+      ngspice,
+    );
+    if (!(side === '>' ? value <= limit : value >= limit)) failed++;
+  }
+  return failed / COUNTED_DIES;
 }
 
 export function writeFiles(folder: string, files: Record<string, string>) {
