@@ -75,6 +75,8 @@ export interface Finding {
   samples: WeightedSample[];
   /** For a bound: the rarest event that its samples measured, how well, and where it lies. */
   deepest?: { probability: number; relativeError: number; regions?: FailureRegion[] };
+  /** An upper limit that rests on plain samples alone, and so holds whatever the method missed. */
+  atMost?: number;
   /** The ways to fail, the likeliest first, from a method that tells them apart. */
   regions?: FailureRegion[];
   /** Builds on this finding once the task has a smaller error or a larger budget. A method without it starts again. */

@@ -41,6 +41,25 @@ export function* viewed<T>(steps: Steps<T>, view: (sample: Sample) => Sample): S
     if (step.done) return step.value;
 }
 
+/** Simulates each of their points at another place, and shows them the sample as if it were their own. */
+export function* moved<T>(steps: Steps<T>, move: (point: Point) => Point): Steps<T> {
+  for (let step = steps.next([]); ;) {
+    if (step.done) return step.value;
+    const points = step.value;
+    step = steps.next((yield points.map(move)).map((sample, i) => ({ ...sample, point: points[i] })));
+  }
+}
+
+/** Shows each batch of samples to `watch` too. */
+export function* watched<T>(steps: Steps<T>, watch: (samples: Sample[]) => void): Steps<T> {
+  for (let step = steps.next([]); ;) {
+    if (step.done) return step.value;
+    const samples = yield step.value;
+    watch(samples);
+    step = steps.next(samples);
+  }
+}
+
 /** Abandons the steps, giving `undefined`, before they take more than `allowance` simulations. */
 export function* within<T>(allowance: number, steps: Steps<T>): Steps<T | undefined> {
   for (let step = steps.next([]); ; step = steps.next(yield step.value)) {

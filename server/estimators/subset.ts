@@ -80,6 +80,8 @@ class Descent {
   /** The states of the level being sampled, chain by chain. */
   private chains: State[][] = [];
   private founders = Infinity;
+  /** By the independent samples of the first level. */
+  atMost = 1;
   private readonly doubts: Warning[] = [];
 
   constructor(
@@ -167,7 +169,8 @@ class Descent {
   private descendTo(threshold: number): void {
     const isInside = (state: State): boolean => state.score <= threshold;
     const states = this.chains.flat();
-    if (this.levels.length === 0) this.founders = states.length;
+    if (this.levels.length === 0)
+      [this.founders, this.atMost] = [states.length, binomialInterval(states.filter(fails).length, states.length)[1]];
     for (const state of states) if (!isInside(state)) this.store.add(state, this.reached / states.length);
     this.levels.push(measureLevel(this.chains, isInside, threshold));
     this.chains = states.filter(isInside).map((seed) => [{ ...seed, ceiling: threshold }]);
@@ -207,6 +210,7 @@ function pool(descents: Descent[]): Finding {
   const all = descents.map((descent) => ({ descent, ...descent.finding() }));
   const complete = all.filter(({ relativeError }) => relativeError !== null);
   const levels = (complete[0] ?? all[0]).descent.levels.length + 1;
+  const [{ atMost }] = descents;
   const passes = complete.length > 1 ? `, in ${complete.length} passes` : '';
   const summary = `Subset simulation went through ${formatCount(levels)} level${levels > 1 ? 's' : ''}${passes}`;
   if (complete.length === 0)
@@ -214,6 +218,7 @@ function pool(descents: Descent[]): Finding {
       ...bound(all[0].probability, `${summary} and met no failure.`),
       samples: all[0].samples,
       deepest: all[0].deepest,
+      atMost,
     };
 
   const cost = sum(complete.map(({ descent }) => descent.cost));
@@ -226,7 +231,7 @@ function pool(descents: Descent[]): Finding {
   );
   const { doubts } = complete[shares.indexOf(Math.max(...shares))];
   const interval = logNormalInterval(probability, relativeError);
-  return { probability, interval, relativeError, doubts, summary: `${summary}.`, samples: store.weighted() };
+  return { probability, interval, relativeError, doubts, summary: `${summary}.`, samples: store.weighted(), atMost };
 }
 
 const STUCK_CHAINS: Warning = {

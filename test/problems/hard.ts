@@ -1,25 +1,13 @@
 // Everyday kinds that are hard to estimate, as black boxes: fixed ones with a cost to meet, and families drawn at random.
 import { normalTail } from '../../server/stats/normal';
-import { Random } from '../../server/stats/random';
-import { axis, dot, orthonormal, scaled, unit } from '../../server/stats/vectors';
+import { axis, dot, scaled, unit } from '../../server/stats/vectors';
 import type { ClosedForm } from '../support/trials';
 import { anyOf, blend, chiSquaredTail, integral, overNormal, squares } from './circuit-like';
+import { DECEPTIVE, DECEPTIVE_MAKERS } from './deceptive';
 import { tailOfRange, tailOfSum, unionOf, type HalfSpace } from './exact';
+import { Chance, problem, times, type Normal } from './making';
 
 const { abs, exp, floor, log, max, min, sqrt } = Math;
-const times = <T>(count: number, make: (i: number) => T) => Array.from({ length: count }, (_, i) => make(i));
-
-/** The rate is worked out when it is first asked for. */
-function problem(dimension: number, margins: ClosedForm['margins'], rate: () => number): ClosedForm {
-  let known: number;
-  return {
-    dimension,
-    margins,
-    get probability() {
-      return (known ??= rate());
-    },
-  };
-}
 
 /** A standard normal that is fixed by the point, and unrelated to that of any point beside it. */
 function noiseAt(x: Float64Array) {
@@ -32,7 +20,6 @@ function noiseAt(x: Float64Array) {
   return sqrt(-2 * log(a)) * Math.cos(2 * Math.PI * b);
 }
 
-type Normal = (x: Float64Array) => number;
 const blended =
   (count: number, first = 0): Normal =>
   (x) =>
@@ -124,31 +111,6 @@ function sumOfSquares(axes: Float64Array[], weights: number[], limit: number, sh
   );
 }
 
-/** The random choices that the families are made of. */
-class Chance extends Random {
-  between = (low: number, high: number) => low + (high - low) * this.uniform();
-  whole = (low: number, high: number) => low + this.below(high - low + 1);
-  axes = (count: number, dimension: number) => orthonormal(this.points(count, dimension), 1e-9);
-
-  /** A direction in which a few variables count for much, or all for about the same. */
-  direction(dimension: number): Normal {
-    const decay = this.between(0, 3);
-    const along = unit(this.point(dimension).map((z) => z * exp(-decay * this.uniform())));
-    return (x) => dot(x, along);
-  }
-
-  /** Cells of `each` variables, which stand in no order. */
-  cells(offsets: number[], each: number): HalfSpace[] {
-    const dimension = offsets.length * each;
-    const order = times(dimension, (i) => [this.uniform(), i]).sort(([a], [b]) => a - b);
-    return offsets.map((offset, cell) => {
-      const normal = new Float64Array(dimension);
-      for (const [, i] of order.slice(cell * each, (cell + 1) * each)) normal[i] = this.normal();
-      return { normal: unit(normal), offset };
-    });
-  }
-}
-
 function unequalCells(chance: Chance, count: number, each: number, depth: number) {
   const spaces = chance.cells(
     times(count, () => depth + chance.between(0, 0.6)),
@@ -186,6 +148,8 @@ export const HARD: Record<string, ClosedForm> = {
     (x) => 50 - squares(x, 0, 12),
     () => chiSquaredTail(12, 50),
   ),
+  'ENOB of 30 harmonics': sumOfSquares(new Chance(2).axes(30, 32), times(30, (i) => 1 / (1 + i / 8)), 42, (sum) => Math.log2(1 + sum)),
+  ...DECEPTIVE,
 };
 
 const FAMILY_MAKERS: Record<string, (chance: Chance) => ClosedForm> = {
@@ -290,6 +254,7 @@ const FAMILY_MAKERS: Record<string, (chance: Chance) => ClosedForm> = {
     const tails = weights.map((weight) => (value) => max(0, 1 - value / weight));
     return problem(weights.length, margins, () => 2 * tailOfSum(tails, total / 2 + room));
   },
+  ...DECEPTIVE_MAKERS,
 };
 
 /** Each family's problem of a given number. */

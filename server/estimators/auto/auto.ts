@@ -1,21 +1,23 @@
-// The default method. It surveys the ways to fail, then samples a mixture around them. Searches only
-// steer: the estimate is an importance-sampling average over real simulations from one fixed mixture.
+// The default method. It charts the ways to fail, then samples a mixture around them. Searches only steer: the estimate
+// is an average over real simulations from one fixed mixture, and it must explain every failure that the run has seen.
 // Where that picture does not fit the circuit, it hands over to a method that needs no such picture.
 import type { Warning } from '../../protocol/estimate';
-import { normalTail } from '../../stats/normal';
 import { monteCarlo } from '../mc';
 import { fails, taskWith, verdictOn, type Finding, type Sample, type Steps, type Task } from '../problem';
-import { amended, within } from '../steps';
+import { amended, watched, within } from '../steps';
 import { subsetSimulation } from '../subset';
+import { BLANK, isBlank, type Chart } from './chart';
 import { passClearly } from './clear-pass';
-import { depthOf } from './region';
-import { describe, isDone, LEAST_FOR_SUBSET, sampleRegions } from './sampling/sampling';
-import type { Tally } from './sampling/tally';
+import { LEAST_FOR_SUBSET } from './sampling/sampling';
+import { measure, type Measurement } from './sampling/measure';
 import { measureNoise, type SearchTask } from './search/noise';
-import { Atlas } from './survey/atlas';
-import { findLeads, followLeads, type Lead } from './survey/leads';
-import { Survey, type Ending } from './survey/survey';
+import { revised } from './survey/atlas';
+import { findLeads, type Lead } from './survey/leads';
+import type { Suspect } from './survey/scouts';
+import { StackUpSearch } from './survey/stack-up-search';
+import { isNearlyComplete, survey, type Brief, type Ending } from './survey/survey';
 import { boundByTightening } from './tightening';
+import { leastRate, pursue, unexplained, withWitnesses, type Witness } from './witnesses';
 
 const FIRST_LOOK = { samples: 16, common: 3 };
 /** The part of the budget that the survey may take. A verdict needs few samples after it. */
@@ -28,105 +30,122 @@ const BOUND_BY_LEVELS = { simulations: 5000, relError: 1.5, settled: 1e-9 };
 const USUAL_TIGHTENING = 1000;
 /** With fewer, there is no second level. */
 const LEAST_FOR_LEVELS = 200;
+const MOST_PURSUITS = 3;
 
-export function* auto(task: Task): Steps<Finding> {
-  if (fails(task.nominal)) return yield* handOver(task, 'The circuit fails at nominal');
-  const first = yield task.random.points(Math.min(FIRST_LOOK.samples, task.remaining), task.dimension);
-  if (first.filter(fails).length >= FIRST_LOOK.common || task.remaining < FIRST_LOOK.samples)
-    return yield* monteCarlo(task, first);
+/** What the stages so far have shown. */
+interface Progress {
+  chart: Chart;
+  witnesses: Witness[];
+  /** Undefined if the budget cut the survey short. */
+  ending?: Ending;
+  pursuits: number;
+}
 
-  const start = yield* within(allowanceOf(task), lookAround(task, first));
-  if (!start) return yield* searchByLevels(task, first);
-  const { searchTask, leads } = start;
-  // Tighter limits may never give a rate, and then the other half of the budget must give the bound.
-  const bounded = (rate: number): Steps<Finding | undefined> =>
-    within(
-      Math.max(task.remaining / 2, Math.min(task.remaining, USUAL_TIGHTENING)),
-      boundByTightening(searchTask, leads, rate, listAndMeasure),
-    );
-  const survey = new Survey(new Atlas(searchTask), leads.length > 0);
-  if (task.verdict) {
+export function* auto(plainTask: Task): Steps<Finding> {
+  if (fails(plainTask.nominal)) return yield* handOver(plainTask, 'The circuit fails at nominal');
+  const first = yield plainTask.random.points(Math.min(FIRST_LOOK.samples, plainTask.remaining), plainTask.dimension);
+  if (first.filter(fails).length >= FIRST_LOOK.common || plainTask.remaining < FIRST_LOOK.samples)
+    return yield* monteCarlo(plainTask, first);
+  const start = yield* within(allowanceOf(plainTask), lookAround(plainTask, first));
+  if (!start) return yield* searchByLevels(plainTask, first);
+
+  const { task, leads } = start;
+  let progress: Progress = { chart: BLANK, witnesses: withWitnesses([], first, 1 / first.length), pursuits: 0 };
+  let suspects: Suspect[] = [];
+  if (task.verdict && !first.some(fails)) {
     const { passBelow } = task.verdict;
-    const { finding, corners = [] } =
-      (yield* within(task.remaining, passClearly(searchTask, leads, passBelow))) ?? {};
-    const passed = finding ?? (corners.length === 0 ? yield* bounded(passBelow) : undefined);
+    const look = (yield* within(task.remaining, passClearly(task, leads, passBelow))) ?? {};
+    suspects = look.suspects ?? [];
+    const passed = look.finding ?? (look.corners ? undefined : yield* bounded(task, leads, passBelow, suspects));
     if (passed) return passed;
-    survey.atlas.addAll(corners);
+    progress = { ...progress, chart: { ...BLANK, regions: look.corners ?? [] } };
   }
-  const ending = yield* explore(survey, leads);
-  if (ending === 'diffuse' && (yield* survey.stackUps.tryAll()))
-    return yield* measure(survey, yield* explore(survey, []));
-  if (ending === 'diffuse')
-    return yield* checkAgainst(
-      survey,
-      yield* handOver(task, 'Failures come from too many directions to list'),
-    );
-  if (survey.atlas.isEmpty) return (yield* bounded(NEGLIGIBLE_RATE)) ?? (yield* searchByLevels(task, first));
-  if (!ending && !survey.isNearlyComplete && task.remaining >= LEAST_FOR_SUBSET)
-    return yield* checkAgainst(survey, yield* handOver(task, 'There were too many ways to fail to list'));
-  return yield* measure(survey, ending);
+  progress = yield* explore(task, progress, { leads, suspects });
+  if (progress.ending === 'diffuse') {
+    const { chart, result } = yield* revised(task, progress.chart, task.remaining, (atlas) => new StackUpSearch(atlas).tryAll());
+    if (!result) return yield* handOverChecked(task, progress, 'Failures come from too many directions to list');
+    progress = yield* explore(task, { ...progress, chart });
+  }
+  if (progress.chart.isJagged) return yield* handOverChecked(task, progress, 'The margin is jagged, and shows no trend');
+  if (isBlank(progress.chart, task)) progress = (yield* pursued(task, progress, NEGLIGIBLE_RATE)) ?? progress;
+  if (isBlank(progress.chart, task))
+    return yield* checked(progress, (yield* bounded(task, leads, NEGLIGIBLE_RATE)) ?? (yield* searchByLevels(task, first)));
+  if (!progress.ending && !isNearlyComplete(progress.chart) && task.remaining >= LEAST_FOR_SUBSET)
+    return yield* handOverChecked(task, progress, 'There were too many ways to fail to list');
+  return yield* conclude(task, progress);
 }
 
 function allowanceOf({ verdict, remaining }: Task): number {
   return Math.floor(SURVEY_SHARE[verdict ? 'forVerdict' : 'forError'] * remaining);
 }
 
-function* lookAround(task: Task, plain: Sample[]): Steps<{ searchTask: SearchTask; leads: Lead[] }> {
-  const noise = yield* measureNoise(task, plain);
-  const searchTask = taskWith(task, { noise, falseCorners: new Set<number>() });
-  return { searchTask, leads: yield* findLeads(searchTask, plain) };
+function* lookAround(plainTask: Task, plain: Sample[]): Steps<{ task: SearchTask; leads: Lead[] }> {
+  const task = taskWith(plainTask, { noise: yield* measureNoise(plainTask, plain) });
+  return { task, leads: yield* findLeads(task, plain) };
 }
 
-/** Undefined if the budget cuts it short. */
-function explore(survey: Survey, leads: Lead[], mayEndEarly = true): Steps<Ending | undefined> {
-  const allowance = allowanceOf(survey.atlas.task);
-  function* steps(): Steps<Ending> {
-    yield* followLeads(survey.atlas, leads);
-    return yield* survey.run(allowance, mayEndEarly);
+function* explore(task: SearchTask, progress: Progress, brief: Partial<Brief> = {}): Steps<Progress> {
+  let { witnesses } = progress;
+  const steps = survey(task, progress.chart, { leads: [], suspects: [], mayEndEarly: true, allowance: allowanceOf(task), ...brief });
+  const { chart, result } = yield* watched(steps, (samples) => (witnesses = withWitnesses(witnesses, samples)));
+  return { ...progress, chart, witnesses, ending: result };
+}
+
+/** Nothing, if every witness is explained. */
+function* pursued(task: SearchTask, progress: Progress, tolerated: number, measurement?: Measurement): Steps<Progress | undefined> {
+  const strays = unexplained(progress.witnesses, progress.chart, tolerated, measurement?.tally);
+  if (strays.length === 0) return undefined;
+  const { chart } = yield* pursue(task, progress.chart, strays);
+  return { ...progress, chart, pursuits: progress.pursuits + 1 };
+}
+
+/** Tighter limits may never give a rate, and then the other half of the budget must give the bound. */
+function bounded(task: SearchTask, leads: Lead[], rate: number, suspects: Suspect[] = []): Steps<Finding | undefined> {
+  function* estimate(tightened: SearchTask, movedLeads: Lead[]): Steps<Finding | undefined> {
+    const { chart, ending, witnesses } = yield* explore(tightened, { chart: BLANK, witnesses: [], pursuits: 0 }, { leads: movedLeads, suspects });
+    if (ending !== 'complete' || chart.isJagged || isBlank(chart, tightened)) return undefined;
+    const own = yield* within(Math.min(task.remaining, BOUND_BY_LEVELS.simulations / 2), measure(tightened, chart));
+    return own && unexplained(witnesses, own.chart, toleratedBy(tightened, own.finding), own.tally).length === 0 ? own.finding : undefined;
   }
-  return within(allowance, steps());
+  return within(Math.max(task.remaining / 2, Math.min(task.remaining, USUAL_TIGHTENING)), boundByTightening(task, leads, rate, estimate));
 }
 
-/** The plain course alone, with nothing to hand over to. */
-function* listAndMeasure(task: SearchTask, leads: Lead[]): Steps<Finding | undefined> {
-  const survey = new Survey(new Atlas(task), true);
-  if ((yield* explore(survey, leads)) !== 'complete' || survey.atlas.isEmpty) return undefined;
-  const tally = yield* within(
-    Math.min(task.remaining, BOUND_BY_LEVELS.simulations / 2),
-    sampleRegions(survey),
-  );
-  return tally && describe(tally, survey);
+/** A failure that vouches for less changes neither the rate nor a Pass. */
+function toleratedBy({ relError, verdict }: Task, { probability, interval }: Finding): number {
+  return Math.max(relError * probability, relError * ((verdict?.passBelow ?? 0) - interval[1]));
 }
 
-function* measure(survey: Survey, ending: Ending | undefined, earlier?: Tally): Steps<Finding> {
-  const { task } = survey.atlas;
-  const tally = yield* sampleRegions(survey, earlier);
-  if (!isDone(tally, survey) && task.remaining >= LEAST_FOR_SUBSET)
-    return yield* checkAgainst(
-      survey,
-      yield* handOver(task, 'Sampling around the failure regions did not settle'),
-    );
-  const finding = describe(tally, survey);
-  if (ending === 'complete') return { ...finding, goOn: () => measure(survey, ending, tally) };
+function* conclude(task: SearchTask, before: Progress, earlier?: Measurement): Steps<Finding> {
+  const measurement = yield* measure(task, before.chart, earlier);
+  const { chart, finding, tally } = measurement;
+  const progress = { ...before, chart, witnesses: [...measurement.discarded, ...before.witnesses] };
+  if (!measurement.isSettled && task.remaining >= LEAST_FOR_SUBSET)
+    return yield* handOverChecked(task, progress, 'Sampling around the failure regions did not settle');
 
   // More ways to fail can only add to the rate, so the lower end holds, and with it a Fail.
   const atLeast: Finding = { ...finding, interval: [finding.interval[0], 1] };
   const isFail = task.verdict && verdictOn(finding, task.verdict) === 'fail';
-  if (ending !== 'enough' || (!isFail && task.remaining < tally.count))
-    return {
-      ...(survey.isNearlyComplete ? finding : atLeast),
-      doubts: [...finding.doubts, UNFINISHED_SURVEY],
-    };
-  if (!isFail) return yield* measure(survey, yield* explore(survey, [], false));
-  return {
-    ...atLeast,
-    summary: `${finding.summary} That decides, so other ways to fail were not looked for.`,
-  };
+  const mayGoOn = task.remaining >= (tally?.count ?? 0);
+  if (progress.ending === 'enough' && isFail)
+    return { ...atLeast, summary: `${finding.summary} That decides, so other ways to fail were not looked for.` };
+  if (progress.ending === 'enough' && mayGoOn) return yield* conclude(task, yield* explore(task, progress, { mayEndEarly: false }));
+  if (progress.ending !== 'complete')
+    return { ...(isNearlyComplete(chart) ? finding : atLeast), doubts: [...finding.doubts, UNFINISHED_SURVEY] };
+
+  const tolerated = toleratedBy(task, finding);
+  if (unexplained(progress.witnesses, chart, tolerated, tally).length === 0)
+    return { ...finding, goOn: () => conclude(task, progress, measurement) };
+  if (progress.pursuits < MOST_PURSUITS && mayGoOn) return yield* conclude(task, (yield* pursued(task, progress, tolerated, measurement))!);
+  return { ...atLeast, doubts: [...finding.doubts, UNEXPLAINED] };
 }
 
 function* handOver(task: Task, reason: string): Steps<Finding> {
   const finding = yield* subsetSimulation(task);
   return yield* amended(finding, (found) => ({ ...found, summary: `${reason}. ${found.summary}` }));
+}
+
+function* handOverChecked(task: Task, progress: Progress, reason: string): Steps<Finding> {
+  return yield* checked(progress, yield* handOver(task, reason));
 }
 
 /** No search met a failure. Following the margin down level by level either meets one or bounds the rate. */
@@ -142,13 +161,12 @@ function* searchByLevels(task: Task, plain: Sample[]): Steps<Finding> {
     : yield* handOver(task, reason);
 }
 
-/** Subset simulation follows the margin, and can pass by a region that the scouts found. */
-function checkAgainst(survey: Survey, finding: Finding): Steps<Finding> {
+/** Subset simulation and tighter limits follow the margin, and can pass by a failure that the scouts found. */
+function checked({ chart, witnesses }: Progress, finding: Finding): Steps<Finding> {
+  const least = leastRate(chart, witnesses);
   return amended(finding, (found) => {
     const [low, high] = found.interval;
-    return Math.max(0, ...survey.atlas.regions.map((region) => normalTail(depthOf(region)))) <= high
-      ? found
-      : { ...found, interval: [low, 1], doubts: [...found.doubts, MISSED_REGION] };
+    return least <= high ? found : { ...found, interval: [low, Math.max(found.atMost ?? 1, least)], doubts: [...found.doubts, UNEXPLAINED] };
   });
 }
 
@@ -158,8 +176,8 @@ const UNFINISHED_SURVEY: Warning = {
     'The budget ended the search for ways to fail, so the rate may be higher than this. Allow more simulations.',
 };
 
-const MISSED_REGION: Warning = {
+const UNEXPLAINED: Warning = {
   code: 'missed-region',
   message:
-    'The search found ways to fail that the sampling did not reach, so the rate may be much higher than this.',
+    'The run saw failures that this estimate does not explain, so the rate may be much higher. Go by the upper end of the interval, and allow more simulations.',
 };

@@ -1,7 +1,7 @@
 import { sigmaOf } from '../../stats/normal';
 import { distance, dot, norm, unit, type Vector } from '../../stats/vectors';
 import type { Point } from '../problem';
-import type { StackUp } from './stack-up/stack-up';
+import type { Shape } from './shapes/shape';
 import type { Plane, Wedge } from './wedge';
 
 /** One way to fail. */
@@ -23,7 +23,9 @@ export interface Region {
   corner?: Wedge;
   /** Typical samples fail only well beyond its centre. A stack-up may then say where. */
   bendsAway?: boolean;
-  stackUp?: StackUp;
+  shape?: Shape;
+  /** Roughly, where its distance does not tell. */
+  rate?: number;
 }
 
 /** Centres closer than this are one region: samples around either reach the other. */
@@ -45,14 +47,18 @@ export function regionAround(limit: number, centre: Point, normals: Vector[]): R
 }
 
 /** The distance of a flat boundary that is as likely as the region. */
-export function depthOf({ offset, roughness, corner, stackUp }: Region): number {
-  if (stackUp) return sigmaOf(stackUp.probability);
+export function depthOf({ offset, roughness, corner, rate }: Region): number {
+  if (rate !== undefined) return sigmaOf(Math.max(1e-300, rate));
   return (corner ? sigmaOf(Math.max(1e-300, corner.probability)) : offset) / Math.hypot(1, roughness);
 }
 
 /** The region is taken to lie beyond all of these. */
 export function wallsOf({ corner, direction, offset }: Region): Plane[] {
   return corner?.walls ?? [{ normal: direction, offset }];
+}
+
+export function isInside(point: Point, region: Region, share = 1): boolean {
+  return wallsOf(region).every(({ normal, offset }) => dot(point, normal) > share * offset);
 }
 
 export function regionAt(point: Point, regions: Region[], within = SAME_REGION): Region | undefined {

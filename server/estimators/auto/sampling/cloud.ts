@@ -13,8 +13,8 @@ export interface Cloud {
   means: number[];
   spreads: number[];
   probability: number;
-  /** A closer fit, for a corner whose walls are known. */
-  wedge?: Wedge;
+  /** A closer fit, for a corner whose walls are known. Those of a cliff are less exact, and get a wide one too. */
+  wedges?: Wedge[];
 }
 
 /** Of hundreds of variables that all act, this many get a spread of their own. */
@@ -29,7 +29,7 @@ export const NEW_DIRECTION = 0.3;
 /** See `bestAcross`. */
 const POWER_OF_CHANCE = 0.35;
 /** A cloud that is too wide wastes a few samples, and one that is too narrow makes heavy weights. */
-const WIDER = { spread: 1.1, pooledVariance: 1.1, fittedVariance: 1.15 };
+const WIDER = { spread: 1.1, pooledVariance: 1.1, fittedVariance: 1.15, wedge: 3 };
 /** The power on the weights falls by this factor, to the least, until so many failures count. */
 const TEMPERING = { factor: 0.8, leastPower: 0.1, effective: 10 };
 /** A fit is half believed once its failures number the directions to this power: a covariance has more terms than they. */
@@ -39,7 +39,9 @@ const SPREAD = { open: 0.6, noise: 0.5, least: 0.1, most: 3 };
 
 /** Before any samples, failures are taken to lie just beyond the region's profile. */
 export function cloudAround(region: Region): Cloud {
-  const { centre, direction, normals } = region;
+  const { centre, direction, normals, corner } = region;
+  // Each wall's slack wastes samples.
+  const slack = (LEAST_ROUGHNESS + 2 * region.roughness) / Math.sqrt((corner?.walls.length ?? 2) / 2);
   const acting = actingVariables(normals);
   const axes = acting.slice(0, acting.length <= FEW ? FEW : STRONGEST).map((i) => axis(centre.length, i));
   const directions = orthonormal([
@@ -54,7 +56,7 @@ export function cloudAround(region: Region): Cloud {
     means: directions.map((_, i) => (i === 0 ? mean : 0)),
     spreads: directions.map((_, i) => (i === 0 ? spread : 1)),
     probability: normalTail(depthOf(region)),
-    wedge: region.corner?.widened(LEAST_ROUGHNESS + 2 * region.roughness),
+    wedges: corner && (region.isSmooth ? [slack] : [slack, WIDER.wedge * slack]).map((by) => corner.widened(by)),
   };
 }
 
@@ -78,6 +80,9 @@ function bestAcross({ offset, roughness }: Region): { mean: number; spread: numb
 export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
   const total = sum(failures.map(({ weight }) => weight));
   if (!(total > 0)) return cloud;
+  const [close, wide] = cloud.wedges ?? [];
+  const isInWedge = ({ point }: WeightedSample): boolean => close.walls.every(({ normal, offset }) => dot(point, normal) > offset);
+  if (wide && failures.length >= FAILURES_TO_TRUST && sum(failures.filter(isInWedge).map(({ weight }) => weight)) > total / 2) return cloud;
   // Raising weights to a power keeps one heavy sample from deciding everything.
   let power = 1;
   const tempered = (): number[] => failures.map(({ weight }) => (weight / total) ** power);

@@ -2,11 +2,12 @@
 import { norm } from '../../../stats/vectors';
 import { fails, type Steps, type WeightedSample } from '../../problem';
 import { inParallel, within } from '../../steps';
+import { isPolyhedral, regionsToSample, type Chart } from '../chart';
 import { isDear } from '../region';
 import type { SearchTask } from '../search/noise';
 import { fitPlane, fitProfile } from '../search/profile';
 import type { Atlas } from '../survey/atlas';
-import type { Survey } from '../survey/survey';
+import { StackUpSearch } from '../survey/stack-up-search';
 import { cloudAround, refit, type Cloud } from './cloud';
 import { Mixture } from './mixture';
 import type { Tally } from './tally';
@@ -27,14 +28,17 @@ const HEAVY_TRACED = 4;
 /** At this cost, after so many refits or when none helps, the trouble is taken to be the picture of regions itself. */
 const STACK_UP = { cost: 20, refits: 2 };
 
+export function mixtureOf(task: SearchTask, chart: Chart): Mixture {
+  return new Mixture(regionsToSample(chart, task).map(cloudAround), task.dimension, chart.bodies);
+}
+
 /** Nothing, if the samples only confirm the mixture. */
-export function* improve(survey: Survey, tally: Tally, refits: number): Steps<Mixture | undefined> {
-  const { atlas } = survey;
+export function* improve(atlas: Atlas, tally: Tally, refits: number): Steps<Mixture | undefined> {
+  const stackUps = new StackUpSearch(atlas);
   const { task } = atlas;
   const { mixture, heaviest } = tally;
-  if (atlas.isPolyhedral) return yield* withMorePlanes(atlas, tally);
-  const afresh = (): Mixture => new Mixture(atlas.toSample.map(cloudAround), task.dimension, atlas.stackUp);
-  if (yield* survey.stackUps.fitBentRegions()) return afresh();
+  if (isPolyhedral(atlas, task)) return yield* withMorePlanes(atlas, tally);
+  if (yield* stackUps.fitBentRegions()) return mixtureOf(task, atlas);
   const samples = tally.samples().map((sample) => ({ sample, parts: mixture.weigh(sample.point).parts }));
   const clouds = mixture.clouds.map((cloud, c) =>
     refitted(
@@ -49,19 +53,19 @@ export function* improve(survey: Survey, tally: Tally, refits: number): Steps<Mi
   if (
     tally.cost > STACK_UP.cost &&
     (isUnchanged || refits >= STACK_UP.refits) &&
-    (yield* survey.stackUps.tryAll())
+    (yield* stackUps.tryAll())
   )
-    return afresh();
+    return mixtureOf(task, atlas);
 
   const known = atlas.regions.length;
   const isSuspect = tally.effectiveCount < FEW_EFFECTIVE && (isUnchanged || !isDear(atlas.relevant[0]));
-  if (heaviest && isSuspect && !atlas.stackUp) yield* within(task.remaining / 4, atlas.trace(heaviest));
+  if (heaviest && isSuspect) yield* within(task.remaining / 4, atlas.trace(heaviest));
   const missed = atlas.relevant.filter((region) => atlas.regions.indexOf(region) >= known);
   if (isUnchanged && missed.length === 0) return undefined;
   return new Mixture(
     [...clouds, ...missed.map(cloudAround)],
     task.dimension,
-    atlas.stackUp,
+    atlas.bodies,
     tally.shellShare,
   );
 }
@@ -77,13 +81,13 @@ function* withMorePlanes(atlas: Atlas, tally: Tally): Steps<Mixture | undefined>
     .slice(0, HEAVY_TRACED);
   yield* within(task.remaining / 4, inParallel(heavy.map((sample) => atlas.trace(sample))));
   return atlas.relevant.length > known
-    ? new Mixture(atlas.toSample.map(cloudAround), task.dimension, atlas.stackUp)
+    ? mixtureOf(task, atlas)
     : undefined;
 }
 
 function refitted({ noise }: SearchTask, cloud: Cloud, own: WeightedSample[]): Cloud {
   const { region } = cloud;
-  if (own.length < LEAST_SAMPLES.forFailures || region.stackUp) return cloud;
+  if (own.length < LEAST_SAMPLES.forFailures || region.shape) return cloud;
   // A profile that overstates the roughness puts the samples short of the boundary.
   if (own.length >= LEAST_SAMPLES.forMargins && region.roughness > 0 && !own.some(fails))
     return cloudAround({ ...region, offset: norm(region.centre), roughness: 0 });

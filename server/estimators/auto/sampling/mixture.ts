@@ -3,12 +3,11 @@
 import gammaln from '@stdlib/math-base-special-gammaln';
 import type { Random } from '../../../stats/random';
 import { clamp, sum } from '../../../stats/summary';
-import { addTo, axis, dot, orthonormal, type Vector } from '../../../stats/vectors';
+import { axis, dot, orthonormal } from '../../../stats/vectors';
 import type { Point } from '../../problem';
-import type { StackUp } from '../stack-up/stack-up';
+import { spanOf, type Body, type Density, type Space } from '../shapes/shape';
 import { NEW_DIRECTION, type Cloud } from './cloud';
 import { actingVariables } from '../region';
-import type { Wedge } from '../wedge';
 
 /** A part of the mixture, which reshapes the true distribution within some of its dimensions. */
 interface Component {
@@ -20,18 +19,14 @@ interface Component {
   logRatio(coordinates: number[]): number;
 }
 
-interface Space {
-  coordinatesOf(point: Point): number[];
-  /** Gives a point these coordinates, in place. */
-  move(point: Point, coordinates: number[]): void;
-}
-
 /** Each cloud is sampled in layers. The close one is efficient; the others bound the weights where it is wrong. */
 const LAYERS = [
   { share: 0.65, spread: (fitted: number): number => fitted },
   { share: 0.24, spread: (fitted: number): number => Math.max(1, fitted) },
   { share: 0.11, spread: (fitted: number): number => 1.6 * Math.max(1, fitted) },
 ];
+/** Of a body's two layers. */
+const CLOSE_SHARE = 0.8;
 /** It starts a little inside the nearest failure, whose distance is not exact, and its tail is longer than the true one. */
 const SHELL = { leastShare: 0.1, mostShare: 0.6, mostDirections: 10, inside: 0.98, thickness: 3.5 };
 /** The true distribution caps every weight, but that pays only where failures are common. */
@@ -46,18 +41,18 @@ export class Mixture {
   constructor(
     readonly clouds: Cloud[],
     private readonly dimension: number,
-    readonly stackUp?: StackUp,
+    readonly bodies: Body[],
     shellShare = 0,
   ) {
-    const probabilities = [...clouds, ...(stackUp ? [stackUp] : [])].map(({ probability }) => probability);
+    const probabilities = [...clouds, ...bodies].map(({ probability }) => probability);
     const total = sum(probabilities);
     const plain = normalComponent(clamp(PLAIN.perRate * total, PLAIN.least, PLAIN.most), spanOf([]), [], []);
-    const shell = shellComponent(stackUp ? [] : clouds, clamp(shellShare, SHELL.leastShare, SHELL.mostShare));
+    const shell = shellComponent(bodies.length > 0 ? [] : clouds.filter(({ region }) => !region.shape), clamp(shellShare, SHELL.leastShare, SHELL.mostShare));
     const claims = probabilities.map((probability) => (probability / total) ** POWER_OF_CLAIM);
     const scale = (1 - plain.share - shell.share) / sum(claims);
     const layers = clouds.flatMap((cloud, c) => layersOf(cloud, scale * claims[c]));
-    const ofStackUp = stackUp ? layersOfStackUp(stackUp, scale * claims.at(-1)!) : [];
-    this.components = [...layers, ...ofStackUp, plain, shell];
+    const ofBodies = bodies.flatMap((body, b) => layersOfBody(body, scale * claims[clouds.length + b]));
+    this.components = [...layers, ...ofBodies, plain, shell];
   }
 
   /** Each component gets its share of a batch to within one sample. */
@@ -96,35 +91,22 @@ export class Mixture {
   }
 }
 
-function spanOf(directions: Vector[]): Space {
-  return {
-    coordinatesOf: (point) => directions.map((direction) => dot(point, direction)),
-    move: (point, coordinates) =>
-      directions.forEach((direction, i) => addTo(point, direction, coordinates[i] - dot(point, direction))),
-  };
-}
-
-function layersOf({ directions, means, spreads, wedge, region }: Cloud, whole: number): Component[] {
+function layersOf({ directions, means, spreads, wedges, region: { shape } }: Cloud, whole: number): Component[] {
   const space = spanOf(directions);
-  if (region.stackUp) {
-    const { share, spread } = LAYERS.at(-1)!;
-    return [
-      ...layersOfStackUp(region.stackUp, whole * (1 - share)),
-      normalComponent(whole * share, space, means, spreads.map(spread)),
-    ];
-  }
+  const own = shape?.layers() ?? wedges ?? [];
+  const ownSpace = shape?.space ?? spanOf(wedges?.[0].directions ?? []);
   return LAYERS.map(({ share, spread }, layer) =>
-    wedge && layer === 0
-      ? componentOf(whole * share, spanOf(wedge.directions), wedge)
+    own[layer]
+      ? componentOf(whole * share, ownSpace, own[layer])
       : normalComponent(whole * share, space, means, spreads.map(spread)),
   );
 }
 
-function layersOfStackUp(stackUp: StackUp, whole: number): Component[] {
-  return stackUp.layers().map(({ share, density }) => componentOf(whole * share, stackUp, density));
+function layersOfBody(body: Body, whole: number): Component[] {
+  return body.layers().map((density, layer) => componentOf(whole * (layer === 0 ? CLOSE_SHARE : 1 - CLOSE_SHARE), body.space, density));
 }
 
-function componentOf(share: number, space: Space, density: Pick<Wedge, 'draw' | 'logRatio'>): Component {
+function componentOf(share: number, space: Space, density: Density): Component {
   return {
     share,
     space,

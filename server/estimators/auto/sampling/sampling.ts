@@ -2,11 +2,12 @@
 import { formatSigma } from '../../../protocol/format';
 import { clamp, sum } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
-import { meetsTarget, verdictOn, type Finding, type Steps } from '../../problem';
-import type { Survey } from '../survey/survey';
-import { cloudAround } from './cloud';
-import { improve } from './improvement';
-import { Mixture } from './mixture';
+import { meetsTarget, verdictOn, type Finding, type Steps, type Task, type WeightedSample } from '../../problem';
+import { rateOf, relevantIn, type Chart } from '../chart';
+import { outsideSheets } from '../search/dip';
+import type { SearchTask } from '../search/noise';
+import { revised } from '../survey/atlas';
+import { improve, mixtureOf } from './improvement';
 import { Tally } from './tally';
 
 /** Before the first look at the error. Boundaries that were seen to be flat hold fewer surprises. */
@@ -24,18 +25,29 @@ export const LEAST_FOR_SUBSET = 2500;
 /** Each refit is tried on this many times the samples of the one before, since the easy cases have ended by then. */
 const LONGER_TRIAL = 1.5;
 
+export interface Sampling {
+  chart: Chart;
+  tally: Tally;
+  /** The heaviest failure of each mixture that was given up, with its share of that one's estimate. */
+  discarded: WeightedSample[];
+}
+
+type State = Pick<Sampling, 'chart' | 'tally'>;
+
 /** Samples until the target is met. When the mixture changes the count starts again, so each estimate has one. */
-export function* sampleRegions(survey: Survey, earlier?: Tally): Steps<Tally> {
-  const { atlas } = survey;
-  const { task } = atlas;
-  let tally =
-    earlier ??
-    new Tally(new Mixture(atlas.toSample.map(cloudAround), task.dimension, atlas.stackUp), task.dimension);
+export function* sampleRegions(task: SearchTask, chart: Chart, earlier?: Tally): Steps<Sampling> {
+  let tally = earlier ?? new Tally(mixtureOf(task, chart), task.dimension);
+  const tallies = [tally];
+  const result = (): Sampling => ({
+    chart,
+    tally,
+    discarded: tallies.flatMap((own) => (own !== tally && own.heaviest ? { ...own.heaviest, weight: own.heaviest.weight / own.count } : [])),
+  });
   let before: Tally | undefined;
   for (let refits = 0, nextReview = 0; ;) {
     const current = tally;
     const trial = Math.ceil(
-      leastSamples(survey) * LONGER_TRIAL ** refits +
+      leastSamples(task, chart) * LONGER_TRIAL ** refits +
         (task.verdict ? 0 : Math.min(LEAST_SAMPLES.forClouds, tally.mixture.clouds.length)),
     );
     const needed = (): number => Math.min(1e9, current.cost / task.relError ** 2 - current.count);
@@ -46,10 +58,11 @@ export function* sampleRegions(survey: Survey, earlier?: Tally): Steps<Tally> {
         : clamp(Math.ceil(wanted), BATCH.least, Math.ceil(Math.min(BATCH.most, tally.count / 2)));
     task.report(
       refits === 0 ? 'Sampling the failure regions' : 'Sampling the refitted regions',
-      tally.count > 0 ? () => describe(current, survey) : undefined,
+      tally.count > 0 ? () => describe(task, { chart, tally: current }) : undefined,
     );
-    tally.add(yield tally.mixture.draw(Math.min(batch, task.remaining), task.random));
-    if (isDone(tally, survey) || task.remaining === 0) return tally;
+    const samples = yield tally.mixture.draw(Math.min(batch, task.remaining), task.random);
+    tally.add(yield* outsideSheets(task, chart.sheets, samples));
+    if (isDone(task, { chart, tally }) || task.remaining === 0) return result();
     if (tally.count < LEAST_SAMPLES.other) continue;
 
     if (before && tally.count > 2 * trial && tally.cost > WORSE * before.cost) {
@@ -61,48 +74,50 @@ export function* sampleRegions(survey: Survey, earlier?: Tally): Steps<Tally> {
       tally.cost > POOR.cost + POOR.perRefit * refits &&
       needed() > Math.max(4 / task.relError ** 2, tally.count);
     if (isPoor && tally.count >= nextReview && refits < MOST_REFITS && task.remaining > 2 * tally.count) {
-      const mixture = yield* improve(survey, tally, refits);
+      const revision = yield* revised(task, chart, task.remaining, (atlas) => improve(atlas, current, refits));
+      const mixture = revision.result;
+      chart = revision.chart;
       nextReview = mixture ? 0 : 3 * tally.count;
-      if (mixture) [before, tally, refits] = [tally, new Tally(mixture, task.dimension), refits + 1];
+      if (mixture) [before, tally, refits] = [before && before.cost < tally.cost ? before : tally, new Tally(mixture, task.dimension), refits + 1];
+      if (mixture) tallies.push(tally);
     } else if (
       needed() > task.remaining &&
       !tally.isHealthy &&
       tally.count > 4 * trial &&
       task.remaining >= LEAST_FOR_SUBSET
     ) {
-      return tally;
+      return result();
     }
   }
 }
 
-function leastSamples({ atlas }: Survey): number {
-  if (atlas.task.verdict) return LEAST_SAMPLES.forVerdict;
-  return !atlas.stackUp && atlas.relevant.every(({ isFlat }) => isFlat)
+function leastSamples(task: Task, chart: Chart): number {
+  if (task.verdict) return LEAST_SAMPLES.forVerdict;
+  return chart.bodies.length === 0 && relevantIn(chart, task).every(({ isFlat }) => isFlat)
     ? LEAST_SAMPLES.flat
     : LEAST_SAMPLES.other;
 }
 
-export function isDone(tally: Tally, survey: Survey): boolean {
-  if (isClearVerdict(tally, survey)) return true;
-  const estimate = { ...tally.estimate(survey.unseen), relativeError: tally.cautiousError };
-  return tally.count >= leastSamples(survey) && tally.isHealthy && meetsTarget(estimate, survey.atlas.task);
+export function isDone(task: Task, { chart, tally }: State): boolean {
+  if (isClearVerdict(task, { chart, tally })) return true;
+  const estimate = { ...tally.estimate(chart.unseen), relativeError: tally.cautiousError };
+  return tally.count >= leastSamples(task, chart) && tally.isHealthy && meetsTarget(estimate, task);
 }
 
-function isClearVerdict(tally: Tally, { atlas, unseen }: Survey): boolean {
-  const { verdict } = atlas.task;
+function isClearVerdict({ verdict }: Task, { chart, tally }: State): boolean {
   const { factor, effective } = CLEAR_VERDICT;
   if (!verdict || tally.effectiveCount < effective) return false;
   const wider = { passBelow: verdict.passBelow / factor, failAbove: verdict.failAbove * factor };
-  const side = verdictOn(tally.estimate(unseen), wider);
-  return side === 'fail' || (side === 'pass' && !(tally.isStarved && atlas.probability > wider.passBelow));
+  const side = verdictOn(tally.estimate(chart.unseen), wider);
+  return side === 'fail' || (side === 'pass' && !(tally.isStarved && rateOf(chart) > wider.passBelow));
 }
 
-export function describe(tally: Tally, survey: Survey): Finding {
+export function describe(task: Task, { chart, tally }: State): Finding {
   const withSummary = (summary: string): Finding => {
-    const finding = tally.finding(summary, survey.unseen);
-    return isClearVerdict(tally, survey) ? { ...finding, doubts: [] } : finding;
+    const finding = tally.finding(summary, chart.unseen);
+    return isClearVerdict(task, { chart, tally }) ? { ...finding, doubts: [] } : finding;
   };
-  if (tally.mixture.stackUp)
+  if (tally.mixture.bodies.length > 0)
     return withSummary(
       'Found that many variables cause the failure together, and measured it by importance sampling.',
     );

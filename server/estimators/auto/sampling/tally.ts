@@ -33,7 +33,7 @@ export class Tally {
     dimension: number,
   ) {
     this.store = new SampleStore(dimension);
-    this.control = new Control(mixture.stackUp ? [] : mixture.clouds.map(({ region }) => region));
+    this.control = new Control(mixture.bodies.length > 0 ? [] : mixture.clouds.map(({ region }) => region));
     this.visits = mixture.clouds.map(() => ({ samples: 0, failures: 0 }));
     this.parts = mixture.clouds.map(() => 0);
   }
@@ -125,14 +125,14 @@ export class Tally {
 
   finding(summary: string, unseen: number): Finding {
     if (this.total === 0) return bound(1, summary);
-    const doubts = this.isHealthy ? [] : [this.unevenWeights()];
+    const doubts = this.isHealthy ? [] : [unevenWeights(this.effectiveCount)];
     return { ...this.estimate(unseen), doubts, summary, samples: this.samples() };
   }
+}
 
-  private unevenWeights(): Warning {
-    const message = `A few samples carry the estimate (${Math.round(this.effectiveCount)} effective), so the interval may be too narrow. Allow more simulations.`;
-    return { code: 'few-effective-samples', message };
-  }
+export function unevenWeights(effective: number): Warning {
+  const message = `A few samples carry the estimate (${Math.round(effective)} effective), so the interval may be too narrow. Allow more simulations.`;
+  return { code: 'few-effective-samples', message };
 }
 
 /**

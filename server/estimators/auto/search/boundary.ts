@@ -51,18 +51,17 @@ export function* narrow({ passing, failing }: Crossing, limit: number): Steps<Cr
   return { passing, failing };
 }
 
-/** Looks along the ray through `guess`, no further than `reach`. Without a crossing, gives the sample at the guess. */
+/** Looks along the ray through `guess`, no further than `reach`. Without a crossing, gives the last sample. */
 export function* crossRay(
   nominal: Sample,
   guess: Point,
   limit: number,
   reach: number,
 ): Steps<Crossing | { passing: Sample }> {
-  const first = yield* sampleAt(guess);
-  let [passing, sample] = [nominal, first];
+  let [passing, sample] = [nominal, yield* sampleAt(guess)];
   while (sample.margins[limit] >= 0) {
     const [near, far] = [norm(passing.point), norm(sample.point)];
-    if (far >= 0.999 * reach) return { passing: first };
+    if (far >= 0.999 * reach) return { passing: sample };
     const fall = passing.margins[limit] - sample.margins[limit];
     const ahead = fall > 0 ? (OVERSHOOT * sample.margins[limit] * (far - near)) / fall : Infinity;
     passing = sample;
@@ -80,6 +79,11 @@ export function* crossRay(
 export function radiusOf({ passing, failing }: Crossing, limit: number): number {
   const share = passing.margins[limit] / (passing.margins[limit] - failing.margins[limit]);
   return norm(passing.point) + (share > 0 ? share : 0.5) * (norm(failing.point) - norm(passing.point));
+}
+
+/** Whether a failure came about where a slope put it. Both are distances from nominal. */
+export function isAsPromised(reached: number, promised: number): boolean {
+  return reached < OVERSHOOT * promised + 0.5;
 }
 
 /** Whether the margin runs through the crossing, rather than jumping there. */

@@ -1,44 +1,27 @@
 // Failure that needs several conditions at once. The margin's tangent plane at a point that still passes is a wall
 // that every failure lies beyond, so walls are collected until the nearest point beyond them all is on the boundary.
 import { median } from '../../../stats/summary';
-import { dot, norm, plus, scaled } from '../../../stats/vectors';
-import type { Sample, Steps } from '../../problem';
+import { dot, norm } from '../../../stats/vectors';
+import type { Steps } from '../../problem';
 import { sampleAt } from '../../steps';
 import { actingVariables, regionAround, type Region } from '../region';
-import { nearestBeyond, Wedge, type Plane } from '../wedge';
+import { nearestBeyond, Wedge } from '../wedge';
 import { HORIZON } from './boundary';
 import type { SearchTask } from './noise';
 import { marginSlope } from './slope';
-
-/** A tangent plane of the margin, which falls by `steepness` for each sigma across it. */
-export interface Wall extends Plane {
-  steepness: number;
-}
+import { SAME_WALL, wallAt, type Wall } from './wall';
 
 const MOST_STEPS = 9;
-/** Normals with a larger cosine belong to one wall, and the newer is the better. */
-const SAME_WALL = 0.9;
 /** In sigmas. */
 const ON_BOUNDARY = 0.1;
+const WELL_WITHIN = 1;
 const SAMPLES_PER_WALL = 7;
+/** One failure beside the walls may be another region's. */
+const BESIDE = { samples: 20, failures: 2 };
 /** A wall that real samples miss by more sigmas than this was measured across a kink. */
 const FALSE_WALL = 0.25;
-const SAMPLES_AROUND_TIP = 24;
-/** A margin that is not linear may be off its tangent plane by this part of the distance. */
-const MARGIN_BEND = 0.35;
 /** The sigma of a normal distribution, in median deviations. */
 const SIGMA_PER_DEVIATION = 1.5;
-
-export function wallAt(
-  { point }: Pick<Sample, 'point'>,
-  margin: number,
-  slope: Float64Array,
-): Wall | undefined {
-  const steepness = norm(slope);
-  if (!(steepness > 0 && Number.isFinite(margin))) return undefined;
-  const normal = scaled(slope, -1 / steepness);
-  return { normal, offset: dot(normal, point) + margin / steepness, steepness };
-}
 
 /** Nothing, if the walls lead to no failure within the horizon. */
 export function* findCorner(task: SearchTask, limit: number, first: Wall[]): Steps<Region | undefined> {
@@ -54,7 +37,7 @@ export function* seekCorner(
   reach: number,
 ): Steps<Region | 'beyond' | undefined> {
   let walls = first;
-  for (let step = 0; step < MOST_STEPS && !task.falseCorners.has(limit); step++) {
+  for (let step = 0; step < MOST_STEPS; step++) {
     const { point, pushes } = nearestBeyond(walls);
     if (!(norm(point) < reach)) return 'beyond';
     if (norm(point) === 0) return undefined;
@@ -63,13 +46,10 @@ export function* seekCorner(
     const margin = sample.margins[limit];
     const tolerance =
       (ON_BOUNDARY + 3 * task.noise[limit]) * Math.min(...active.map(({ steepness }) => steepness));
-    if (Math.abs(margin) < tolerance) {
+    // Beside a very steep wall, any margin looks small.
+    if (Math.abs(margin) < tolerance && (margin < 0 || (yield* failsWithin(active, limit)))) {
       const { region, worst } = yield* settled(task, limit, active);
-      if (!worst || step >= MOST_STEPS - 2) {
-        if (!(yield* failsBeside(task, region, active))) return region;
-        task.falseCorners.add(limit);
-        return undefined;
-      }
+      if (!worst || step >= MOST_STEPS - 2) return region;
       walls = active.filter((wall) => wall !== worst);
       continue;
     }
@@ -84,29 +64,22 @@ export function* seekCorner(
   return undefined;
 }
 
-/** Whether the margin around the tip is lower than the walls allow. Then they are no corner, and would hide failures. */
-function* failsBeside(
-  task: SearchTask,
-  { centre, limit, corner, roughness }: Region,
-  walls: Wall[],
-): Steps<boolean> {
-  if (!corner) return false;
-  const samples = yield task.random
-    .points(SAMPLES_AROUND_TIP, task.dimension)
-    .map((move) => plus(centre, move));
-  const isExact = task.noise[limit] === 0;
-  const tolerance = ON_BOUNDARY + (isExact ? 0 : 3 * roughness + 4 * task.noise[limit]);
-  const isLow = ({ point, margins }: Sample): boolean =>
-    corner.walls.some(({ normal, offset }, j) => {
-      const outside = offset - dot(normal, point);
-      const bend = isExact ? 0 : MARGIN_BEND * Math.abs(outside);
-      return margins[limit] / walls[j].steepness < outside - tolerance - bend;
-    });
-  return samples.some(isLow);
+function* failsWithin(walls: Wall[], limit: number): Steps<boolean> {
+  const { point } = nearestBeyond(walls.map(({ normal, offset }) => ({ normal, offset: offset + WELL_WITHIN })));
+  return (yield* sampleAt(point)).margins[limit] < 0;
+}
+
+/** Walls with failures outside them are no corner, and would keep the samples from those. */
+function* failsBeside(task: SearchTask, limit: number, corner: Wedge, roughness: number): Steps<boolean> {
+  const by = ON_BOUNDARY + 3 * roughness + 4 * task.noise[limit];
+  const { walls } = corner;
+  const points = task.random.points(BESIDE.samples, task.dimension);
+  const samples = yield points.map((point, s) => corner.place(point, walls.map((_, j) => (j === s % walls.length ? -by : by))));
+  return samples.filter(({ margins }) => margins[limit] < 0).length >= BESIDE.failures;
 }
 
 /** Measures each wall where it alone decides, with the other variables astray as in a real sample. */
-function* settled(task: SearchTask, limit: number, walls: Wall[]): Steps<{ region: Region; worst?: Wall }> {
+export function* settled(task: SearchTask, limit: number, walls: Wall[]): Steps<{ region: Region; worst?: Wall }> {
   const wedge = new Wedge(walls);
   const normals = walls.map(({ normal }) => normal);
   if (wedge.walls.length < 2 || wedge.walls.length < walls.length)
@@ -132,6 +105,8 @@ function* settled(task: SearchTask, limit: number, walls: Wall[]): Steps<{ regio
   );
   const misses = shifts.map((own) => median(own.map(Math.abs)));
   const most = Math.max(...misses);
+  const worst = most > FALSE_WALL + 2 * task.noise[limit] ? walls[misses.indexOf(most)] : undefined;
+  if (!worst && (yield* failsBeside(task, limit, corner, roughness))) return { region: { ...regionAround(limit, corner.tip, normals), isSmooth: false } };
   return {
     region: {
       ...regionAround(limit, corner.tip, normals),
@@ -140,6 +115,6 @@ function* settled(task: SearchTask, limit: number, walls: Wall[]): Steps<{ regio
       isFlat: most < ON_BOUNDARY / 4,
       bendsAway: most > ON_BOUNDARY,
     },
-    worst: most > FALSE_WALL + 2 * task.noise[limit] ? walls[misses.indexOf(most)] : undefined,
+    worst,
   };
 }

@@ -1,14 +1,16 @@
-// The ways to fail that are known.
-import { normalTail, sigmaOf } from '../../../stats/normal';
-import { median, sum } from '../../../stats/summary';
+// A stage's working copy of the chart, which its searches share while they run side by side.
+import { median } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
 import { brokenLimit, type Sample, type Steps } from '../../problem';
-import type { StackUp } from '../stack-up/stack-up';
+import { within } from '../../steps';
+import { reachOf, relevantIn, type Chart } from '../chart';
 import { depthOf, encloses, LEAST_OFFSET, isDear, regionAt, SAME_PLANE, type Region } from '../region';
 import { crossRay, HORIZON, narrow } from '../search/boundary';
 import { findRegion } from '../search/design-point';
+import type { Sheet } from '../search/dip';
 import type { SearchTask } from '../search/noise';
 import { profiled } from '../search/profile';
+import type { Body } from '../shapes/shape';
 import { findOpposite, findTwins } from './twins';
 
 /** Later regions are taken to be as rough as these. */
@@ -17,72 +19,57 @@ const MOST_PROFILES = 8;
 const ROUGH = 0.15;
 /** A polished region is kept unless it is further off by this many sigmas. */
 const LOST_BY_POLISH = 0.3;
-/** Of the error that is asked for: a region that adds less does not matter. */
-const NEGLIGIBLE = 1e-3;
-const POLYHEDRAL = { regions: 6, share: 0.6 };
-/** Regions that overlap can add up to any sum, and a depth must stay positive. */
-const MOST_PROBABILITY = 0.4;
 
-export class Atlas {
-  /** All that were found, whether they matter or not. */
-  regions: Region[] = [];
-  /** Stands in for regions without number. */
-  stackUp?: StackUp;
-  private readonly profiles: Region[] = [];
+export interface Revision<Result> {
+  chart: Chart;
+  /** Undefined if the allowance cut the work short. The chart then has what was found so far. */
+  result: Result | undefined;
+}
+
+export function* revised<Result>(task: SearchTask, chart: Chart, allowance: number, work: (atlas: Atlas) => Steps<Result>): Steps<Revision<Result>> {
+  const atlas = new Atlas(task, chart);
+  const result = yield* within(allowance, work(atlas));
+  const { regions, bodies, sheets, profiles, tried, unseen, isJagged } = atlas;
+  return { chart: { regions, bodies, sheets, profiles, tried, unseen, isJagged }, result };
+}
+
+export class Atlas implements Chart {
+  regions: Region[];
+  readonly bodies: Body[];
+  readonly sheets: Sheet[];
+  readonly profiles: Region[];
+  readonly tried: Chart['tried'];
+  unseen: number;
+  isJagged: boolean;
   private isGuessing = false;
 
-  constructor(readonly task: SearchTask) {}
-
-  /** As though no two overlapped. */
-  get probability(): number {
-    return sum(this.regions.map((region) => normalTail(depthOf(region)))) + (this.stackUp?.probability ?? 0);
-  }
-
-  /** The distance of a single flat boundary that is as likely as all the regions together. */
-  get depth(): number {
-    return sigmaOf(Math.min(MOST_PROBABILITY, this.probability));
+  constructor(readonly task: SearchTask, chart: Chart) {
+    [this.regions, this.bodies, this.sheets] = [[...chart.regions], [...chart.bodies], [...chart.sheets]];
+    [this.profiles, this.tried] = [[...chart.profiles], [...chart.tried]];
+    [this.unseen, this.isJagged] = [chart.unseen, chart.isJagged];
   }
 
   get relevantWithin(): number {
-    return Math.min(HORIZON, sigmaOf(normalTail(this.depth) * this.task.relError * NEGLIGIBLE));
+    return reachOf(this, this.task);
   }
 
   get relevant(): Region[] {
-    const { relevantWithin } = this;
-    return this.regions.filter((region) => depthOf(region) <= relevantWithin);
-  }
-
-  get isEmpty(): boolean {
-    return !this.stackUp && this.relevant.length === 0;
-  }
-
-  /** Whether the failure is a union of many planes. What made the first few look rough was then their neighbours. */
-  get isPolyhedral(): boolean {
-    const { relevant, task } = this;
-    const flat = relevant.filter(({ isFlat, limit }) => isFlat && task.noise[limit] === 0);
-    return flat.length >= POLYHEDRAL.regions && flat.length > POLYHEDRAL.share * relevant.length;
-  }
-
-  get toSample(): Region[] {
-    const { relevant, isPolyhedral } = this;
-    const sharpened = (region: Region): Region => ({ ...region, offset: norm(region.centre), roughness: 0 });
-    return relevant.map((region) =>
-      isPolyhedral && !region.isFlat && !region.corner ? sharpened(region) : region,
-    );
+    return relevantIn(this, this.task);
   }
 
   /** The known region that a new one would only repeat. */
   holding(found: Region): Region | undefined {
-    if (found.isFlat) return regionAt(found.centre, this.regions, SAME_PLANE);
+    if (found.isFlat || found.corner) return regionAt(found.centre, this.regions, SAME_PLANE);
     return regionAt(found.centre, this.regions) ?? this.regions.find((known) => encloses(known, found));
   }
 
-  /** Searches from a failing sample to its region, which is added if it is new. */
-  *trace(sample: Sample): Steps<{ region: Region; isNew: boolean }> {
+  /** Searches from a failing sample to its region, which is added if it is new. Nothing, if the search is lost. */
+  *trace(sample: Sample): Steps<{ region: Region; isNew: boolean } | undefined> {
     const { task, regions, relevantWithin } = this;
     const limit = brokenLimit(sample);
     const start = yield* narrow({ passing: task.nominal, failing: sample }, limit);
-    return yield* this.add(yield* findRegion(task, { limit, start, known: regions, relevantWithin }));
+    const found = yield* findRegion(task, { limit, start, known: regions, relevantWithin });
+    return found && (yield* this.add(found));
   }
 
   *add(found: Region): Steps<{ region: Region; isNew: boolean }> {
@@ -91,7 +78,7 @@ export class Atlas {
     const known = this.holding(region);
     if (known) return { region: known, isNew: false };
     this.regions.push(region);
-    if (depthOf(region) <= this.relevantWithin) yield* this.addGuesses(region);
+    if (depthOf(region) <= this.relevantWithin && !region.rate) yield* this.addGuesses(region);
     return { region, isNew: true };
   }
 
@@ -113,7 +100,7 @@ export class Atlas {
 
   private *measured(found: Region): Steps<Region> {
     const { task, profiles } = this;
-    if (task.dimension <= 2 || found.offset >= HORIZON || found.corner || found.isFlat) return found;
+    if (task.dimension <= 2 || found.offset >= HORIZON || found.corner || found.isFlat || found.rate) return found;
     if (profiles.length >= MOST_PROFILES || depthOf(found) > this.relevantWithin + 1)
       return this.likeProfiled(found);
     let region = yield* profiled(task, found);
@@ -147,6 +134,7 @@ export class Atlas {
     const start = yield* crossRay(task.nominal, centre, limit, HORIZON);
     if (!('failing' in start)) return region;
     const found = yield* findRegion(task, { limit, start, normals, known, relevantWithin, polishes: 1 });
+    if (!found) return region;
     const polished = known.includes(found) ? found : yield* profiled(task, found);
     return depthOf(polished) < depthOf(region) + LOST_BY_POLISH ? polished : region;
   }

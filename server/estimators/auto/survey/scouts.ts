@@ -2,16 +2,18 @@
 import { normalTail } from '../../../stats/normal';
 import { clamp, sum } from '../../../stats/summary';
 import { addTo, dot, scaled } from '../../../stats/vectors';
-import { fails, type Point, type Sample, type Steps } from '../../problem';
-import { depthOf, type Region } from '../region';
+import { brokenLimit, fails, type Point, type Sample, type Steps } from '../../problem';
+import { depthOf, isInside, type Region } from '../region';
+import { outsideSheets } from '../search/dip';
+import { scoutsOwed } from '../promise';
 import type { Atlas } from './atlas';
-import { isInside, steerClear } from './steering';
+import { steerClear } from './steering';
 
 /** A round: sigmas as fractions of the failure's distance, and how many scouts at each. */
 const ROUND = [
   { width: 0.35, count: 8 },
   { width: 0.55, count: 16 },
-  { width: 0.85, count: 44 },
+  { width: 0.9, count: 44 },
 ];
 /** A rough boundary may be several that lie side by side, so some scouts go along its flanks. */
 const FLANKS = { roughness: 0.1, count: 16, sigma: 2, along: 0.9, mostRegions: 4 };
@@ -20,6 +22,8 @@ const SATURATED = 0.75;
 /** No variable goes further than this beyond the failure's distance, since none that matters could need it. */
 const OVERSHOOT = 2.5;
 export const DRAW_IN = { factor: 0.8, untilLeft: 3, leastSigma: 0.5, mostlyKept: 0.7 };
+/** Of the nominal margin. One that falls evenly has a fifth left at most, a step before it fails. */
+const ABRUPT = 0.5;
 /** Rehearsals hide this part of the regions each, and go on until so many were met, or for so many rounds. */
 const REHEARSAL = { hidden: 0.08, meetings: 40, rounds: 12 };
 
@@ -30,12 +34,16 @@ export interface Orders {
   effort: number;
   /** See `steerClear`. */
   clearance: number;
+  /** The sigmas of the scouts of earlier rounds, which count towards the promise. */
+  flown: number[];
 }
 
 export interface Suspect {
   sample: Sample;
   /** The least sigma at which its direction was seen to fail. */
   sigma: number;
+  /** Its margin was still wide just before it failed. */
+  isAbrupt?: boolean;
 }
 
 export interface Round extends Orders {
@@ -47,24 +55,25 @@ export interface Round extends Orders {
   halfFailAt: number;
 }
 
-export function* scout(atlas: Atlas, orders: Orders): Steps<Round> {
+export function* scout(atlas: Atlas, orders: Orders, earlier: Suspect[]): Steps<Round> {
   const { random } = atlas.task;
-  const round: Round = { ...orders, suspects: [], sigmas: [], halfFailAt: Infinity };
+  const round: Round = { ...orders, suspects: earlier.filter(({ sample }) => !atlas.regions.some((region) => isInside(sample.point, region))), sigmas: [], halfFailAt: Infinity };
   for (const { width, count } of ROUND) {
     const sigma = width * orders.depth;
-    const points = Array.from({ length: Math.ceil((count * orders.effort) / 2) }, () =>
+    const owed = width === ROUND.at(-1)!.width ? scoutsOwed(normalTail(orders.depth), sigma, [...orders.flown, ...round.sigmas]) : 0;
+    const points = Array.from({ length: Math.ceil(Math.max(count * orders.effort, owed) / 2) }, () =>
       drawScout(atlas, sigma, orders),
     )
       .flatMap((point) => [point, scaled(point, -1)])
       .map((point) => steerClear(point, sigma, atlas.regions, orders.clearance, random));
-    points.forEach((point) => atlas.stackUp?.drawIn(point));
-    const failures = (yield points).filter(fails);
+    for (const body of atlas.bodies) points.forEach((point) => body.drawIn(point));
+    const failures = (yield* outsideSheets(atlas.task, atlas.sheets, yield points)).filter(fails);
     round.sigmas.push(...points.map(() => sigma));
     round.suspects.push(...failures.map((sample) => ({ sample, sigma })));
     if (failures.length > points.length / 2) round.halfFailAt = Math.min(round.halfFailAt, sigma);
     if (failures.length > points.length * SATURATED) break;
   }
-  const ranked = yield* drawnIn(round);
+  const ranked = yield* drawnIn(round, atlas.task.nominal);
   return { ...ranked, suspects: [...(yield* alongFlanks(atlas, orders)), ...ranked.suspects] };
 }
 
@@ -72,11 +81,11 @@ function drawScout({ task }: Atlas, sigma: number, { depth }: Orders): Point {
   return task.random.point(task.dimension, sigma).map((x) => clamp(x, -depth - OVERSHOOT, depth + OVERSHOOT));
 }
 
-function* alongFlanks({ task, relevant, regions, stackUp }: Atlas, { effort }: Orders): Steps<Suspect[]> {
+function* alongFlanks({ task, relevant, regions, bodies }: Atlas, { effort }: Orders): Steps<Suspect[]> {
   const rough = relevant.filter(
     ({ roughness, limit, corner }) => !corner && roughness > FLANKS.roughness + 2 * task.noise[limit],
   );
-  if (rough.length === 0 || relevant.length > FLANKS.mostRegions || stackUp || task.verdict) return [];
+  if (rough.length === 0 || relevant.length > FLANKS.mostRegions || bodies.length > 0 || task.verdict) return [];
   const points = task.random
     .points(Math.ceil(FLANKS.count * effort), task.dimension, FLANKS.sigma)
     .map((point, i) => {
@@ -93,7 +102,7 @@ function* alongFlanks({ task, relevant, regions, stackUp }: Atlas, { effort }: O
 }
 
 /** Drawing the failures in towards nominal ranks them: those that still fail are likeliest to matter. */
-function* drawnIn(round: Round): Steps<Round> {
+function* drawnIn(round: Round, nominal: Sample): Steps<Round> {
   const { factor, untilLeft, leastSigma, mostlyKept } = DRAW_IN;
   let { halfFailAt, suspects: survivors } = round;
   const ranked: Suspect[] = [];
@@ -103,7 +112,11 @@ function* drawnIn(round: Round): Steps<Round> {
     const samples = yield drawn.map(({ sample }) => scaled(sample.point, factor));
     const kept = samples.filter(fails).map((sample) => ({ sample, sigma: factor * widest }));
     if (widest === halfFailAt && kept.length > mostlyKept * drawn.length) halfFailAt *= factor;
-    ranked.push(...drawn.filter((_, i) => !fails(samples[i])));
+    drawn.forEach((suspect, i) => {
+      const limit = brokenLimit(suspect.sample);
+      const isAbrupt = samples[i].margins[limit] > ABRUPT * nominal.margins[limit];
+      if (!fails(samples[i])) ranked.push({ ...suspect, isAbrupt });
+    });
     survivors = [...survivors.filter(({ sigma }) => sigma < widest), ...kept];
   }
   return { ...round, halfFailAt, suspects: [...survivors, ...ranked].sort((a, b) => a.sigma - b.sigma) };

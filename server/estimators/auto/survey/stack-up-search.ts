@@ -5,9 +5,9 @@ import type { Point, Sample, Steps } from '../../problem';
 import { inParallel, sampleAt } from '../../steps';
 import { actingVariables, depthOf, type Region } from '../region';
 import { slopesAt } from '../search/slope';
-import { fitQuadratic, samplesForQuadratic } from '../stack-up/quadratic-terms';
-import { fitSeparately, SIMULATIONS_PER_VARIABLE, type Fit } from '../stack-up/separate-terms';
-import { StackUp } from '../stack-up/stack-up';
+import { fitQuadratic, samplesForQuadratic } from '../shapes/stack-up/quadratic-terms';
+import { fitSeparately, SIMULATIONS_PER_VARIABLE, type Fit } from '../shapes/stack-up/separate-terms';
+import { StackUp } from '../shapes/stack-up/stack-up';
 import type { Atlas } from './atlas';
 
 const MOST_VARIABLES = { separate: 600, quadratic: 44 };
@@ -19,16 +19,15 @@ const MOST_BENT = 4;
 /** A single variable's effect cannot be told from more noise than this. */
 const MOST_NOISE = 0.02;
 const CHECK = { samples: 24, rounds: 3 };
-/** In units that change the rate by a factor of e: how far off a fit may be in the mean, in its spread, and at a region. */
-const MISFIT = { mean: 0.3, spread: 0.6, atCentre: 2 };
+/** In units that change the rate by a factor of e: how far off a fit may be in the mean, and in its spread. */
+const MISFIT = { mean: 0.3, spread: 0.6 };
 /** The other variables bring a boundary nearer by this many sigmas where it curves around nominal. */
 const CURVED = { separate: 0.08, quadratic: 0.2 };
-/** This part of the known regions must lie on the stack-up's boundary. */
-const LEAST_EXPLAINED = 0.6;
 /** A fit that foresees a rate outside these is no picture of a rare failure. */
 const PLAUSIBLE_RATE = { least: 1e-40, most: 0.1 };
 
 interface Attempt {
+  name: keyof typeof MOST_VARIABLES;
   fit: typeof fitSeparately;
   variables: number[];
   cost: number;
@@ -37,9 +36,6 @@ interface Attempt {
 }
 
 export class StackUpSearch {
-  private readonly tried = new Set<Attempt['fit']>();
-  private readonly fitted = new Set<Region>();
-
   constructor(private readonly atlas: Atlas) {}
 
   isDue(spent: number): boolean {
@@ -55,9 +51,9 @@ export class StackUpSearch {
 
   /** Gives each of a few regions that bend away, as sums of tolerances do, a stack-up of its own around its centre. */
   *fitBentRegions(): Steps<boolean> {
-    const { task, relevant, regions } = this.atlas;
+    const { task, relevant, regions, tried } = this.atlas;
     const bent = relevant.filter(
-      (region) => region.bendsAway && !this.fitted.has(region) && task.noise[region.limit] < MOST_NOISE,
+      (region) => region.bendsAway && !tried.includes(region) && task.noise[region.limit] < MOST_NOISE,
     );
     if (bent.length === 0 || relevant.length > MOST_BENT) return false;
     task.report('Fitting the shape of the failure');
@@ -67,7 +63,7 @@ export class StackUpSearch {
       if (stackUps[i])
         regions[regions.indexOf(region)] = {
           ...region,
-          stackUp: stackUps[i],
+          shape: stackUps[i],
           bendsAway: false,
           corner: undefined,
         };
@@ -77,7 +73,7 @@ export class StackUpSearch {
 
   private *fitAround(region: Region, allowance: number): Steps<StackUp | undefined> {
     const { limit, normals, centre } = region;
-    this.fitted.add(region);
+    this.atlas.tried.push(region);
     const variables = actingVariables(normals);
     if (variables.length < 2 || costOf(SIMULATIONS_PER_VARIABLE * variables.length) > allowance)
       return undefined;
@@ -93,8 +89,8 @@ export class StackUpSearch {
   /** Puts a stack-up in the atlas, in the place of the regions that it explains, if one fits. */
   *tryNext(): Steps<boolean> {
     const { atlas } = this;
-    const { fit, variables } = this.next!;
-    this.tried.add(fit);
+    const { name, fit, variables } = this.next!;
+    atlas.tried.push(name);
     atlas.task.report('Fitting the shape of the failure');
     const limit = atlas.regions.toSorted((a, b) => depthOf(a) - depthOf(b))[0]?.limit ?? 0;
     const fitted = yield* fit(
@@ -104,12 +100,8 @@ export class StackUpSearch {
     );
     const stackUp = fitted && (yield* this.checked(limit, fitted));
     if (!stackUp) return false;
-    const isExplained = (region: Region): boolean =>
-      region.limit === limit && stackUp.steepness * stackUp.excessAt(region.centre) > -MISFIT.atCentre;
-    const own = atlas.relevant.filter((region) => region.limit === limit);
-    if (own.filter(isExplained).length < LEAST_EXPLAINED * own.length) return false;
-    atlas.regions = atlas.regions.filter((region) => !isExplained(region));
-    atlas.stackUp = stackUp;
+    atlas.regions = atlas.regions.filter((region) => region.limit !== limit || !stackUp.holds(region.centre));
+    atlas.bodies.push(stackUp);
     return true;
   }
 
@@ -125,8 +117,8 @@ export class StackUpSearch {
   }
 
   private get next(): Attempt | undefined {
-    const { task, regions, stackUp } = this.atlas;
-    if (stackUp || this.tried.size === 2) return undefined;
+    const { task, regions, bodies, tried } = this.atlas;
+    if (bodies.length > 0 || regions.some(({ shape, rate }) => shape && rate)) return undefined;
     const all = [...task.nominal.point.keys()];
     const seen = actingVariables(regions.slice(0, 50).flatMap(({ normals }) => normals));
     const acting = seen.length > all.length / 2 || seen.length === 0 ? all : seen;
@@ -135,6 +127,7 @@ export class StackUpSearch {
     const attempts: Attempt[] = [
       // Whether effects add up is known after a few simulations.
       {
+        name: 'separate',
         fit: fitSeparately,
         variables: separate,
         cost: SIMULATIONS_PER_VARIABLE * separate.length,
@@ -142,6 +135,7 @@ export class StackUpSearch {
       },
       // This waits until listing has cost as much, so that whichever is wrong for the circuit wastes half at most.
       {
+        name: 'quadratic',
         fit: fitQuadratic,
         variables: acting,
         cost: quadratic,
@@ -149,10 +143,10 @@ export class StackUpSearch {
       },
     ];
     return attempts.find(
-      ({ fit, variables: { length }, cost }) =>
-        !this.tried.has(fit) &&
+      ({ name, variables: { length }, cost }) =>
+        !tried.includes(name) &&
         length > 1 &&
-        length <= MOST_VARIABLES[fit === fitSeparately ? 'separate' : 'quadratic'] &&
+        length <= MOST_VARIABLES[name] &&
         costOf(cost) < BUDGET_SHARE * task.remaining,
     );
   }

@@ -36,7 +36,3 @@ export function steerClear(
   }
   return point;
 }
-
-export function isInside(point: Point, region: Region, share = 1): boolean {
-  return wallsOf(region).every(({ normal, offset }) => dot(point, normal) > share * offset);
-}

@@ -5,10 +5,14 @@ import { clamp } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
 import type { Steps } from '../../problem';
 import { StackUpSearch } from './stack-up-search';
+import { depthOfAll, isBlank, rateOf, type Chart } from '../chart';
 import { depthOf } from '../region';
-import type { Atlas } from './atlas';
+import type { SearchTask } from '../search/noise';
+import { revised, type Atlas, type Revision } from './atlas';
+import { takeCensus, isCensusDue } from './census';
+import { followLeads, type Lead } from './leads';
 import { CROWD, Examination, unseenShare } from './examination';
-import { scout, type Round } from './scouts';
+import { scout, type Round, type Suspect } from './scouts';
 
 /** Of the error that is asked for: this much may stay unseen. */
 const TOLERATED_UNSEEN = 0.25;
@@ -28,51 +32,84 @@ const CLEARANCE = { least: 0.5, step: 0.15, most: 0.95, tooManyReturns: 6 };
 /** `diffuse`: failures come from too many directions to be listed. `enough`: those that are known decide a Fail. */
 export type Ending = 'complete' | 'diffuse' | 'enough';
 
-export class Survey {
-  /** The probability that is estimated to lie in no known region, over that which does. */
-  unseen = 0;
-  readonly stackUps: StackUpSearch;
-  private scouted = 0;
+export interface Brief {
+  leads: Lead[];
+  /** Failures that earlier scouts met. */
+  suspects: Suspect[];
+  allowance: number;
+  /** Lets regions that decide a Fail stand for all. */
+  mayEndEarly: boolean;
+}
+
+/** Follows the leads, and then scouts. */
+export function survey(task: SearchTask, chart: Chart, { leads, ...brief }: Brief): Steps<Revision<Ending>> {
+  return revised(task, chart, brief.allowance, function* (atlas) {
+    yield* followLeads(atlas, leads);
+    // A survey that is taken up again goes on counting.
+    const scouted = leads.length > 0 ? 0 : atlas.relevant.length;
+    return yield* new Survey(atlas, leads.length > 0, scouted).run(brief);
+  });
+}
+
+/** A count has shown that most is known, though not that enough is. */
+export function isNearlyComplete({ unseen }: Chart): boolean {
+  return unseen > 0 && unseen < NEARLY_COMPLETE;
+}
+
+function listCells(task: SearchTask, chart: Chart): Steps<Revision<Ending>> {
+  return survey(task, chart, { leads: [], suspects: [], allowance: Math.floor(task.remaining / 2), mayEndEarly: false });
+}
+
+class Survey {
+  private readonly stackUps: StackUpSearch;
+  private readonly flown: number[] = [];
   private clearance = CLEARANCE.least;
   private meetings = { unknown: 0, known: 0 };
 
   constructor(
     readonly atlas: Atlas,
     private readonly hasLeads: boolean,
+    private scouted: number,
   ) {
     this.stackUps = new StackUpSearch(atlas);
   }
 
-  /** `mayEndEarly` lets regions that decide a Fail stand for all. */
-  *run(allowance: number, mayEndEarly: boolean): Steps<Ending> {
+  *run({ allowance, mayEndEarly, suspects }: Omit<Brief, 'leads'>): Steps<Ending> {
     const { atlas } = this;
     const { task } = atlas;
     const start = task.remaining;
     const decidesFail = (): boolean =>
-      mayEndEarly && atlas.probability > VERDICT_ROOM * (task.verdict?.failAbove ?? Infinity);
-    for (let blind = 0; ;) {
+      mayEndEarly && rateOf(atlas) > VERDICT_ROOM * (task.verdict?.failAbove ?? Infinity);
+    for (let blind = 0, earlier = suspects; ; earlier = []) {
       if (!task.verdict) yield* this.stackUps.fitBentRegions();
       task.report('Scouting for other ways to fail');
       const round = yield* scout(atlas, {
         depth: this.depthToScout,
         effort: this.effort,
         clearance: this.clearance,
-      });
+        flown: this.flown,
+      }, earlier);
+      this.flown.push(...round.sigmas);
       if (round.suspects.length > 0 && decidesFail()) return 'enough';
       const before = this.scouted;
       const examination = new Examination(atlas, round, before);
       yield* examination.run(
         () =>
           decidesFail() ||
+          isCensusDue(atlas) ||
           (before >= CROWD && this.isLittleUnseen(examination)) ||
           (examination.fresh.length > 0 && this.stackUps.isDue(start - task.remaining)),
       );
       this.scouted = examination.found;
       if (decidesFail() && round.suspects.length > 0) return 'enough';
 
-      if (examination.fresh.length > 0 && this.stackUps.isDue(start - task.remaining)) {
-        if (yield* this.stackUps.tryNext()) [this.scouted, this.meetings] = [0, { unknown: 0, known: 0 }];
-      } else if (atlas.isEmpty) {
+      const isCensus = isCensusDue(atlas);
+      if (isCensus || (examination.fresh.length > 0 && this.stackUps.isDue(start - task.remaining))) {
+        const hasBody = yield* (isCensus ? takeCensus(atlas, listCells) : this.stackUps.tryNext());
+        if (hasBody) [this.scouted, this.meetings] = [0, { unknown: 0, known: 0 }];
+        // The round was cut short, so its scouts have not kept the promise.
+        this.flown.length -= round.sigmas.length;
+      } else if (isBlank(atlas, task)) {
         // Failures that lead to no region within the horizon are either very far, or everywhere at once.
         if (round.suspects.length > 0) return round.halfFailAt < Infinity ? 'diffuse' : 'complete';
         const most = MOST_BLIND_SCOUTS[this.hasLeads ? 'withLeads' : 'without'];
@@ -80,7 +117,7 @@ export class Survey {
       } else if (this.scouted >= CROWD) {
         const isComplete = this.isLittleUnseen(examination);
         this.meetings = this.pooled(examination);
-        this.unseen = unseenShare(this.meetings);
+        atlas.unseen = unseenShare(this.meetings);
         if (isComplete) return 'complete';
         if (atlas.regions.length > MOST_REGIONS) return 'diffuse';
         const isTooNear = examination.returns > Math.max(CLEARANCE.tooManyReturns, examination.fresh.length);
@@ -95,15 +132,11 @@ export class Survey {
     }
   }
 
-  /** A count has shown that most is known, though not that enough is. */
-  get isNearlyComplete(): boolean {
-    return this.unseen > 0 && this.unseen < NEARLY_COMPLETE;
-  }
-
   private get depthToScout(): number {
-    const { depth, isEmpty, task } = this.atlas;
+    const { atlas } = this;
+    const { task } = atlas;
     const ofVerdict = task.verdict ? sigmaOf(task.verdict.passBelow) : Infinity;
-    return clamp(Math.min(isEmpty ? DEPTH.unknown : depth, ofVerdict), DEPTH.least, DEPTH.most);
+    return clamp(Math.min(isBlank(atlas, task) ? DEPTH.unknown : depthOfAll(atlas), ofVerdict), DEPTH.least, DEPTH.most);
   }
 
   private get effort(): number {
@@ -113,8 +146,8 @@ export class Survey {
   }
 
   private get toleratedUnseen(): number {
-    const { task, probability } = this.atlas;
-    const ofVerdict = task.verdict ? (task.verdict.passBelow / probability - 1) / VERDICT_ROOM : 0;
+    const { task } = this.atlas;
+    const ofVerdict = task.verdict ? (task.verdict.passBelow / rateOf(this.atlas) - 1) / VERDICT_ROOM : 0;
     return Math.max(TOLERATED_UNSEEN * task.relError, ofVerdict);
   }
 
@@ -136,7 +169,7 @@ export class Survey {
   private mayAddUp({ halfFailAt }: Round, { fresh }: Examination): boolean {
     const nearest = Math.min(...fresh.map((region) => Math.max(depthOf(region), norm(region.centre))));
     const { verdict } = this.atlas.task;
-    const matters = Math.max(this.atlas.probability, (verdict?.passBelow ?? 0) / VERDICT_ROOM);
+    const matters = Math.max(rateOf(this.atlas), (verdict?.passBelow ?? 0) / VERDICT_ROOM);
     return normalTail(nearest * (1 - 1 / halfFailAt)) > matters;
   }
 }

@@ -1,8 +1,8 @@
 // The distribution of the failures of a sum of separate terms. A convolution gives the chance that the terms still to
 // come add up to what is missing, and each variable in turn is drawn by that chance.
-import { normalTail, sigmaOf } from '../../../stats/normal';
-import type { Random } from '../../../stats/random';
-import { clamp, sum } from '../../../stats/summary';
+import { normalTail, sigmaOf } from '../../../../stats/normal';
+import type { Random } from '../../../../stats/random';
+import { clamp, sum } from '../../../../stats/summary';
 
 const CELL = { count: 120, width: 0.125 };
 /** Points of the convolution, which reaches this many of the sum's sigmas beyond its mean and its limit. */
@@ -33,6 +33,7 @@ export class SumDensity {
   private readonly chances: Float64Array[] = [];
   private readonly least: number;
   private readonly step: number;
+  private readonly sigma: number;
 
   /** The terms have a mean of 0, and fail above `room`. `chance` is that of failing with so much still missing. */
   constructor(
@@ -40,8 +41,8 @@ export class SumDensity {
     private readonly room: number,
     chance: (missing: number) => number,
   ) {
-    const reach = GRID.beyond * Math.sqrt(sum(terms.map((term) => meanOf(term.map((value) => value ** 2)))));
-    this.least = -Math.min(reach, 2 * room);
+    this.sigma = Math.sqrt(sum(terms.map((term) => meanOf(term.map((value) => value ** 2)))));
+    this.least = -Math.min(GRID.beyond * this.sigma, 2 * room);
     this.step = (room - 2 * this.least) / (GRID.points - 1);
     let later = Float64Array.from({ length: GRID.points }, (_, g) =>
       Math.max(TINY, chance(this.least + g * this.step)),
@@ -56,7 +57,8 @@ export class SumDensity {
 
   /** How fast the logarithm of that falls as the room grows. */
   get steepness(): number {
-    const span = 2 * this.step;
+    // A sum of two-valued draws falls in steps.
+    const span = Math.max(2 * this.step, Math.min(this.sigma, this.room) / 4);
     return Math.log(this.chanceOf(0, this.room - span) / this.chanceOf(0, this.room + span)) / (2 * span);
   }
 

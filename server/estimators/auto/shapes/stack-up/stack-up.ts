@@ -1,9 +1,10 @@
 // Failure that lies in no one direction, but in many effects that add up, as leakages or squares do. It only steers.
-import { normalTail } from '../../../stats/normal';
-import type { Random } from '../../../stats/random';
-import { clamp, sum } from '../../../stats/summary';
-import { addTo, dot, type Vector } from '../../../stats/vectors';
-import type { Point } from '../../problem';
+import { normalTail } from '../../../../stats/normal';
+import type { Random } from '../../../../stats/random';
+import { clamp, sum } from '../../../../stats/summary';
+import { addTo, dot, type Vector } from '../../../../stats/vectors';
+import type { Point } from '../../../problem';
+import type { Body, Density, Space } from '../shape';
 import { CELL_CENTRES, cellOf, meanOf, SumDensity } from './density';
 
 export interface Terms {
@@ -16,15 +17,18 @@ export interface Terms {
 
 /** A close layer and a wide one. Blurs are in units that change the rate by a factor of e. */
 const LAYERS = [
-  { share: 0.8, perMisfit: 1, leastBlur: 0.2 },
-  { share: 0.2, perMisfit: 2, leastBlur: 1 },
+  { perMisfit: 1, leastBlur: 0.2 },
+  { perMisfit: 2, leastBlur: 1 },
 ];
 /** See `bestAcross`. */
 const POWER_OF_CHANCE = 0.4;
+/** In the same units: a failure that the fit misses by no more is its own. */
+const WITHIN = 2;
 /** A scout is drawn in until it uses no more of the room than this. */
 const CLEARANCE = 0.7;
 
-export class StackUp {
+export class StackUp implements Body {
+  readonly space: Space = this;
   private readonly tables: Float64Array[];
   private readonly room: number;
   private readonly sharp: SumDensity;
@@ -51,12 +55,17 @@ export class StackUp {
     return this.sharp.steepness;
   }
 
-  layers(): { share: number; density: SumDensity }[] {
-    return LAYERS.map(({ share, perMisfit, leastBlur }) => {
+  layers(): [Density, Density] {
+    const [close, wide] = LAYERS.map(({ perMisfit, leastBlur }) => {
       const blur = Math.hypot(perMisfit * this.misfit, leastBlur / this.steepness);
       const chance = (missing: number): number => normalTail(missing / blur) ** POWER_OF_CHANCE;
-      return { share, density: new SumDensity(this.tables, this.room, chance) };
+      return new SumDensity(this.tables, this.room, chance);
     });
+    return [close, wide];
+  }
+
+  holds(point: Point): boolean {
+    return this.steepness * this.excessAt(point) > -WITHIN;
   }
 
   drawFailure(dimension: number, random: Random): Point {
@@ -68,7 +77,7 @@ export class StackUp {
     return sum(this.harmsOf(this.coordinatesOf(point))) - this.room;
   }
 
-  /** Shrinks the coordinates of a point that do most harm, in place, until it is clear of the failure. */
+  /** It shrinks the coordinates that do most harm. */
   drawIn(point: Point): void {
     let coordinates = this.coordinatesOf(point);
     for (let step = 0; step < 100; step++) {
@@ -86,7 +95,6 @@ export class StackUp {
     return axes ? axes.map((axis) => dot(axis, own)) : [...own];
   }
 
-  /** Gives a point these coordinates, in place. */
   move(point: Point, coordinates: number[]): Point {
     const { variables, axes } = this.terms;
     const own = axes?.reduce(
@@ -101,6 +109,7 @@ export class StackUp {
     return coordinates.map((y, i) => {
       const cell = clamp(cellOf(y), 1, CELL_CENTRES.length - 2);
       const [table, width] = [this.tables[i], CELL_CENTRES[cell + 1] - CELL_CENTRES[cell - 1]];
+      if (table[cell] === table[cell + 1] || table[cell] === table[cell - 1]) return table[cell];
       return table[cell] + ((y - CELL_CENTRES[cell]) * (table[cell + 1] - table[cell - 1])) / width;
     });
   }

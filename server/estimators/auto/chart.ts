@@ -1,0 +1,75 @@
+// What is known of the ways to fail. Each stage takes a chart and gives a new one.
+import { normalDensity, normalTail, sigmaOf } from '../../stats/normal';
+import { sum } from '../../stats/summary';
+import { norm } from '../../stats/vectors';
+import type { Task } from '../problem';
+import { depthOf, type Region } from './region';
+import { HORIZON } from './search/boundary';
+import type { Sheet } from './search/dip';
+import type { SearchTask } from './search/noise';
+import type { Body } from './shapes/shape';
+
+export interface Chart {
+  /** All that were found, whether they matter or not. */
+  readonly regions: Region[];
+  readonly bodies: Body[];
+  readonly sheets: Sheet[];
+  /** The regions whose roughness was measured. */
+  readonly profiles: Region[];
+  /** The shapes that were tried for, and the regions that were, so that none is paid for twice. */
+  readonly tried: (string | Region)[];
+  /** The probability that is estimated to lie in no known region, over that which does. */
+  readonly unseen: number;
+  /** A margin has teeth, and no trend was found among them. */
+  readonly isJagged: boolean;
+}
+
+export const BLANK: Chart = { regions: [], bodies: [], sheets: [], profiles: [], tried: [], unseen: 0, isJagged: false };
+
+/** Of the error that is asked for: a region that adds less does not matter. */
+const NEGLIGIBLE = 1e-3;
+const POLYHEDRAL = { regions: 6, share: 0.6 };
+/** Regions that overlap can add up to any sum, and a depth must stay positive. */
+const MOST_PROBABILITY = 0.4;
+
+/** Roughly, and as though no two overlapped. */
+export function rateOf({ regions, bodies, sheets }: Chart): number {
+  return sum([
+    ...regions.map((region) => normalTail(depthOf(region))),
+    ...bodies.map(({ probability }) => probability),
+    ...sheets.map(({ offset, width }) => width * normalDensity(offset)),
+  ]);
+}
+
+/** The distance of a single flat boundary that is as likely as all of it. */
+export function depthOfAll(chart: Chart): number {
+  return sigmaOf(Math.min(MOST_PROBABILITY, rateOf(chart)));
+}
+
+/** No region beyond this distance matters. */
+export function reachOf(chart: Chart, { relError }: Pick<Task, 'relError'>): number {
+  return Math.min(HORIZON, sigmaOf(normalTail(depthOfAll(chart)) * relError * NEGLIGIBLE));
+}
+
+export function relevantIn(chart: Chart, task: Pick<Task, 'relError'>): Region[] {
+  const reach = reachOf(chart, task);
+  return chart.regions.filter((region) => depthOf(region) <= reach);
+}
+
+export function isBlank(chart: Chart, task: Task): boolean {
+  return chart.bodies.length + chart.sheets.length + relevantIn(chart, task).length === 0;
+}
+
+/** Whether the failure is a union of many planes. What made the first few look rough was then their neighbours. */
+export function isPolyhedral(chart: Chart, task: SearchTask): boolean {
+  const relevant = relevantIn(chart, task);
+  const flat = relevant.filter(({ isFlat, limit }) => isFlat && task.noise[limit] === 0);
+  return flat.length >= POLYHEDRAL.regions && flat.length > POLYHEDRAL.share * relevant.length;
+}
+
+export function regionsToSample(chart: Chart, task: SearchTask): Region[] {
+  const isSharp = isPolyhedral(chart, task);
+  return relevantIn(chart, task).map((region) =>
+    isSharp && !region.isFlat && !region.corner && region.rate === undefined ? { ...region, offset: norm(region.centre), roughness: 0 } : region,
+  );
+}

@@ -1,0 +1,32 @@
+// The rate of all that a chart holds: its regions and bodies by one mixture, and each sheet along lines.
+import { meetsTarget, taskWith, type Finding, type Steps } from '../../problem';
+import { relevantIn, type Chart } from '../chart';
+import { searchTaskWith, type SearchTask } from '../search/noise';
+import { sampleSheet } from './lines';
+import { describe, isDone, sampleRegions, type Sampling } from './sampling';
+import { sumOf } from './sum';
+
+export interface Measurement extends Omit<Sampling, 'tally'>, Partial<Pick<Sampling, 'tally'>> {
+  finding: Finding;
+  isSettled: boolean;
+  ofSheets: Finding[];
+}
+
+export function* measure(task: SearchTask, chart: Chart, earlier?: Measurement): Steps<Measurement> {
+  const hasMixture = chart.bodies.length + relevantIn(chart, task).length > 0;
+  const ofSheets: Finding[] = [];
+  for (const [s, sheet] of chart.sheets.entries()) {
+    const later = chart.sheets.length - s - 1 + Number(hasMixture);
+    // A part cannot decide a verdict on the whole.
+    const changes = later + s > 0 ? { verdict: undefined, report: (phase: string) => task.report(phase) } : {};
+    const own = taskWith(task, changes, Math.floor((task.remaining * later) / (later + 1)));
+    ofSheets.push(yield* earlier?.ofSheets[s].goOn?.() ?? sampleSheet(own, sheet));
+  }
+  if (!hasMixture) {
+    const finding = sumOf(ofSheets);
+    return { chart, discarded: [], finding, ofSheets, isSettled: meetsTarget(finding, task) };
+  }
+  const own = ofSheets.length > 0 ? searchTaskWith(task, { verdict: undefined, report: (phase) => task.report(phase) }) : task;
+  const sampling = yield* sampleRegions(own, chart, earlier?.tally);
+  return { ...sampling, finding: sumOf([describe(own, sampling), ...ofSheets]), ofSheets, isSettled: isDone(own, sampling) };
+}
