@@ -14,7 +14,7 @@ export interface ExampleCircuit {
 export const EXAMPLE_CIRCUITS: ExampleCircuit[] = [
   { file: 'examples/sram-read.cir', variables: 54, probability: 9.69e-7, error: 0.046 },
   { file: 'examples/sram-noise-margin.cir', variables: 6, probability: 1.72e-5, error: 0.044 }, // --starts 2
-  { file: 'examples/sram-column.cir', variables: 384, probability: 9.3e-6, error: 0.06 }, // --samples 2000
+  { file: 'examples/sram-column.cir', variables: 384, probability: 8.42e-6, error: 0.017 }, // --samples 24000 --seed 2
   { file: 'examples/sense-amplifier.cir', variables: 63, probability: 3.83e-6, error: 0.045 },
   { file: 'examples/delay-chain.cir', variables: 108, probability: 1.23e-6, error: 0.045 }, // --samples 3000
   { file: 'examples/flip-flop.cir', variables: 200, probability: 5.39e-7, error: 0.05 }, // --samples 3500
@@ -32,6 +32,11 @@ export const HARD_CIRCUITS: ExampleCircuit[] = [
   { file: 'test/cases/hard/leakage.cir', variables: 48, probability: 2.24e-6, error: 0.005 },
   { file: 'test/cases/hard/redundant.cir', variables: 48, probability: 7.01e-7, error: 0.005 },
   { file: 'test/cases/hard/staircase.cir', variables: 24, probability: 3.04e-7, error: 0.005 },
+  { file: 'test/cases/hard/trimmed.cir', variables: 16, probability: 1.35e-6, error: 0.005 },
+  { file: 'test/cases/hard/start_up.cir', variables: 32, probability: 2.39e-5, error: 0.005 },
+  { file: 'test/cases/hard/corrected_word.cir', variables: 22, probability: 2.68e-6, error: 0.005 },
+  { file: 'test/cases/hard/slow_decision.cir', variables: 8, probability: 7.27e-6, error: 0.005 },
+  { file: 'test/cases/hard/distortion.cir', variables: 48, probability: 2.09e-6, error: 0.005 },
 ];
 
 /** Cases with rates computed without SigmaLens. They stand beside the checkout, where they are available. */

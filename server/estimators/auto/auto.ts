@@ -2,12 +2,14 @@
 // is an average over real simulations from one fixed mixture, and it must explain every failure that the run has seen.
 // Where that picture does not fit the circuit, it hands over to a method that needs no such picture.
 import type { Warning } from '../../protocol/estimate';
+import { normalTail } from '../../stats/normal';
 import { monteCarlo } from '../mc';
 import { fails, taskWith, verdictOn, type Finding, type Sample, type Steps, type Task } from '../problem';
 import { amended, watched, within } from '../steps';
 import { subsetSimulation } from '../subset';
-import { BLANK, isBlank, type Chart } from './chart';
+import { BLANK, cappedAt, isBlank, type Chart } from './chart';
 import { passClearly } from './clear-pass';
+import { depthOf } from './region';
 import { LEAST_FOR_SUBSET } from './sampling/sampling';
 import { measure, type Measurement } from './sampling/measure';
 import { measureNoise, type SearchTask } from './search/noise';
@@ -31,6 +33,7 @@ const USUAL_TIGHTENING = 1000;
 /** With fewer, there is no second level. */
 const LEAST_FOR_LEVELS = 200;
 const MOST_PURSUITS = 3;
+const OVERSTATED = 20;
 
 /** What the stages so far have shown. */
 interface Progress {
@@ -132,6 +135,10 @@ function* conclude(task: SearchTask, before: Progress, earlier?: Measurement): S
   if (progress.ending !== 'complete')
     return { ...(isNearlyComplete(chart) ? finding : atLeast), doubts: [...finding.doubts, UNFINISHED_SURVEY] };
 
+  // A chart that overstates the rate has let the scouts look too near, and has left out regions that matter.
+  const most = Math.max(finding.interval[1], task.verdict?.passBelow ?? 0);
+  const isOverstated = chart.regions.some((region) => normalTail(depthOf(region)) > OVERSTATED * most);
+  if (isOverstated && mayGoOn) return yield* conclude(task, yield* explore(task, { ...progress, chart: cappedAt(chart, finding.interval[1]) }));
   const tolerated = toleratedBy(task, finding);
   if (unexplained(progress.witnesses, chart, tolerated, tally).length === 0)
     return { ...finding, goOn: () => conclude(task, progress, measurement) };
@@ -166,7 +173,9 @@ function checked({ chart, witnesses }: Progress, finding: Finding): Steps<Findin
   const least = leastRate(chart, witnesses);
   return amended(finding, (found) => {
     const [low, high] = found.interval;
-    return least <= high ? found : { ...found, interval: [low, Math.max(found.atMost ?? 1, least)], doubts: [...found.doubts, UNEXPLAINED] };
+    // Chains stick on teeth, and then show nothing by meeting no failure.
+    const isBlind = chart.isJagged && found.relativeError === null;
+    return least <= high && !isBlind ? found : { ...found, interval: [low, Math.max(found.atMost ?? 1, least)], doubts: [...found.doubts, UNEXPLAINED] };
   });
 }
 

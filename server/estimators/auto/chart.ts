@@ -67,6 +67,11 @@ export function isPolyhedral(chart: Chart, task: SearchTask): boolean {
   return flat.length >= POLYHEDRAL.regions && flat.length > POLYHEDRAL.share * relevant.length;
 }
 
+/** The chart with no region likelier than all of them were measured to be. */
+export function cappedAt(chart: Chart, rate: number): Chart {
+  return { ...chart, regions: chart.regions.map((region) => (normalTail(depthOf(region)) > rate ? { ...region, rate } : region)) };
+}
+
 export function regionsToSample(chart: Chart, task: SearchTask): Region[] {
   const isSharp = isPolyhedral(chart, task);
   return relevantIn(chart, task).map((region) =>

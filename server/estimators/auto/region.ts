@@ -21,6 +21,8 @@ export interface Region {
   isSmooth: boolean;
   /** Where failure needs several conditions at once. */
   corner?: Wedge;
+  /** Failures lie just outside the corner's walls too, so samples must not keep within those. */
+  leaks?: boolean;
   /** Typical samples fail only well beyond its centre. A stack-up may then say where. */
   bendsAway?: boolean;
   shape?: Shape;

@@ -56,7 +56,7 @@ export function cloudAround(region: Region): Cloud {
     means: directions.map((_, i) => (i === 0 ? mean : 0)),
     spreads: directions.map((_, i) => (i === 0 ? spread : 1)),
     probability: normalTail(depthOf(region)),
-    wedges: corner && (region.isSmooth ? [slack] : [slack, WIDER.wedge * slack]).map((by) => corner.widened(by)),
+    wedges: corner && !region.leaks ? (region.isSmooth ? [slack] : [slack, WIDER.wedge * slack]).map((by) => corner.widened(by)) : undefined,
   };
 }
 

@@ -69,7 +69,6 @@ function* failsWithin(walls: Wall[], limit: number): Steps<boolean> {
   return (yield* sampleAt(point)).margins[limit] < 0;
 }
 
-/** Walls with failures outside them are no corner, and would keep the samples from those. */
 function* failsBeside(task: SearchTask, limit: number, corner: Wedge, roughness: number): Steps<boolean> {
   const by = ON_BOUNDARY + 3 * roughness + 4 * task.noise[limit];
   const { walls } = corner;
@@ -106,13 +105,14 @@ export function* settled(task: SearchTask, limit: number, walls: Wall[]): Steps<
   const misses = shifts.map((own) => median(own.map(Math.abs)));
   const most = Math.max(...misses);
   const worst = most > FALSE_WALL + 2 * task.noise[limit] ? walls[misses.indexOf(most)] : undefined;
-  if (!worst && (yield* failsBeside(task, limit, corner, roughness))) return { region: { ...regionAround(limit, corner.tip, normals), isSmooth: false } };
+  const leaks = !worst && (yield* failsBeside(task, limit, corner, roughness));
   return {
     region: {
       ...regionAround(limit, corner.tip, normals),
       corner,
       roughness,
-      isFlat: most < ON_BOUNDARY / 4,
+      leaks,
+      isFlat: !leaks && most < ON_BOUNDARY / 4,
       bendsAway: most > ON_BOUNDARY,
     },
     worst,

@@ -18,7 +18,7 @@ const MOVE = { before: 0.05, after: 0.031 };
 const LINES = { first: 2, all: 10 };
 /** Less noise than the first is none, less than the second harms no slope, and more than the third makes slopes dear. */
 const NOISE = { none: 2e-5, harmless: 0.001, worthZooming: 0.005 };
-const ZOOM = { lines: 2, halvings: 4, left: 0.2 };
+const ZOOM = { lines: 2, halvings: 7, left: 0.2 };
 /** Fewer plateaus than this are a saturated or pass/fail output, and no staircase. */
 const LEAST_PLATEAUS = 3;
 /** The largest bend is left out as a possible kink, which makes the rest look this much smoother. */

@@ -16,7 +16,9 @@ const LADDER = { stops: 17, finest: 0.004, widest: 0.6, directions: 3 };
 /** Of the steps along it, this share must be within that part of the usual one's size. */
 const EVEN = { share: 0.6, within: 0.25 };
 const MOST_TEETH = 4;
-const TIPS = { least: 10, perVariable: 1.3, sigma: 1.5, reach: 1.4, steps: 11 };
+/** The variables that are not trimmed have a small part of the slope, which a group's jump would hide. */
+const DRIFT = { singlyUpTo: 200, least: 1e-5 };
+const TIPS = { least: 12, perVariable: 1.4, sigma: 1.5, reach: 1.4, steps: 10 };
 /** Of the pitch. */
 const PROBE = 1 / 32;
 /** Of the bracket around a tip: how far past it a stop may be and still look straight. */
@@ -73,7 +75,8 @@ export function* followTeeth(task: Task, limit: number, { inside, step, height }
   const change = function* (point: Point): Steps<number[]> {
     return [base - (yield* sampleAt(point)).margins[limit]];
   };
-  const [fall] = yield* slopesAt({ at: inside, change, quantities: 1, step, idle: 1e-5 }, task.random);
+  const known = task.dimension <= DRIFT.singlyUpTo ? [...inside.keys()] : [];
+  const [fall] = yield* slopesAt({ at: inside, change, quantities: 1, step, known, idle: DRIFT.least }, task.random);
   const acting = [...fall.keys()].filter((i) => fall[i] !== 0);
   const starts = task.random.points(Math.ceil(TIPS.least + TIPS.perVariable * acting.length), task.dimension, TIPS.sigma);
   let tips = (yield* inParallel(starts.map((start) => tipFrom(start, fall, limit, height)))).flat();
@@ -122,7 +125,13 @@ function* tipFrom(start: Point, fall: Vector, limit: number, height: number): St
     const sure = straight.findLast(({ place }) => place < near);
     if (sure && sure.place > probe.place) slope = (first.margin - sure.margin) / sure.place;
   }
-  return far < TIPS.reach * pitch && near > 0 ? [{ point: plus(start, direction, near), margin: first.margin - slope * near, side }] : [];
+  if (!(far < TIPS.reach * pitch && near > 0)) return [];
+  const aside = (PROBE * pitch) / 2;
+  const [before, last, after] = yield* lineThrough(start, direction, limit)([near - aside, near, far + aside]);
+  // Halving is misled by a first slope that is off, and by a margin that jumps down and rises through the line again.
+  const local = (before.margin - last.margin) / aside;
+  const isTip = local > 0 && Math.abs(after.margin - last.margin + local * (after.place - near)) > local * aside;
+  return isTip ? [{ point: last.sample.point, margin: last.margin, side }] : [];
 }
 
 /** The pitch near the rough one that brings the tips' places most nearly in step. */

@@ -100,7 +100,8 @@ export class Atlas implements Chart {
 
   private *measured(found: Region): Steps<Region> {
     const { task, profiles } = this;
-    if (task.dimension <= 2 || found.offset >= HORIZON || found.corner || found.isFlat || found.rate) return found;
+    const hasTeeth = this.regions.some(({ limit, shape, rate }) => limit === found.limit && shape && rate);
+    if (hasTeeth || task.dimension <= 2 || found.offset >= HORIZON || found.corner || found.isFlat || found.rate) return found;
     if (profiles.length >= MOST_PROFILES || depthOf(found) > this.relevantWithin + 1)
       return this.likeProfiled(found);
     let region = yield* profiled(task, found);

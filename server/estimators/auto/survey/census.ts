@@ -3,11 +3,14 @@
 import { median } from '../../../stats/summary';
 import { dot, norm, orthonormal, plus, scaled, unit, type Vector } from '../../../stats/vectors';
 import { fails, type Point, type Steps } from '../../problem';
-import { moved, sampleAt } from '../../steps';
+import { inParallel, moved, sampleAt } from '../../steps';
 import { BLANK, regionsToSample, type Chart } from '../chart';
-import { actingVariables, depthOf, regionAround, wallsOf, type Region } from '../region';
+import { actingVariables, depthOf, wallsOf, type Region } from '../region';
+import { crossRay } from '../search/boundary';
+import { regionAcross } from '../search/design-point';
 import { searchTaskWith, type SearchTask } from '../search/noise';
-import { SAME_WALL } from '../search/wall';
+import { marginSlope } from '../search/slope';
+import { SAME_WALL, wallAt } from '../search/wall';
 import { Counted, type Cell } from '../shapes/counted';
 import { spanOf } from '../shapes/shape';
 import type { Plane } from '../wedge';
@@ -69,28 +72,29 @@ export function* takeCensus(atlas: Atlas, list: (task: SearchTask, chart: Chart)
   const { limit, first, walls, common } = patternIn(atlas)!;
   atlas.tried.push('census');
   task.report('Listing the cells');
-  const level = dot(first.centre, common);
+  // Where the common term is likeliest to fail, other cells are often bad too, and blur each one's wall.
+  const level = dot(first.centre, common) / 2;
   const pull = median(walls.map(({ normal }) => dot(normal, common) / dot(normal, ownPartOf(normal, common))));
   const atLevel = ({ normal, offset }: Plane): Plane => {
     const own = ownPartOf(normal, common);
     return { normal: own, offset: (offset - level * dot(normal, common)) / dot(normal, own) };
   };
-  const held = wallsOf(first).slice(1).map(atLevel);
+  const held = (yield* inParallel(wallsOf(first).slice(1).map((wall) => remeasured(task, first, wall)))).map(atLevel);
   const space = spanOf([common, ...held.map(({ normal }) => normal)]);
   const hold = (point: Point): Point => space.move(point.slice(), [level, ...held.map(({ offset }) => offset + HELD)]);
   const nominal = { ...(yield* sampleAt(hold(task.nominal.point))), point: task.nominal.point };
   if (fails(nominal)) return false;
 
-  const regions = walls
-    .map(atLevel)
-    .filter(({ normal }) => held.every((wall) => Math.abs(dot(wall.normal, normal)) < SAME_WALL))
-    .map(({ normal, offset }) => ({ ...regionAround(limit, scaled(normal, offset), [normal]), isFlat: first.isFlat, isSmooth: first.isSmooth }));
   // What is found meanwhile is no rate of the circuit's, and decides nothing.
   const heldTask = searchTaskWith(task, { nominal, verdict: undefined, report: () => undefined });
-  const { chart } = yield* moved(list(heldTask, { ...BLANK, regions, tried: ['census', 'separate', 'quadratic'] }), hold);
+  const others = walls.map(atLevel).filter(({ normal }) => held.every((wall) => Math.abs(dot(wall.normal, normal)) < SAME_WALL));
+  // A wall's distance is less exact where it was one of several.
+  const crossings = yield* moved(inParallel(others.map(({ normal, offset }) => crossRay(nominal, scaled(normal, offset), limit, offset + HELD))), hold);
+  const regions = crossings.flatMap((crossing, i) => ('failing' in crossing ? { ...regionAcross(heldTask, crossing, limit, [others[i].normal]), isFlat: first.isFlat } : []));
+  const { chart } = yield* moved(list(heldTask, { ...BLANK, regions, tried: ['census', 'separate', 'turned'] }), hold);
   const found = regionsToSample(chart, heldTask).filter((region) => region.limit === limit && !region.corner);
   const cells = cellsOf([...held, ...found.flatMap(wallsOf)], common, pull * level);
-  const roughness = Math.max(first.roughness, median(found.map((region) => region.roughness)) || 0);
+  const roughness = median(found.map((region) => region.roughness)) || 0;
   const counted = new Counted({ limit, cells, common, pull, bad: held.length + 1, roughness });
   if (!(counted.probability > 0)) return false;
 
@@ -101,6 +105,12 @@ export function* takeCensus(atlas: Atlas, list: (task: SearchTask, chart: Chart)
   atlas.bodies.push(counted);
   atlas.unseen = (held.length + 1) * chart.unseen;
   return true;
+}
+
+/** A wall that was met beside others has a little of them, and holding it would move those cells too. */
+function* remeasured(task: SearchTask, { corner, limit }: Region, wall: Plane): Steps<Plane> {
+  const sample = yield* sampleAt(corner!.place(corner!.tip, corner!.walls.map((own) => (own === wall ? 0 : HELD))));
+  return wallAt(sample, sample.margins[limit], yield* marginSlope(task, sample, limit, {})) ?? wall;
 }
 
 /** Opposite walls are one cell's two limits. A wall that the others span is no cell. */

@@ -11,7 +11,7 @@ import { searchTaskWith, type SearchTask } from '../search/noise';
 import { profiled } from '../search/profile';
 import { scan, sheetAt } from '../search/scan';
 import { idleShare, slopesAt } from '../search/slope';
-import { findTooth, followTeeth } from '../search/teeth';
+import { findTooth, followTeeth, type Tooth } from '../search/teeth';
 import { wallAt, type Wall } from '../search/wall';
 import { nearestBeyond, Wedge } from '../wedge';
 import type { Atlas } from './atlas';
@@ -43,6 +43,8 @@ const AS_FORESEEN = 0.015;
 const OFF_SLOPE = 0.3;
 /** Of the margin's sigma. Fine teeth look like noise. */
 const MAY_BE_TEETH = 0.05;
+/** A line may run along the teeth. */
+const LOOKS_FOR_TEETH = 2;
 
 /** The nearest first. `plain` are samples of the true distribution. */
 export function* findLeads(task: SearchTask, plain: Sample[]): Steps<Lead[]> {
@@ -169,7 +171,11 @@ function* isDeceptive(task: SearchTask, atlas: Atlas, lead: Lead, start: Start):
   const reach = Math.min(reached, atlas.relevantWithin, FIRST_TRY.furthest);
   const isKept = 'failing' in start ? isAsPromised(reached, norm(target)) : keepsToSlope(task, lead, start.passing);
   const seen = isKept || walls.length > 1 ? undefined : yield* scan(task, limit, direction, reach);
-  const tooth = !seen?.sheet && (seen?.isJagged || task.noise[limit] > MAY_BE_TEETH) ? yield* findTooth(task, limit, direction) : undefined;
+  const sheet = seen?.sheet ?? ('failing' in start ? yield* sheetAt(task, limit, direction, reached) : undefined);
+  // The tip of one tooth looks like a sheet.
+  const looks = sheet || seen?.isJagged ? LOOKS_FOR_TEETH : Number(task.noise[limit] > MAY_BE_TEETH);
+  let tooth: Tooth | undefined;
+  for (let look = 0; look < looks && !tooth; look++) tooth = yield* findTooth(task, limit, look === 0 ? direction : unit(task.random.point(task.dimension)));
   if (tooth) {
     task.report('Following the teeth of a trimmed margin');
     const regions = yield* followTeeth(task, limit, tooth);
@@ -177,7 +183,6 @@ function* isDeceptive(task: SearchTask, atlas: Atlas, lead: Lead, start: Start):
     atlas.isJagged ||= !regions;
     return true;
   }
-  const sheet = seen?.sheet ?? ('failing' in start ? yield* sheetAt(task, limit, direction, reached) : undefined);
   if (!sheet) return false;
   // A magnitude has a trip point on each side.
   const opposite = (yield* scan(task, limit, scaled(direction, -1), FIRST_TRY.furthest)).sheet;

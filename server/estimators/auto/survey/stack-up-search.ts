@@ -5,12 +5,12 @@ import type { Point, Sample, Steps } from '../../problem';
 import { inParallel, sampleAt } from '../../steps';
 import { actingVariables, depthOf, type Region } from '../region';
 import { slopesAt } from '../search/slope';
-import { fitQuadratic, samplesForQuadratic } from '../shapes/stack-up/quadratic-terms';
+import { fitTurned, simulationsToTurn } from '../shapes/stack-up/turned-terms';
 import { fitSeparately, SIMULATIONS_PER_VARIABLE, type Fit } from '../shapes/stack-up/separate-terms';
 import { StackUp } from '../shapes/stack-up/stack-up';
 import type { Atlas } from './atlas';
 
-const MOST_VARIABLES = { separate: 600, quadratic: 44 };
+const MOST_VARIABLES = { separate: 600, turned: 100 };
 /** A fit takes at most this part of the budget that is left. */
 const BUDGET_SHARE = 0.3;
 /** Among so many variables, the idle ones are first found in groups. */
@@ -22,7 +22,7 @@ const CHECK = { samples: 24, rounds: 3 };
 /** In units that change the rate by a factor of e: how far off a fit may be in the mean, and in its spread. */
 const MISFIT = { mean: 0.3, spread: 0.6 };
 /** The other variables bring a boundary nearer by this many sigmas where it curves around nominal. */
-const CURVED = { separate: 0.08, quadratic: 0.2 };
+const CURVED = { separate: 0.08, turned: 0.2 };
 /** A fit that foresees a rate outside these is no picture of a rare failure. */
 const PLAUSIBLE_RATE = { least: 1e-40, most: 0.1 };
 
@@ -123,7 +123,7 @@ export class StackUpSearch {
     const seen = actingVariables(regions.slice(0, 50).flatMap(({ normals }) => normals));
     const acting = seen.length > all.length / 2 || seen.length === 0 ? all : seen;
     const separate = all.length <= MOST_VARIABLES.separate ? all : acting;
-    const quadratic = samplesForQuadratic(acting.length);
+    const turned = simulationsToTurn(acting.length);
     const attempts: Attempt[] = [
       // Whether effects add up is known after a few simulations.
       {
@@ -135,11 +135,11 @@ export class StackUpSearch {
       },
       // This waits until listing has cost as much, so that whichever is wrong for the circuit wastes half at most.
       {
-        name: 'quadratic',
-        fit: fitQuadratic,
+        name: 'turned',
+        fit: fitTurned,
         variables: acting,
-        cost: quadratic,
-        due: { spent: quadratic, curved: CURVED.quadratic },
+        cost: turned,
+        due: { spent: turned, curved: CURVED.turned },
       },
     ];
     return attempts.find(

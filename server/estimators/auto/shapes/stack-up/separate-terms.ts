@@ -16,7 +16,7 @@ export interface Fit {
   base: Sample;
 }
 
-const PLAIN: Scale = (loss) => loss;
+export const PLAIN: Scale = (loss) => loss;
 /** For the root of a sum. */
 const SQUARED: Scale = (loss) => loss * Math.abs(loss);
 
