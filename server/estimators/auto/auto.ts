@@ -173,9 +173,9 @@ function checked({ chart, witnesses }: Progress, finding: Finding): Steps<Findin
   const least = leastRate(chart, witnesses);
   return amended(finding, (found) => {
     const [low, high] = found.interval;
-    // Chains stick on teeth, and then show nothing by meeting no failure.
-    const isBlind = chart.isJagged && found.relativeError === null;
-    return least <= high && !isBlind ? found : { ...found, interval: [low, Math.max(found.atMost ?? 1, least)], doubts: [...found.doubts, UNEXPLAINED] };
+    if (least <= high && !chart.isJagged) return found;
+    const doubts = [...found.doubts, chart.isJagged ? JAGGED : UNEXPLAINED];
+    return { ...found, interval: [low, Math.max(found.atMost ?? 1, least, high)], doubts };
   });
 }
 
@@ -183,6 +183,12 @@ const UNFINISHED_SURVEY: Warning = {
   code: 'unfinished-search',
   message:
     'The budget ended the search for ways to fail, so the rate may be higher than this. Allow more simulations.',
+};
+
+const JAGGED: Warning = {
+  code: 'missed-region',
+  message:
+    'The measurement is jagged, as after several trims, and levels can pass by its failures. Go by the upper end of the interval. If it sums the errors of several trims, give each a spec of its own.',
 };
 
 const UNEXPLAINED: Warning = {

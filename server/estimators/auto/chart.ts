@@ -1,12 +1,10 @@
 // What is known of the ways to fail. Each stage takes a chart and gives a new one.
 import { normalDensity, normalTail, sigmaOf } from '../../stats/normal';
 import { sum } from '../../stats/summary';
-import { norm } from '../../stats/vectors';
 import type { Task } from '../problem';
 import { depthOf, type Region } from './region';
 import { HORIZON } from './search/boundary';
 import type { Sheet } from './search/dip';
-import type { SearchTask } from './search/noise';
 import type { Body } from './shapes/shape';
 
 export interface Chart {
@@ -28,7 +26,6 @@ export const BLANK: Chart = { regions: [], bodies: [], sheets: [], profiles: [],
 
 /** Of the error that is asked for: a region that adds less does not matter. */
 const NEGLIGIBLE = 1e-3;
-const POLYHEDRAL = { regions: 6, share: 0.6 };
 /** Regions that overlap can add up to any sum, and a depth must stay positive. */
 const MOST_PROBABILITY = 0.4;
 
@@ -56,25 +53,16 @@ export function relevantIn(chart: Chart, task: Pick<Task, 'relError'>): Region[]
   return chart.regions.filter((region) => depthOf(region) <= reach);
 }
 
-export function isBlank(chart: Chart, task: Task): boolean {
-  return chart.bodies.length + chart.sheets.length + relevantIn(chart, task).length === 0;
+/** With the cells that a census may have missed. */
+export function unseenIn({ unseen, bodies }: Chart): number {
+  return unseen + Math.max(0, ...bodies.map((body) => body.unseen ?? 0));
 }
 
-/** Whether the failure is a union of many planes. What made the first few look rough was then their neighbours. */
-export function isPolyhedral(chart: Chart, task: SearchTask): boolean {
-  const relevant = relevantIn(chart, task);
-  const flat = relevant.filter(({ isFlat, limit }) => isFlat && task.noise[limit] === 0);
-  return flat.length >= POLYHEDRAL.regions && flat.length > POLYHEDRAL.share * relevant.length;
+export function isBlank(chart: Chart, task: Task): boolean {
+  return chart.bodies.length + chart.sheets.length + relevantIn(chart, task).length === 0;
 }
 
 /** The chart with no region likelier than all of them were measured to be. */
 export function cappedAt(chart: Chart, rate: number): Chart {
   return { ...chart, regions: chart.regions.map((region) => (normalTail(depthOf(region)) > rate ? { ...region, rate } : region)) };
-}
-
-export function regionsToSample(chart: Chart, task: SearchTask): Region[] {
-  const isSharp = isPolyhedral(chart, task);
-  return relevantIn(chart, task).map((region) =>
-    isSharp && !region.isFlat && !region.corner && region.rate === undefined ? { ...region, offset: norm(region.centre), roughness: 0 } : region,
-  );
 }

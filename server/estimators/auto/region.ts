@@ -87,6 +87,10 @@ export function actingVariables(normals: Vector[], least = 1e-3): number[] {
   return [...weights].sort(([, a], [, b]) => b - a).map(([i]) => i);
 }
 
+export function isToothed({ shape, rate }: Region): boolean {
+  return shape !== undefined && rate !== undefined;
+}
+
 export function isDear({ normals }: Pick<Region, 'normals'>): boolean {
   return actingVariables(normals).length > FEW;
 }

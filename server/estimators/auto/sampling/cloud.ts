@@ -2,7 +2,7 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { normalTail } from '../../../stats/normal';
 import { clamp, effectiveCount, sum } from '../../../stats/summary';
 import { addTo, axis, dot, orthonormal, scaled, type Vector } from '../../../stats/vectors';
-import type { Point, WeightedSample } from '../../problem';
+import type { WeightedSample } from '../../problem';
 import { actingVariables, depthOf, FEW, type Region } from '../region';
 import type { Wedge } from '../wedge';
 
@@ -97,7 +97,7 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
 
   const centre = new Float64Array(cloud.region.centre.length);
   failures.forEach(({ point }, i) => addTo(centre, point, weights[i]));
-  const directions = orthonormal([...cloud.directions, ...shiftedAxes(centre, cloud.directions, count)]);
+  const { directions } = cloud;
   const projected = new Matrix(
     failures.map(({ point }) =>
       directions.map((direction) => dot(point, direction) - dot(centre, direction)),
@@ -106,12 +106,12 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
   const covariance = projected.transpose().mmul(projected.clone().mulColumnVector(weights));
   const trust = count / (count + directions.length ** SAMPLES_FOR_FIT);
   // Too few samples to fit each spread can still show that all are narrow, as among bounded variables.
-  const open = [...directions.keys()].filter((i) => i > 0 && (cloud.spreads[i] ?? 1) > SPREAD.open);
+  const open = [...directions.keys()].filter((i) => i > 0 && (cloud.spreads[i]) > SPREAD.open);
   const pooled = sum(open.map((i) => covariance.get(i, i))) / open.length / (1 - 1 / count);
   const common =
     pooled < 1 - 3 * Math.sqrt(2 / (count * open.length)) ? WIDER.pooledVariance * pooled : undefined;
   const prior = Matrix.diag(
-    directions.map((_, i) => (open.includes(i) && common) || (cloud.spreads[i] ?? 1) ** 2),
+    directions.map((_, i) => (open.includes(i) && common) || (cloud.spreads[i]) ** 2),
   );
   const blended = covariance.mul(WIDER.fittedVariance * trust).add(prior.mul(1 - trust));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(blended, {
@@ -120,13 +120,13 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
 
   const mean = new Float64Array(centre.length);
   directions.forEach((direction, i) => {
-    const before = cloud.means[i] ?? 0;
+    const before = cloud.means[i];
     const shift = dot(centre, direction) - before;
     // A shift that chance could explain is mostly ignored.
     addTo(
       mean,
       direction,
-      before + (shift * shift ** 2) / (shift ** 2 + (cloud.spreads[i] ?? 1) ** 2 / count),
+      before + (shift * shift ** 2) / (shift ** 2 + (cloud.spreads[i]) ** 2 / count),
     );
   });
   const rotated = directions.map((_, column) =>
@@ -146,17 +146,4 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
     // A few failures cannot show that a region is small.
     probability: failures.length < FAILURES_TO_TRUST ? Math.max(total, cloud.probability / 10) : total,
   };
-}
-
-/** Variables outside the cloud's directions in which the failures are clearly off nominal. */
-function shiftedAxes(centre: Point, directions: Vector[], count: number): Vector[] {
-  const rest = directions.reduce(
-    (vector, direction) => addTo(vector, direction, -dot(vector, direction)),
-    centre.slice(),
-  );
-  const chance = Math.sqrt((2 * Math.log(centre.length) + 4) / count);
-  const shifted = [...rest.keys()]
-    .filter((i) => Math.abs(rest[i]) > chance)
-    .sort((a, b) => Math.abs(rest[b]) - Math.abs(rest[a]));
-  return shifted.slice(0, 3).map((i) => axis(centre.length, i));
 }

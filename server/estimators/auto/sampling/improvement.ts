@@ -1,11 +1,10 @@
 // A better mixture, from the samples of one that has proved poor.
-import { norm } from '../../../stats/vectors';
 import { fails, type Steps, type WeightedSample } from '../../problem';
-import { inParallel, within } from '../../steps';
-import { isPolyhedral, regionsToSample, type Chart } from '../chart';
+import { within } from '../../steps';
+import { relevantIn, type Chart } from '../chart';
 import { isDear } from '../region';
 import type { SearchTask } from '../search/noise';
-import { fitPlane, fitProfile } from '../search/profile';
+import { fitProfile } from '../search/profile';
 import type { Atlas } from '../survey/atlas';
 import { StackUpSearch } from '../survey/stack-up-search';
 import { cloudAround, refit, type Cloud } from './cloud';
@@ -20,16 +19,13 @@ const LEAST_SAMPLES = { forFailures: 12, forMargins: 50 };
 const CONFIRMED = { offset: 0.1, roughness: 0.04 };
 /** Margins that scatter more than this are not of one boundary. */
 const MOST_ROUGHNESS = 0.45;
-/** A plane that is fitted anew must take the roughness down to this part. */
-const BETTER_PLANE = 0.85;
 /** With fewer effective samples, the heaviest may belong to a region that was missed. */
 const FEW_EFFECTIVE = 8;
-const HEAVY_TRACED = 4;
 /** At this cost, after so many refits or when none helps, the trouble is taken to be the picture of regions itself. */
-const STACK_UP = { cost: 20, refits: 2 };
+const STACK_UP = { cost: 20, refits: 2, share: 0.01 };
 
 export function mixtureOf(task: SearchTask, chart: Chart): Mixture {
-  return new Mixture(regionsToSample(chart, task).map(cloudAround), task.dimension, chart.bodies);
+  return new Mixture(relevantIn(chart, task).map(cloudAround), task.dimension, chart.bodies);
 }
 
 /** Nothing, if the samples only confirm the mixture. */
@@ -37,7 +33,6 @@ export function* improve(atlas: Atlas, tally: Tally, refits: number): Steps<Mixt
   const stackUps = new StackUpSearch(atlas);
   const { task } = atlas;
   const { mixture, heaviest } = tally;
-  if (isPolyhedral(atlas, task)) return yield* withMorePlanes(atlas, tally);
   if (yield* stackUps.fitBentRegions()) return mixtureOf(task, atlas);
   const samples = tally.samples().map((sample) => ({ sample, parts: mixture.weigh(sample.point).parts }));
   const clouds = mixture.clouds.map((cloud, c) =>
@@ -53,7 +48,7 @@ export function* improve(atlas: Atlas, tally: Tally, refits: number): Steps<Mixt
   if (
     tally.cost > STACK_UP.cost &&
     (isUnchanged || refits >= STACK_UP.refits) &&
-    (yield* stackUps.tryAll())
+    (yield* stackUps.tryAll(heaviest ? STACK_UP.share * tally.estimate(0).probability : 0))
   )
     return mixtureOf(task, atlas);
 
@@ -70,34 +65,14 @@ export function* improve(atlas: Atlas, tally: Tally, refits: number): Steps<Mixt
   );
 }
 
-/** Planes need no refitting. Heavy samples lie beyond ones that are missing. */
-function* withMorePlanes(atlas: Atlas, tally: Tally): Steps<Mixture | undefined> {
-  const { task } = atlas;
-  const known = atlas.relevant.length;
-  const heavy = tally
-    .samples()
-    .filter(fails)
-    .sort((a, b) => b.weight - a.weight)
-    .slice(0, HEAVY_TRACED);
-  yield* within(task.remaining / 4, inParallel(heavy.map((sample) => atlas.trace(sample))));
-  return atlas.relevant.length > known
-    ? mixtureOf(task, atlas)
-    : undefined;
-}
-
 function refitted({ noise }: SearchTask, cloud: Cloud, own: WeightedSample[]): Cloud {
   const { region } = cloud;
   if (own.length < LEAST_SAMPLES.forFailures || region.shape) return cloud;
-  // A profile that overstates the roughness puts the samples short of the boundary.
-  if (own.length >= LEAST_SAMPLES.forMargins && region.roughness > 0 && !own.some(fails))
-    return cloudAround({ ...region, offset: norm(region.centre), roughness: 0 });
   // Where hundreds of variables blur the boundary, every margin tells of it, and the few failures mislead.
   const isBlurred = isDear(region) && !region.corner && own.length >= LEAST_SAMPLES.forMargins;
   const profile = isBlurred ? fitProfile(region, own) : undefined;
   if (!profile || profile.roughness > MOST_ROUGHNESS + 2 * noise[region.limit])
     return refit(cloud, own.filter(fails));
-  const turned = fitPlane(region, own);
-  if (turned && turned.roughness < BETTER_PLANE * profile.roughness) return cloudAround(turned);
   const isConfirmed =
     Math.abs(profile.offset - region.offset) < CONFIRMED.offset &&
     Math.abs(profile.roughness - region.roughness) < CONFIRMED.roughness;

@@ -3,7 +3,8 @@ import { formatSigma } from '../../../protocol/format';
 import { clamp, sum } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
 import { meetsTarget, verdictOn, type Finding, type Steps, type Task, type WeightedSample } from '../../problem';
-import { rateOf, relevantIn, type Chart } from '../chart';
+import { rateOf, relevantIn, unseenIn, type Chart } from '../chart';
+import { isToothed } from '../region';
 import { outsideSheets } from '../search/dip';
 import type { SearchTask } from '../search/noise';
 import { revised } from '../survey/atlas';
@@ -16,8 +17,6 @@ const BATCH = { least: 16, most: 1000 };
 const MOST_REFITS = 5;
 /** A mixture is poor if a sample's variance, over the square of the rate, is more than this and so much for each refit. */
 const POOR = { cost: 5, perRefit: 3 };
-/** A refit that costs this much more than the mixture before it is given up. */
-const WORSE = 2.5;
 /** An interval that clears its threshold by this factor decides from so few effective samples. */
 const CLEAR_VERDICT = { factor: 8, effective: 7 };
 /** With fewer simulations left than this, subset simulation would say less than a doubtful mixture. */
@@ -43,9 +42,8 @@ export function* sampleRegions(task: SearchTask, chart: Chart, earlier?: Tally):
     tally,
     discarded: tallies.flatMap((own) => (own !== tally && own.heaviest ? { ...own.heaviest, weight: own.heaviest.weight / own.count } : [])),
   });
-  let before: Tally | undefined;
-  for (let refits = 0, nextReview = 0; ;) {
-    const current = tally;
+  for (let nextReview = 0; ; ) {
+    const [current, refits] = [tally, tallies.length - 1];
     const trial = Math.ceil(
       leastSamples(task, chart) * LONGER_TRIAL ** refits +
         (task.verdict ? 0 : Math.min(LEAST_SAMPLES.forClouds, tally.mixture.clouds.length)),
@@ -65,10 +63,6 @@ export function* sampleRegions(task: SearchTask, chart: Chart, earlier?: Tally):
     if (isDone(task, { chart, tally }) || task.remaining === 0) return result();
     if (tally.count < LEAST_SAMPLES.other) continue;
 
-    if (before && tally.count > 2 * trial && tally.cost > WORSE * before.cost) {
-      [tally, before, nextReview] = [before, undefined, 6 * before.count];
-      continue;
-    }
     // Starting again must promise to cost less than going on.
     const isPoor =
       tally.cost > POOR.cost + POOR.perRefit * refits &&
@@ -78,11 +72,12 @@ export function* sampleRegions(task: SearchTask, chart: Chart, earlier?: Tally):
       const mixture = revision.result;
       chart = revision.chart;
       nextReview = mixture ? 0 : 3 * tally.count;
-      if (mixture) [before, tally, refits] = [before && before.cost < tally.cost ? before : tally, new Tally(mixture, task.dimension), refits + 1];
-      if (mixture) tallies.push(tally);
+      if (mixture) tallies.push((tally = new Tally(mixture, task.dimension)));
     } else if (
       needed() > task.remaining &&
       !tally.isHealthy &&
+      // Levels do worse on teeth than a poor mixture does.
+      !chart.regions.some(isToothed) &&
       tally.count > 4 * trial &&
       task.remaining >= LEAST_FOR_SUBSET
     ) {
@@ -100,7 +95,7 @@ function leastSamples(task: Task, chart: Chart): number {
 
 export function isDone(task: Task, { chart, tally }: State): boolean {
   if (isClearVerdict(task, { chart, tally })) return true;
-  const estimate = { ...tally.estimate(chart.unseen), relativeError: tally.cautiousError };
+  const estimate = { ...tally.estimate(unseenIn(chart)), relativeError: tally.cautiousError };
   return tally.count >= leastSamples(task, chart) && tally.isHealthy && meetsTarget(estimate, task);
 }
 
@@ -108,13 +103,13 @@ function isClearVerdict({ verdict }: Task, { chart, tally }: State): boolean {
   const { factor, effective } = CLEAR_VERDICT;
   if (!verdict || tally.effectiveCount < effective) return false;
   const wider = { passBelow: verdict.passBelow / factor, failAbove: verdict.failAbove * factor };
-  const side = verdictOn(tally.estimate(chart.unseen), wider);
+  const side = verdictOn(tally.estimate(unseenIn(chart)), wider);
   return side === 'fail' || (side === 'pass' && !(tally.isStarved && rateOf(chart) > wider.passBelow));
 }
 
 export function describe(task: Task, { chart, tally }: State): Finding {
   const withSummary = (summary: string): Finding => {
-    const finding = tally.finding(summary, chart.unseen);
+    const finding = tally.finding(summary, unseenIn(chart));
     return isClearVerdict(task, { chart, tally }) ? { ...finding, doubts: [] } : finding;
   };
   if (tally.mixture.bodies.length > 0)

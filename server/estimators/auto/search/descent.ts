@@ -44,7 +44,7 @@ export function* descend(task: Task, trail: Trail, least: number, isKnown: (poin
     sigma = factor === SHRINK ? sigma * SHRINK : 1;
     if (kept.length > 0) states = filled(kept);
     // A failure that is no cone gains samples by shrinking too, as many as it would lose by growing.
-    const returning = kept.length > 0 ? (yield* rescaled(1 / factor)).length : CHAINS;
+    const returning = (yield* rescaled(1 / factor)).length;
     rate *= Math.min(1, (kept.length + 0.5) / (returning + 0.5));
     if (rate < chanceOfMeeting(least, sigma) / CHAINS) return undefined;
   }

@@ -35,13 +35,11 @@ export interface Search {
   known: Region[];
   /** The search does not polish a region that lies further than this. */
   relevantWithin: number;
-  /** Gradients to take even though they are dear. */
-  polishes?: number;
 }
 
 /** A new region, or one of the known ones. Nothing, if it cannot tell how near the failure comes. */
 export function* findRegion(task: SearchTask, search: Search): Steps<Region | undefined> {
-  const { limit, known, relevantWithin, polishes = 0 } = search;
+  const { limit, known, relevantWithin } = search;
   const normals = [...(search.normals ?? [])];
   let best = search.start;
   let [wasCoarse, isFlat, mayEnclose] = [false, false, true];
@@ -64,7 +62,7 @@ export function* findRegion(task: SearchTask, search: Search): Steps<Region | un
       if (isOnNormal && isFar && step > 1) break;
     } else if (step >= MOST_STEPS.dear) {
       break;
-    } else if (isOnNormal && step >= polishes && (!isFar || step > 0)) {
+    } else if (isOnNormal && (!isFar || step > 0)) {
       // A gradient that was taken across a kink leads to a boundary that faces another way.
       if (isFar || step > 0 || (yield* fallsAlong(task, best.failing, limit, normals.at(-1)!)) !== false)
         break;
@@ -97,10 +95,6 @@ export function* findRegion(task: SearchTask, search: Search): Steps<Region | un
     isFlat =
       distance(target, centre) > FLAT.across &&
       distance(target, scaled(unit(found.failing.point), reached)) < FLAT.error;
-    // Among many planes, a neighbour may hide this one's likeliest point. It is a way to fail all the same.
-    const hiddenBy = norm(target) - reached;
-    if (!isFlat && isAmongPlanes && hiddenBy > 0 && hiddenBy < SAME_PLANE)
-      return { ...regionAround(limit, target, normals), isFlat: true };
     best = found;
     if (radius - norm(found.failing.point) < LEAST.gain) break;
   }

@@ -1,11 +1,10 @@
 // A search sees the boundary with all other variables at nominal. A real sample has them all astray,
 // and where hundreds bend the margin a little, together they move the boundary and blur it. A few
 // samples across the boundary measure both, as line sampling would.
-import { fitLinear } from '../../../stats/least-squares';
 import { clamp, mean, median, quantile, sum } from '../../../stats/summary';
 import { addTo, dot, norm, scaled } from '../../../stats/vectors';
 import type { Sample, Steps } from '../../problem';
-import { LEAST_OFFSET, regionAround, type Region } from '../region';
+import { LEAST_OFFSET, type Region } from '../region';
 import type { SearchTask } from './noise';
 
 const SAMPLES = { forError: 13, forVerdict: 6 };
@@ -18,7 +17,6 @@ const FLAT_WITHIN = 0.03;
 
 /** Samples that cross so many sigmas beyond the centre show a boundary that bends away from nominal. */
 const BENDS_AWAY = 0.3;
-const SAMPLES_PER_VARIABLE = 2.5;
 /** The lowest quarter of a small normal sample lies about so many sigmas below its median. */
 const DEPTH_OF_QUARTER = 1.15;
 
@@ -70,23 +68,6 @@ export function fitProfile(region: Region, samples: Sample[]): Profile | undefin
     region,
     margins.map((margin, i) => places[i] + margin / slope),
   );
-}
-
-/** The region turned to the plane that fits its samples' margins best, if they are enough to tell. */
-export function fitPlane(region: Region, samples: Sample[]): Region | undefined {
-  const { length } = region.centre;
-  const margins = samples.map((sample) => sample.margins[region.limit]);
-  if (samples.length < SAMPLES_PER_VARIABLE * length || !margins.every(Number.isFinite)) return undefined;
-  const { constant, coefficients, residual } = fitLinear(
-    samples.map(({ point }) => point),
-    margins,
-  );
-  const steepness = norm(coefficients);
-  if (!(constant > 0 && steepness > 0)) return undefined;
-  const normal = scaled(coefficients, -1 / steepness);
-  // The fit's own error blurs the boundary too.
-  const roughness = (residual / steepness) * Math.sqrt(samples.length / (samples.length - length));
-  return { ...regionAround(region.limit, scaled(normal, constant / steepness), [normal]), roughness };
 }
 
 function profileOf({ centre }: Region, crossings: number[]): Profile | undefined {

@@ -39,6 +39,8 @@ export function* scan({ nominal, noise }: SearchTask, limit: number, direction: 
   const isSteep = slopes.every((slope) => Math.abs(slope) > STEEPER * fall) && slopes.every(Number.isFinite);
   const isJagged = isSteep && slopes.some(isDenied);
 
+  // A dip may lie before the first stop.
+  if (stops[1].margin > stops[0].margin) stops.unshift(...(yield* line([-stops[1].place])));
   const lowest = stops.findIndex(({ margin }, i) => i > 0 && margin < stops[i - 1].margin && margin < stops[i + 1]?.margin);
   const isDip = lowest > 0 && stops[lowest + 1].margin >= 0 && (isOneDip || !isJagged);
   const dip = isDip ? yield* narrowDip(line, stops.slice(lowest - 1, lowest + 2) as Dip, WIDTH.finest) : undefined;

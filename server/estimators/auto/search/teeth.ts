@@ -1,137 +1,113 @@
 // What is left after a trim is a sawtooth, whose slope is the same everywhere and leads nowhere. The way to failure is
 // the trend of the teeth's tips.
 import { fitLinear } from '../../../stats/least-squares';
-import { median, sum } from '../../../stats/summary';
-import { dot, norm, plus, scaled, unit, type Vector } from '../../../stats/vectors';
+import { mean, median, sum, variance } from '../../../stats/summary';
+import { addTo, dot, norm, plus, scaled, unit, type Vector } from '../../../stats/vectors';
 import type { Point, Steps, Task } from '../../problem';
-import { inParallel, sampleAt } from '../../steps';
+import { inParallel } from '../../steps';
 import { LEAST_OFFSET, regionAround, type Region } from '../region';
 import { sawtoothOf, type Teeth } from '../shapes/sawtooth';
+import { spanOf } from '../shapes/shape';
 import { HORIZON } from './boundary';
-import { lineThrough, type Stop } from './dip';
-import { slopesAt } from './slope';
+import { tipNear, type Tip, type Tooth } from './tooth';
 
-/** A line is looked at on ever larger scales, until it shows a few teeth. */
-const LADDER = { stops: 17, finest: 0.004, widest: 0.6, directions: 3 };
-/** Of the steps along it, this share must be within that part of the usual one's size. */
-const EVEN = { share: 0.6, within: 0.25 };
-const MOST_TEETH = 4;
-/** The variables that are not trimmed have a small part of the slope, which a group's jump would hide. */
-const DRIFT = { singlyUpTo: 200, least: 1e-5 };
-const TIPS = { least: 12, perVariable: 1.4, sigma: 1.5, reach: 1.4, steps: 10 };
-/** Of the pitch. */
-const PROBE = 1 / 32;
-/** Of the bracket around a tip: how far past it a stop may be and still look straight. */
-const OFF_LINE = 0.06;
-/** In median deviations: a tip further from the fit lies beyond the trim's range, or belongs to another way to fail. */
-const OUTLYING = 8;
-const PITCHES = { count: 4000, least: 0.6, most: 1.6 };
+/** Most tips are taken on one tooth, since the steps of a real trim differ. The others lie at these sigmas across. */
+const ON_ONE_TOOTH = { least: 6, perVariable: 1.2, sigma: 1.5 };
+const ACROSS = [-2.3, -1.45, -0.9, -0.5, -0.17, 0.2, 0.53, 0.97, 1.4, 2.2];
+/** In sigmas: the walk along the trend starts here, and ends with a step this short. */
+const WALK = { furthestFirst: 5, steps: 4, near: 0.3 };
+/** Of the drift. */
+const MIRRORED = 0.01;
+const PITCHES = { count: 4000, least: 0.88, most: 1.14 };
 /** In sigmas: tips that scatter more about their trend show none. */
 const MOST_ROUGHNESS = 1;
 
-export interface Tooth {
-  /** A point well within one, and the length in sigmas of a step that stays there. */
-  inside: Point;
-  step: number;
-  /** Roughly, as a margin. */
-  height: number;
-}
-
-interface Tip {
-  point: Point;
-  margin: number;
-  /** -1 where the margin fell against the local slope, as a magnitude does on the other half of each tooth. */
-  side: number;
-}
-
-/** Nothing, if the margin has no teeth. `lead` is the way in which it was seen to fall. */
-export function* findTooth({ nominal, random, dimension }: Task, limit: number, lead: Vector): Steps<Tooth | undefined> {
-  const tried = [lead, ...random.points(LADDER.directions, dimension)];
-  const probes = yield tried.flatMap((direction) => [1, 2].map((steps) => scaled(direction, steps * LADDER.finest)));
-  const changes = tried.map((_, i) => Math.abs(probes[2 * i].margins[limit] - probes[2 * i + 1].margins[limit]) || 0);
-  const direction = tried[changes.indexOf(Math.max(...changes))];
-  const known = new Map<number, number>();
-  for (let spacing = LADDER.finest; spacing < LADDER.widest; spacing *= 2) {
-    const places = Array.from({ length: LADDER.stops }, (_, i) => (i - (LADDER.stops - 1) / 2) * spacing);
-    for (const { place, margin } of yield* lineThrough(nominal.point, direction, limit)(places.filter((place) => !known.has(place))))
-      known.set(place, margin);
-    const stepsOf = (): number[] => places.slice(1).map((place, i) => known.get(place)! - known.get(places[i])!);
-    if (median(stepsOf()) > 0) places.reverse();
-    const steps = stepsOf();
-    const usual = median(steps.map(Math.abs));
-    const isEven = (step: number): boolean => Math.abs(Math.abs(step) - usual) < EVEN.within * usual;
-    const tips = [...steps.keys()].filter((i) => steps[i - 1] < 0 && steps[i] > 0);
-    const clear = steps.findIndex((_, i) => steps.slice(i - 1, i + 1).filter((step) => step < 0 && isEven(step)).length === 2);
-    if (tips.length < 2 || tips.length > MOST_TEETH || clear < 0 || steps.filter(isEven).length < EVEN.share * steps.length) continue;
-    const height = (usual * (tips.at(-1)! - tips[0])) / (tips.length - 1);
-    return { inside: scaled(direction, places[clear]), step: spacing / 8, height };
-  }
-  return undefined;
+/** The tips' margin is `constant`, less `drift` times the point, on the side of +1. The other side mirrors it. */
+interface Trend {
+  drift: Vector;
+  constant: number;
+  residual: number;
 }
 
 /** The regions that the tips lead to. Nothing, if they show no trend. */
-export function* followTeeth(task: Task, limit: number, { inside, step, height }: Tooth): Steps<Region[] | undefined> {
-  const base = (yield* sampleAt(inside)).margins[limit];
-  const change = function* (point: Point): Steps<number[]> {
-    return [base - (yield* sampleAt(point)).margins[limit]];
-  };
-  const known = task.dimension <= DRIFT.singlyUpTo ? [...inside.keys()] : [];
-  const [fall] = yield* slopesAt({ at: inside, change, quantities: 1, step, known, idle: DRIFT.least }, task.random);
+export function* followTeeth(task: Task, tooth: Tooth): Steps<Region[] | undefined> {
+  const { inside, fall } = tooth;
   const acting = [...fall.keys()].filter((i) => fall[i] !== 0);
-  const starts = task.random.points(Math.ceil(TIPS.least + TIPS.perVariable * acting.length), task.dimension, TIPS.sigma);
-  let tips = (yield* inParallel(starts.map((start) => tipFrom(start, fall, limit, height)))).flat();
-
-  const rowOf = ({ point, side }: Tip): Vector => Float64Array.from(acting, (i) => side * point[i]);
-  const fitted = (): ReturnType<typeof fitLinear> => fitLinear(tips.map(rowOf), tips.map(({ margin }) => margin));
-  if (tips.length < acting.length + TIPS.least / 2) return undefined;
-  const first = fitted();
-  const misses = tips.map((tip) => Math.abs(tip.margin - first.constant - dot(rowOf(tip), first.coefficients)));
-  tips = tips.filter((_, i) => misses[i] <= OUTLYING * median(misses));
-  const { constant, coefficients, residual } = fitted();
-  const drift = new Float64Array(task.dimension);
-  acting.forEach((i, v) => (drift[i] = -coefficients[v]));
+  const [first] = yield* tipNear(tooth, inside);
+  const level = dot(first?.point ?? inside, fall);
+  const beside = task.random
+    .points(Math.ceil(ON_ONE_TOOTH.least + ON_ONE_TOOTH.perVariable * acting.length), task.dimension, ON_ONE_TOOTH.sigma)
+    .map((point) => addTo(point, fall, level - dot(point, fall)));
+  const tips = yield* tipsNear(tooth, [...beside, ...ACROSS.filter((_, i) => i % 3 === 0).map((place) => scaled(fall, place))]);
+  if (tips.length < acting.length + ON_ONE_TOOTH.least) return undefined;
+  const { drift, constant, residual } = trendOf(tips, acting);
   if (constant > HORIZON * (norm(drift) + residual)) return [];
-  // The fit's own error blurs the boundary too.
-  const roughness = (residual / norm(drift)) * Math.sqrt(tips.length / Math.max(1, tips.length - acting.length));
-  if (!(roughness < MOST_ROUGHNESS)) return undefined;
+  if (!(residual < MOST_ROUGHNESS * norm(drift))) return undefined;
 
-  const offset = Math.max(LEAST_OFFSET, constant / norm(drift));
-  const trimmed = plus(fall, drift, -1);
-  return [...new Set(tips.map(({ side }) => side))].map((side) => {
-    const [direction, across] = [drift, trimmed].map((own) => scaled(unit(own), side));
-    const rhythm = rhythmOf(tips.map(({ point }) => dot(point, across)), height / norm(trimmed));
-    const shape = sawtoothOf({ direction, offset, roughness, across, gain: norm(drift) / norm(trimmed), ...rhythm });
-    return { ...regionAround(limit, scaled(direction, offset), [direction]), roughness, isSmooth: false, shape, rate: shape.probability };
+  const trimmed = plus(scaled(fall, median(tips.map(({ steepness }) => steepness))), drift, -1);
+  const across = squaredUp(tooth, unit(trimmed), tips, acting);
+  const sides = [...new Set(tips.map(({ side }) => side))];
+  // The limit on the other side of a window has the same teeth, upside down.
+  const opposites = [...task.nominal.margins.keys()].flatMap((limit) => {
+    const line = fitLinear(tips.map(({ margin }) => Float64Array.of(margin)), tips.map(({ margins }) => margins[limit]));
+    const [gain] = line.coefficients;
+    return gain < 0 && line.residual < MIRRORED * -gain * norm(drift) ? regionOf(task, { ...tooth, limit, fall: scaled(fall, -1) }, scaled(drift, gain), scaled(across, -1)) : [];
   });
+  const regions = yield* inParallel([...sides.map((side) => regionOf(task, tooth, scaled(drift, side), scaled(across, side))), ...opposites]);
+  return regions.every((region) => region !== undefined) ? regions.flat() : undefined;
 }
 
-/** Finds the downhill end of a point's tooth: where the margin leaves the straight line that it starts on. */
-function* tipFrom(start: Point, fall: Vector, limit: number, height: number): Steps<Tip[]> {
-  const pitch = height / norm(fall);
-  const [first, probe] = yield* lineThrough(start, unit(fall), limit)([0, PROBE * pitch]);
-  const side = Math.sign(first.margin - probe.margin);
-  let slope = Math.abs(first.margin - probe.margin) / probe.place;
-  if (!(Math.abs(slope / norm(fall) - 1) < EVEN.within)) return [];
-  const direction = scaled(unit(fall), side);
-  let [near, far] = [0, TIPS.reach * pitch];
-  const straight: Stop[] = [];
-  for (let step = 0; step < TIPS.steps; step++) {
-    const [stop] = yield* lineThrough(start, direction, limit)([(near + far) / 2]);
-    const tolerance = OFF_LINE * (far - near);
-    // A magnitude turns at its tip without a jump, so a stop just past that still looks straight.
-    if (Math.abs(stop.margin - first.margin + slope * stop.place) < 2 * slope * tolerance) near = stop.place - tolerance;
-    else far = stop.place;
-    straight.push(stop);
-    const sure = straight.findLast(({ place }) => place < near);
-    if (sure && sure.place > probe.place) slope = (first.margin - sure.margin) / sure.place;
+/** The direction across the teeth, turned until the tips are in step. A sliver is far thinner than a slope is exact. */
+function squaredUp(tooth: Tooth, rough: Vector, tips: Tip[], acting: number[]): Vector {
+  const places = tips.map(({ point }) => dot(point, rough));
+  const { pitch, tip } = rhythmOf(places, tooth.pitch * Math.abs(dot(tooth.fall, rough)));
+  const misses = places.map((place) => place - tip - pitch * Math.round((place - tip) / pitch));
+  const { coefficients } = fitLinear(tips.map(({ point }) => Float64Array.from(acting, (i) => point[i])), misses);
+  const across = rough.slice();
+  acting.forEach((i, v) => (across[i] -= coefficients[v]));
+  return unit(across);
+}
+
+function* tipsNear(tooth: Tooth, starts: Point[]): Steps<Tip[]> {
+  return (yield* inParallel(starts.map((start) => tipNear(tooth, start)))).flat();
+}
+
+function trendOf(tips: Tip[], acting: number[]): Trend {
+  // A magnitude whose target is off the middle has a constant for each side.
+  const isTwoSided = tips.some(({ side }) => side !== tips[0].side);
+  const rows = tips.map(({ point, side }) => Float64Array.of(...acting.map((i) => side * point[i]), ...(isTwoSided ? [side] : [])));
+  const { constant, coefficients, residual } = fitLinear(rows, tips.map(({ margin }) => margin));
+  const drift = scaled(tips[0].point, 0);
+  acting.forEach((i, v) => (drift[i] = -coefficients[v]));
+  return { drift, constant, residual };
+}
+
+/** Walks along the drift to where the tips fail, and measures them there. There is none if that is beyond the horizon. */
+function* regionOf(task: Task, tooth: Tooth, drift: Vector, across: Vector): Steps<Region[] | undefined> {
+  const direction = unit(drift);
+  const [first] = yield* tipNear(tooth, direction);
+  if (!first) return undefined;
+  let [depth, margin, slope] = [dot(first.point, direction), first.margin, norm(drift)];
+  for (let step = 0; step < WALK.steps && Math.abs(margin / slope) > WALK.near; step++) {
+    const [tip] = yield* tipNear(tooth, scaled(direction, Math.min(depth + margin / slope, depth + WALK.furthestFirst)));
+    if (!tip) return undefined;
+    const reached = dot(tip.point, direction);
+    const chord = (margin - tip.margin) / (reached - depth);
+    [depth, margin, slope] = [reached, tip.margin, chord > norm(drift) / 2 && Math.abs(reached - depth) > 1 ? chord : slope];
+    if (depth > HORIZON) return [];
   }
-  if (!(far < TIPS.reach * pitch && near > 0)) return [];
-  const aside = (PROBE * pitch) / 2;
-  const [before, last, after] = yield* lineThrough(start, direction, limit)([near - aside, near, far + aside]);
-  // Halving is misled by a first slope that is off, and by a margin that jumps down and rises through the line again.
-  const local = (before.margin - last.margin) / aside;
-  const isTip = local > 0 && Math.abs(after.margin - last.margin + local * (after.place - near)) > local * aside;
-  return isTip ? [{ point: last.sample.point, margin: last.margin, side }] : [];
+  const sideways = unit(plus(across, direction, -dot(across, direction)));
+  const tips = yield* tipsNear(tooth, ACROSS.map((place) => spanOf([direction, sideways]).move(task.random.point(task.dimension), [depth, place])));
+  if (tips.length < ACROSS.length / 2) return undefined;
+  const crossings = tips.map((tip) => dot(tip.point, direction) + tip.margin / slope);
+  const [offset, roughness] = [Math.max(LEAST_OFFSET, mean(crossings)), Math.sqrt(variance(crossings))];
+  if (!(roughness < MOST_ROUGHNESS)) return undefined;
+
+  const along = Math.abs(dot(tooth.fall, across));
+  const rhythm = rhythmOf(tips.map(({ point }) => dot(point, across)), tooth.pitch * along);
+  const gain = (slope * along) / median(tips.map(({ steepness }) => steepness));
+  const shape = sawtoothOf({ direction, offset, roughness, across, gain, ...rhythm });
+  return [{ ...regionAround(tooth.limit, scaled(direction, offset), [direction]), roughness, isSmooth: false, shape, rate: shape.probability }];
 }
 
 /** The pitch near the rough one that brings the tips' places most nearly in step. */

@@ -35,7 +35,7 @@ export class Counted implements Body {
   readonly space: Space;
   readonly probability: number;
 
-  constructor(private readonly own: Cells) {
+  constructor(private readonly own: Cells, readonly unseen = 0) {
     this.limit = own.limit;
     this.space = spanOf([own.common, ...own.cells.map(({ direction }) => direction)]);
     this.probability = this.densityWith(0).total;

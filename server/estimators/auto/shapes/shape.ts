@@ -26,6 +26,8 @@ export interface Shape {
 /** A shape that stands in for regions without number. */
 export interface Body extends Shape {
   readonly limit: number;
+  /** The part of its rate that it may leave out. */
+  readonly unseen?: number;
   /** Whether a failure is one of its own, give or take its misfit. */
   holds(point: Point): boolean;
   /** Moves a point, in place, until it is clear of the failure. */

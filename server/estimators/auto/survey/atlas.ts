@@ -4,8 +4,8 @@ import { norm } from '../../../stats/vectors';
 import { brokenLimit, type Sample, type Steps } from '../../problem';
 import { within } from '../../steps';
 import { reachOf, relevantIn, type Chart } from '../chart';
-import { depthOf, encloses, LEAST_OFFSET, isDear, regionAt, SAME_PLANE, type Region } from '../region';
-import { crossRay, HORIZON, narrow } from '../search/boundary';
+import { depthOf, encloses, isToothed, LEAST_OFFSET, regionAt, SAME_PLANE, type Region } from '../region';
+import { HORIZON, narrow } from '../search/boundary';
 import { findRegion } from '../search/design-point';
 import type { Sheet } from '../search/dip';
 import type { SearchTask } from '../search/noise';
@@ -15,10 +15,6 @@ import { findOpposite, findTwins } from './twins';
 
 /** Later regions are taken to be as rough as these. */
 const MOST_PROFILES = 8;
-/** A boundary rougher than this, beside its noise, costs more to sample than one more gradient does. */
-const ROUGH = 0.15;
-/** A polished region is kept unless it is further off by this many sigmas. */
-const LOST_BY_POLISH = 0.3;
 
 export interface Revision<Result> {
   chart: Chart;
@@ -100,18 +96,11 @@ export class Atlas implements Chart {
 
   private *measured(found: Region): Steps<Region> {
     const { task, profiles } = this;
-    const hasTeeth = this.regions.some(({ limit, shape, rate }) => limit === found.limit && shape && rate);
+    const hasTeeth = this.regions.some((region) => region.limit === found.limit && isToothed(region));
     if (hasTeeth || task.dimension <= 2 || found.offset >= HORIZON || found.corner || found.isFlat || found.rate) return found;
     if (profiles.length >= MOST_PROFILES || depthOf(found) > this.relevantWithin + 1)
       return this.likeProfiled(found);
-    let region = yield* profiled(task, found);
-    const isOff =
-      region === found || region.bendsAway
-        ? found.isSmooth
-        : region.roughness > ROUGH + 2 * task.noise[region.limit];
-    const isUnpolished = isOff && isDear(region);
-    if (isUnpolished && !task.verdict && profiles.length < 2 && depthOf(region) <= this.relevantWithin)
-      region = yield* this.polished(region);
+    const region = yield* profiled(task, found);
     profiles.push(region);
     return region;
   }
@@ -127,16 +116,5 @@ export class Atlas implements Chart {
       roughness,
       isFlat: alike.every(({ isFlat }) => isFlat),
     };
-  }
-
-  private *polished(region: Region): Steps<Region> {
-    const { task, regions: known, relevantWithin } = this;
-    const { limit, normals, centre } = region;
-    const start = yield* crossRay(task.nominal, centre, limit, HORIZON);
-    if (!('failing' in start)) return region;
-    const found = yield* findRegion(task, { limit, start, normals, known, relevantWithin, polishes: 1 });
-    if (!found) return region;
-    const polished = known.includes(found) ? found : yield* profiled(task, found);
-    return depthOf(polished) < depthOf(region) + LOST_BY_POLISH ? polished : region;
   }
 }

@@ -4,7 +4,7 @@ import { median } from '../../../stats/summary';
 import { dot, norm, orthonormal, plus, scaled, unit, type Vector } from '../../../stats/vectors';
 import { fails, type Point, type Steps } from '../../problem';
 import { inParallel, moved, sampleAt } from '../../steps';
-import { BLANK, regionsToSample, type Chart } from '../chart';
+import { BLANK, relevantIn, type Chart } from '../chart';
 import { actingVariables, depthOf, wallsOf, type Region } from '../region';
 import { crossRay } from '../search/boundary';
 import { regionAcross } from '../search/design-point';
@@ -25,6 +25,7 @@ const COMMON = { variable: 0.04, term: 0.2 };
 const SQUARE = 0.15;
 /** In sigmas: a cell is held so far beyond its wall, where it never decides. */
 const HELD = 3;
+const MOST_GROUPS = 3;
 const CHECK = { samples: 24, failing: 0.6 };
 
 interface Pattern {
@@ -41,7 +42,7 @@ export function isCensusDue(atlas: Atlas): boolean {
 }
 
 function patternIn({ relevant, tried, bodies }: Atlas): Pattern | undefined {
-  if (tried.includes('census') || bodies.length > 0 || relevant.length < 2) return undefined;
+  if (tried.includes('census') || bodies.length >= MOST_GROUPS || relevant.length < 2) return undefined;
   const ranked = relevant.filter(({ rate }) => !rate).sort((a, b) => depthOf(a) - depthOf(b));
   for (const first of ranked.slice(0, LEAST_WALLS)) {
     const alike = ranked.filter((region) => region.limit === first.limit && wallsOf(region).length === wallsOf(first).length);
@@ -92,10 +93,10 @@ export function* takeCensus(atlas: Atlas, list: (task: SearchTask, chart: Chart)
   const crossings = yield* moved(inParallel(others.map(({ normal, offset }) => crossRay(nominal, scaled(normal, offset), limit, offset + HELD))), hold);
   const regions = crossings.flatMap((crossing, i) => ('failing' in crossing ? { ...regionAcross(heldTask, crossing, limit, [others[i].normal]), isFlat: first.isFlat } : []));
   const { chart } = yield* moved(list(heldTask, { ...BLANK, regions, tried: ['census', 'separate', 'turned'] }), hold);
-  const found = regionsToSample(chart, heldTask).filter((region) => region.limit === limit && !region.corner);
+  const found = relevantIn(chart, heldTask).filter((region) => region.limit === limit && !region.corner);
   const cells = cellsOf([...held, ...found.flatMap(wallsOf)], common, pull * level);
   const roughness = median(found.map((region) => region.roughness)) || 0;
-  const counted = new Counted({ limit, cells, common, pull, bad: held.length + 1, roughness });
+  const counted = new Counted({ limit, cells, common, pull, bad: held.length + 1, roughness }, (held.length + 1) * chart.unseen);
   if (!(counted.probability > 0)) return false;
 
   const density = counted.densityWith(0);
@@ -103,7 +104,9 @@ export function* takeCensus(atlas: Atlas, list: (task: SearchTask, chart: Chart)
   if (samples.filter(fails).length < CHECK.failing * CHECK.samples) return false;
   atlas.regions = atlas.regions.filter((region) => region.limit !== limit || !counted.holds(region.centre));
   atlas.bodies.push(counted);
-  atlas.unseen = (held.length + 1) * chart.unseen;
+  atlas.unseen = 0;
+  // Other words may have cells of their own.
+  atlas.tried.splice(atlas.tried.indexOf('census'), 1);
   return true;
 }
 

@@ -37,8 +37,6 @@ const NEARLY_INSIDE = 0.9;
 export class Examination {
   /** The new regions that failures were traced to. */
   readonly fresh: Region[] = [];
-  /** The failures that were traced, or recognised, as belonging to regions that were known before the round. */
-  returns = 0;
   private readonly repeats: Region[] = [];
   private lanes: number;
   private expected?: number;
@@ -148,8 +146,7 @@ export class Examination {
   }
 
   private noteKnown(region: Region): void {
-    if (this.atlas.regions.indexOf(region) < this.knownBefore) this.returns++;
-    else this.repeats.push(region);
+    if (this.atlas.regions.indexOf(region) >= this.knownBefore) this.repeats.push(region);
   }
 
   /** The suspect, or if it lies in a region that was found since, a point beside that which still fails. */
@@ -164,7 +161,6 @@ export class Examination {
       sample.point.slice(),
       sigma,
       atlas.regions,
-      this.round.clearance,
       atlas.task.random,
     );
     const moved = yield* sampleAt(point);

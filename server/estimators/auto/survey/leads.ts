@@ -6,12 +6,14 @@ import { inParallel, sampleAt, viewed } from '../../steps';
 import { regionAround, SAME_PLANE, type Region } from '../region';
 import { crossRay, HORIZON, isAsPromised } from '../search/boundary';
 import { findCorner } from '../search/corner';
+import { SHEET } from '../search/dip';
 import { findRegion, regionAcross } from '../search/design-point';
 import { searchTaskWith, type SearchTask } from '../search/noise';
 import { profiled } from '../search/profile';
 import { scan, sheetAt } from '../search/scan';
 import { idleShare, slopesAt } from '../search/slope';
-import { findTooth, followTeeth, type Tooth } from '../search/teeth';
+import { followTeeth } from '../search/teeth';
+import { findTooth, type Tooth } from '../search/tooth';
 import { wallAt, type Wall } from '../search/wall';
 import { nearestBeyond, Wedge } from '../wedge';
 import type { Atlas } from './atlas';
@@ -178,7 +180,7 @@ function* isDeceptive(task: SearchTask, atlas: Atlas, lead: Lead, start: Start):
   for (let look = 0; look < looks && !tooth; look++) tooth = yield* findTooth(task, limit, look === 0 ? direction : unit(task.random.point(task.dimension)));
   if (tooth) {
     task.report('Following the teeth of a trimmed margin');
-    const regions = yield* followTeeth(task, limit, tooth);
+    const regions = yield* followTeeth(task, tooth);
     atlas.regions.push(...(regions ?? []));
     atlas.isJagged ||= !regions;
     return true;
@@ -186,7 +188,8 @@ function* isDeceptive(task: SearchTask, atlas: Atlas, lead: Lead, start: Start):
   if (!sheet) return false;
   // A magnitude has a trip point on each side.
   const opposite = (yield* scan(task, limit, scaled(direction, -1), FIRST_TRY.furthest)).sheet;
-  atlas.sheets.push(sheet, ...(opposite ? [opposite] : []));
+  const isOther = opposite && Math.abs(opposite.offset + sheet.offset) > SHEET.aside;
+  atlas.sheets.push(sheet, ...(isOther ? [opposite] : []));
   return true;
 }
 

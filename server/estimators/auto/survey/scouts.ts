@@ -1,7 +1,7 @@
 // Samples at widened sigmas, steered away from the failures that are known, so that they meet those that are not.
 import { normalTail } from '../../../stats/normal';
 import { clamp, sum } from '../../../stats/summary';
-import { addTo, dot, scaled } from '../../../stats/vectors';
+import { scaled } from '../../../stats/vectors';
 import { brokenLimit, fails, type Point, type Sample, type Steps } from '../../problem';
 import { depthOf, isInside, type Region } from '../region';
 import { outsideSheets } from '../search/dip';
@@ -15,8 +15,6 @@ const ROUND = [
   { width: 0.55, count: 16 },
   { width: 0.9, count: 44 },
 ];
-/** A rough boundary may be several that lie side by side, so some scouts go along its flanks. */
-const FLANKS = { roughness: 0.1, count: 16, sigma: 2, along: 0.9, mostRegions: 4 };
 /** If more of the scouts fail than this, wider ones would all fail, and show nothing. */
 const SATURATED = 0.75;
 /** No variable goes further than this beyond the failure's distance, since none that matters could need it. */
@@ -32,8 +30,6 @@ export interface Orders {
   depth: number;
   /** Multiplies the number of scouts. */
   effort: number;
-  /** See `steerClear`. */
-  clearance: number;
   /** The sigmas of the scouts of earlier rounds, which count towards the promise. */
   flown: number[];
 }
@@ -65,7 +61,7 @@ export function* scout(atlas: Atlas, orders: Orders, earlier: Suspect[]): Steps<
       drawScout(atlas, sigma, orders),
     )
       .flatMap((point) => [point, scaled(point, -1)])
-      .map((point) => steerClear(point, sigma, atlas.regions, orders.clearance, random));
+      .map((point) => steerClear(point, sigma, atlas.regions, random));
     for (const body of atlas.bodies) points.forEach((point) => body.drawIn(point));
     const failures = (yield* outsideSheets(atlas.task, atlas.sheets, yield points)).filter(fails);
     round.sigmas.push(...points.map(() => sigma));
@@ -73,32 +69,11 @@ export function* scout(atlas: Atlas, orders: Orders, earlier: Suspect[]): Steps<
     if (failures.length > points.length / 2) round.halfFailAt = Math.min(round.halfFailAt, sigma);
     if (failures.length > points.length * SATURATED) break;
   }
-  const ranked = yield* drawnIn(round, atlas.task.nominal);
-  return { ...ranked, suspects: [...(yield* alongFlanks(atlas, orders)), ...ranked.suspects] };
+  return yield* drawnIn(round, atlas.task.nominal);
 }
 
 function drawScout({ task }: Atlas, sigma: number, { depth }: Orders): Point {
   return task.random.point(task.dimension, sigma).map((x) => clamp(x, -depth - OVERSHOOT, depth + OVERSHOOT));
-}
-
-function* alongFlanks({ task, relevant, regions, bodies }: Atlas, { effort }: Orders): Steps<Suspect[]> {
-  const rough = relevant.filter(
-    ({ roughness, limit, corner }) => !corner && roughness > FLANKS.roughness + 2 * task.noise[limit],
-  );
-  if (rough.length === 0 || relevant.length > FLANKS.mostRegions || bodies.length > 0 || task.verdict) return [];
-  const points = task.random
-    .points(Math.ceil(FLANKS.count * effort), task.dimension, FLANKS.sigma)
-    .map((point, i) => {
-      const { direction, offset } = rough[i % rough.length];
-      addTo(point, direction, FLANKS.along * offset - dot(point, direction));
-      return steerClear(point, FLANKS.sigma, regions, 1, task.random);
-    });
-  const failures = (yield points).filter(fails);
-  const least = ({ margins }: Sample): number => Math.min(...margins);
-  return failures
-    .sort((a, b) => least(a) - least(b) || 0)
-    .slice(0, FLANKS.count / 4)
-    .map((sample) => ({ sample, sigma: FLANKS.sigma }));
 }
 
 /** Drawing the failures in towards nominal ranks them: those that still fail are likeliest to matter. */
@@ -147,7 +122,7 @@ export function expectedMeetings(atlas: Atlas, round: Round): number {
     const hidden = new Set<Region>();
     while (hidden.size < count) hidden.add(regions[task.random.below(regions.length)]);
     const others = regions.filter((region) => !hidden.has(region));
-    const point = steerClear(drawScout(atlas, sigma, round), sigma, others, round.clearance, task.random);
+    const point = steerClear(drawScout(atlas, sigma, round), sigma, others, task.random);
     // A failure is traced to one region, however many it lies in.
     const found = [...hidden].find((region) => isInside(point, region));
     if (found) [met, weight] = [met + 1, weight + weightOf(found)];

@@ -3,7 +3,7 @@ import { mean, variance } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
 import type { Point, Sample, Steps } from '../../problem';
 import { inParallel, sampleAt } from '../../steps';
-import { actingVariables, depthOf, type Region } from '../region';
+import { actingVariables, depthOf, isToothed, type Region } from '../region';
 import { slopesAt } from '../search/slope';
 import { fitTurned, simulationsToTurn } from '../shapes/stack-up/turned-terms';
 import { fitSeparately, SIMULATIONS_PER_VARIABLE, type Fit } from '../shapes/stack-up/separate-terms';
@@ -81,13 +81,13 @@ export class StackUpSearch {
     return fitted && (yield* this.checked(limit, fitted));
   }
 
-  *tryAll(): Steps<boolean> {
-    while (this.next) if (yield* this.tryNext()) return true;
+  *tryAll(leastRate = 0): Steps<boolean> {
+    while (this.next) if (yield* this.tryNext(leastRate)) return true;
     return false;
   }
 
   /** Puts a stack-up in the atlas, in the place of the regions that it explains, if one fits. */
-  *tryNext(): Steps<boolean> {
+  *tryNext(leastRate = 0): Steps<boolean> {
     const { atlas } = this;
     const { name, fit, variables } = this.next!;
     atlas.tried.push(name);
@@ -99,7 +99,7 @@ export class StackUpSearch {
       variables.length > SCREEN.above ? yield* this.screened(limit) : variables,
     );
     const stackUp = fitted && (yield* this.checked(limit, fitted));
-    if (!stackUp) return false;
+    if (!stackUp || stackUp.probability < leastRate) return false;
     atlas.regions = atlas.regions.filter((region) => region.limit !== limit || !stackUp.holds(region.centre));
     atlas.bodies.push(stackUp);
     return true;
@@ -118,7 +118,7 @@ export class StackUpSearch {
 
   private get next(): Attempt | undefined {
     const { task, regions, bodies, tried } = this.atlas;
-    if (bodies.length > 0 || regions.some(({ shape, rate }) => shape && rate)) return undefined;
+    if (bodies.length > 0 || regions.some(isToothed)) return undefined;
     const all = [...task.nominal.point.keys()];
     const seen = actingVariables(regions.slice(0, 50).flatMap(({ normals }) => normals));
     const acting = seen.length > all.length / 2 || seen.length === 0 ? all : seen;

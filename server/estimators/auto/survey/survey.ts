@@ -26,8 +26,6 @@ const MOST_REGIONS = 1000;
 /** Each so many regions add a round's worth of scouts, so that the searches have enough to do side by side. */
 const REGIONS_PER_ROUND = 12;
 const MOST_EFFORT = 4;
-/** Room around regions that are not flat spares searches that only lead back to them, but hides what lies between. */
-const CLEARANCE = { least: 0.5, step: 0.15, most: 0.95, tooManyReturns: 6 };
 
 /** `diffuse`: failures come from too many directions to be listed. `enough`: those that are known decide a Fail. */
 export type Ending = 'complete' | 'diffuse' | 'enough';
@@ -45,6 +43,7 @@ export interface Brief {
 export function survey(task: SearchTask, chart: Chart, { leads, ...brief }: Brief): Steps<Revision<Ending>> {
   return revised(task, chart, brief.allowance, function* (atlas) {
     yield* followLeads(atlas, leads);
+    if (atlas.isJagged) return 'complete';
     // A survey that is taken up again goes on counting.
     const scouted = leads.length > 0 ? 0 : atlas.relevant.length;
     return yield* new Survey(atlas, leads.length > 0, scouted).run(brief);
@@ -63,7 +62,6 @@ function listCells(task: SearchTask, chart: Chart): Steps<Revision<Ending>> {
 class Survey {
   private readonly stackUps: StackUpSearch;
   private readonly flown: number[] = [];
-  private clearance = CLEARANCE.least;
   private meetings = { unknown: 0, known: 0 };
 
   constructor(
@@ -86,7 +84,6 @@ class Survey {
       const round = yield* scout(atlas, {
         depth: this.depthToScout,
         effort: this.effort,
-        clearance: this.clearance,
         flown: this.flown,
       }, earlier);
       this.flown.push(...round.sigmas);
@@ -120,12 +117,6 @@ class Survey {
         atlas.unseen = unseenShare(this.meetings);
         if (isComplete) return 'complete';
         if (atlas.regions.length > MOST_REGIONS) return 'diffuse';
-        const isTooNear = examination.returns > Math.max(CLEARANCE.tooManyReturns, examination.fresh.length);
-        this.clearance = clamp(
-          this.clearance + (isTooNear ? -1 : 1) * CLEARANCE.step,
-          CLEARANCE.least,
-          CLEARANCE.most,
-        );
       } else if (this.scouted === before) {
         return this.mayAddUp(round, examination) ? 'diffuse' : 'complete';
       }
