@@ -50,6 +50,13 @@ class Tally {
   finding(): Finding {
     const { count, failures } = this;
     const summary = `Plain Monte Carlo saw ${formatCount(failures)} of ${formatCount(count)} samples fail.`;
-    return { ...this.estimate(), doubts: [], summary, samples: this.store.weighted(1 / count) };
+    const estimate = this.estimate();
+    return {
+      ...estimate,
+      atMost: estimate.interval[1],
+      doubts: [],
+      summary,
+      samples: this.store.weighted(1 / count),
+    };
   }
 }

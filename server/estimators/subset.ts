@@ -170,7 +170,10 @@ class Descent {
     const isInside = (state: State): boolean => state.score <= threshold;
     const states = this.chains.flat();
     if (this.levels.length === 0)
-      [this.founders, this.atMost] = [states.length, binomialInterval(states.filter(fails).length, states.length)[1]];
+      [this.founders, this.atMost] = [
+        states.length,
+        binomialInterval(states.filter(fails).length, states.length)[1],
+      ];
     for (const state of states) if (!isInside(state)) this.store.add(state, this.reached / states.length);
     this.levels.push(measureLevel(this.chains, isInside, threshold));
     this.chains = states.filter(isInside).map((seed) => [{ ...seed, ceiling: threshold }]);
@@ -231,7 +234,15 @@ function pool(descents: Descent[]): Finding {
   );
   const { doubts } = complete[shares.indexOf(Math.max(...shares))];
   const interval = logNormalInterval(probability, relativeError);
-  return { probability, interval, relativeError, doubts, summary: `${summary}.`, samples: store.weighted(), atMost };
+  return {
+    probability,
+    interval,
+    relativeError,
+    doubts,
+    summary: `${summary}.`,
+    samples: store.weighted(),
+    atMost,
+  };
 }
 
 const STUCK_CHAINS: Warning = {

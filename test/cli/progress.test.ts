@@ -56,7 +56,9 @@ describeWith([ngspice], 'a run', () => {
     const none = await sigmalens([
       'distribution',
       // With one variable, an odd number of samples has one at nominal.
-      writeNetlist('v1 a b 0\nv2 b 0 0\n.op\n*@vary v* normal sigma=1\n*@fail sqrt(-abs(v(a))-abs(v(b))) > 1'),
+      writeNetlist(
+        'v1 a b 0\nv2 b 0 0\n.op\n*@vary v* normal sigma=1\n*@fail sqrt(-abs(v(a))-abs(v(b))) > 1',
+      ),
       '--samples',
       20,
       '--out',

@@ -88,16 +88,28 @@ function peak(dimension: number, [offset, other]: Normal[], input: number, halfW
   return problem(
     dimension,
     (x) => log(abs(input - offset(x) - bend * other(x) ** 2) / halfWidth),
-    () => overNormal((z) => normalTail(input - bend * z * z - halfWidth) - normalTail(input - bend * z * z + halfWidth)),
+    () =>
+      overNormal(
+        (z) => normalTail(input - bend * z * z - halfWidth) - normalTail(input - bend * z * z + halfWidth),
+      ),
   );
 }
 
 /** It fails once `bad` cells are beyond their depths. The die-wide term, if it has a share, is the last variable. */
-function counted(cells: Normal[], dimension: number, depths: number[], bad: number, shared = 0, isCount = false) {
+function counted(
+  cells: Normal[],
+  dimension: number,
+  depths: number[],
+  bad: number,
+  shared = 0,
+  isCount = false,
+) {
   const [ofCommon, ofOwn] = [sqrt(shared), sqrt(1 - shared)];
   const margins = (x) => {
     const own = cells.map((cell, i) => depths[i] - ofOwn * cell(x) - ofCommon * x[dimension - 1]);
-    return isCount ? bad - 0.5 - own.filter((margin) => margin < 0).length : Float64Array.from(own).sort()[bad - 1];
+    return isCount
+      ? bad - 0.5 - own.filter((margin) => margin < 0).length
+      : Float64Array.from(own).sort()[bad - 1];
   };
   const given = (z: number) => {
     const chances = times(bad + 1, (count) => Number(count === 0));
@@ -119,7 +131,11 @@ function countedCells(chance: Chance, bad: number, shared: number) {
   const cells =
     chance.uniform() < 0.5
       ? times(count, (i) => (x) => dot(weights, x.subarray(i * each)))
-      : chance.cells(Array(count).fill(0), each).map(({ normal }) => (x) => dot(normal, x));
+      : chance.cells(Array(count).fill(0), each).map(
+          ({ normal }) =>
+            (x) =>
+              dot(normal, x),
+        );
   const depth = sigmaOf((chance.logBetween(1e-8, 1e-5) * [1, 2, 6][bad - 1]) ** (1 / bad) / count);
   const unevenness = chance.oneOf(0, 0.3);
   const depths = times(count, () => depth + bad * shared + chance.between(0, unevenness));
@@ -130,18 +146,28 @@ function countedCells(chance: Chance, bad: number, shared: number) {
 function twoValued(weights: number[], room: number) {
   const ways = () =>
     weights.reduce(
-      (counts, weight) => times(counts.length + weight, (sum) => ((counts[sum] ?? 0) + (counts[sum - weight] ?? 0)) / 2),
+      (counts, weight) =>
+        times(counts.length + weight, (sum) => ((counts[sum] ?? 0) + (counts[sum - weight] ?? 0)) / 2),
       [1],
     );
   return problem(
     weights.length,
     (x) => room + 0.5 - weights.reduce((sum, weight, i) => sum + (x[i] > 0 ? weight : 0), 0),
-    () => ways().slice(room + 1).reduce((a, b) => a + b),
+    () =>
+      ways()
+        .slice(room + 1)
+        .reduce((a, b) => a + b),
   );
 }
 
 export const DECEPTIVE: Record<string, ClosedForm> = {
-  Trimmed: trimmed(16, [fading(0), fading(8)], { step: 0.633, codes: 15, drift: 0.1, limit: 0.728, written: 'two limits' }),
+  Trimmed: trimmed(16, [fading(0), fading(8)], {
+    step: 0.633,
+    codes: 15,
+    drift: 0.1,
+    limit: 0.728,
+    written: 'two limits',
+  }),
   'Dead at start-up': cliff(32, [0, 0, 8, 16, 24].map(fading), [1.9, 1.9, 1.9], { outputDepth: 5.7 }),
   'Slow decision': peak(8, [fading(0), () => 0], 2.85, 5.3e-4),
   'Two of 22 bits': counted(bits(22), 22, Array(22).fill(3.7), 2),
@@ -169,7 +195,13 @@ export const DECEPTIVE_MAKERS: Record<string, (chance: Chance) => ClosedForm> = 
   'Cliffs of three conditions': (chance) => cliffs(chance, 3),
   Peaks(chance) {
     const [dimension, own] = normals(chance, 2, 40);
-    return peak(dimension, own, chance.between(0.5, 4.5), chance.logBetween(1e-6, 1e-1), chance.oneOf(0, 0.01, 0.05));
+    return peak(
+      dimension,
+      own,
+      chance.between(0.5, 4.5),
+      chance.logBetween(1e-6, 1e-1),
+      chance.oneOf(0, 0.01, 0.05),
+    );
   },
   'Two or three of many': (chance) => countedCells(chance, chance.whole(2, 3), chance.oneOf(0, 0, 0.2)),
   'Cells on one die': (chance) => countedCells(chance, 1, chance.between(0.1, 0.8)),

@@ -148,7 +148,12 @@ export const HARD: Record<string, ClosedForm> = {
     (x) => 50 - squares(x, 0, 12),
     () => chiSquaredTail(12, 50),
   ),
-  'ENOB of 30 harmonics': sumOfSquares(new Chance(2).axes(30, 32), times(30, (i) => 1 / (1 + i / 8)), 42, (sum) => Math.log2(1 + sum)),
+  'ENOB of 30 harmonics': sumOfSquares(
+    new Chance(2).axes(30, 32),
+    times(30, (i) => 1 / (1 + i / 8)),
+    42,
+    (sum) => Math.log2(1 + sum),
+  ),
   ...DECEPTIVE,
 };
 

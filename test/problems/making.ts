@@ -7,7 +7,8 @@ import type { HalfSpace } from './exact';
 /** A standard normal that is made of the variables. */
 export type Normal = (x: Float64Array) => number;
 
-export const times = <T>(count: number, make: (i: number) => T) => Array.from({ length: count }, (_, i) => make(i));
+export const times = <T>(count: number, make: (i: number) => T) =>
+  Array.from({ length: count }, (_, i) => make(i));
 
 /** The rate is worked out when it is first asked for. */
 export function problem(dimension: number, margins: ClosedForm['margins'], rate: () => number): ClosedForm {
@@ -47,4 +48,3 @@ export class Chance extends Random {
     });
   }
 }
-

@@ -33,7 +33,10 @@ const USUAL_TIGHTENING = 1000;
 /** With fewer, there is no second level. */
 const LEAST_FOR_LEVELS = 200;
 const MOST_PURSUITS = 3;
+/** A region is overstated if it alone looks so many times likelier than all were measured to be. */
 const OVERSTATED = 20;
+/** Levels can have missed little if their plain samples alone keep the rate within this factor. */
+const NEAR_PLAIN = 2;
 
 /** What the stages so far have shown. */
 interface Progress {
@@ -46,33 +49,48 @@ interface Progress {
 
 export function* auto(plainTask: Task): Steps<Finding> {
   if (fails(plainTask.nominal)) return yield* handOver(plainTask, 'The circuit fails at nominal');
-  const first = yield plainTask.random.points(Math.min(FIRST_LOOK.samples, plainTask.remaining), plainTask.dimension);
+  const first = yield plainTask.random.points(
+    Math.min(FIRST_LOOK.samples, plainTask.remaining),
+    plainTask.dimension,
+  );
   if (first.filter(fails).length >= FIRST_LOOK.common || plainTask.remaining < FIRST_LOOK.samples)
     return yield* monteCarlo(plainTask, first);
   const start = yield* within(allowanceOf(plainTask), lookAround(plainTask, first));
   if (!start) return yield* searchByLevels(plainTask, first);
 
   const { task, leads } = start;
-  let progress: Progress = { chart: BLANK, witnesses: withWitnesses([], first, 1 / first.length), pursuits: 0 };
+  let progress: Progress = {
+    chart: BLANK,
+    witnesses: withWitnesses([], first, 1 / first.length),
+    pursuits: 0,
+  };
   let suspects: Suspect[] = [];
   if (task.verdict && !first.some(fails)) {
     const { passBelow } = task.verdict;
     const look = (yield* within(task.remaining, passClearly(task, leads, passBelow))) ?? {};
     suspects = look.suspects ?? [];
-    const passed = look.finding ?? (look.corners ? undefined : yield* bounded(task, leads, passBelow, suspects));
+    const passed =
+      look.finding ?? (look.corners ? undefined : yield* bounded(task, leads, passBelow, suspects));
     if (passed) return passed;
     progress = { ...progress, chart: { ...BLANK, regions: look.corners ?? [] } };
   }
   progress = yield* explore(task, progress, { leads, suspects });
   if (progress.ending === 'diffuse') {
-    const { chart, result } = yield* revised(task, progress.chart, task.remaining, (atlas) => new StackUpSearch(atlas).tryAll());
-    if (!result) return yield* handOverChecked(task, progress, 'Failures come from too many directions to list');
+    const { chart, result } = yield* revised(task, progress.chart, task.remaining, (atlas) =>
+      new StackUpSearch(atlas).tryAll(),
+    );
+    if (!result)
+      return yield* handOverChecked(task, progress, 'Failures come from too many directions to list');
     progress = yield* explore(task, { ...progress, chart });
   }
-  if (progress.chart.isJagged) return yield* handOverChecked(task, progress, 'The margin is jagged, and shows no trend');
+  if (progress.chart.isJagged)
+    return yield* handOverChecked(task, progress, 'The margin is jagged, and shows no trend');
   if (isBlank(progress.chart, task)) progress = (yield* pursued(task, progress, NEGLIGIBLE_RATE)) ?? progress;
   if (isBlank(progress.chart, task))
-    return yield* checked(progress, (yield* bounded(task, leads, NEGLIGIBLE_RATE)) ?? (yield* searchByLevels(task, first)));
+    return yield* checked(
+      progress,
+      (yield* bounded(task, leads, NEGLIGIBLE_RATE)) ?? (yield* searchByLevels(task, first)),
+    );
   if (!progress.ending && !isNearlyComplete(progress.chart) && task.remaining >= LEAST_FOR_SUBSET)
     return yield* handOverChecked(task, progress, 'There were too many ways to fail to list');
   return yield* conclude(task, progress);
@@ -89,13 +107,27 @@ function* lookAround(plainTask: Task, plain: Sample[]): Steps<{ task: SearchTask
 
 function* explore(task: SearchTask, progress: Progress, brief: Partial<Brief> = {}): Steps<Progress> {
   let { witnesses } = progress;
-  const steps = survey(task, progress.chart, { leads: [], suspects: [], mayEndEarly: true, allowance: allowanceOf(task), ...brief });
-  const { chart, result } = yield* watched(steps, (samples) => (witnesses = withWitnesses(witnesses, samples)));
+  const steps = survey(task, progress.chart, {
+    leads: [],
+    suspects: [],
+    mayEndEarly: true,
+    allowance: allowanceOf(task),
+    ...brief,
+  });
+  const { chart, result } = yield* watched(
+    steps,
+    (samples) => (witnesses = withWitnesses(witnesses, samples)),
+  );
   return { ...progress, chart, witnesses, ending: result };
 }
 
 /** Nothing, if every witness is explained. */
-function* pursued(task: SearchTask, progress: Progress, tolerated: number, measurement?: Measurement): Steps<Progress | undefined> {
+function* pursued(
+  task: SearchTask,
+  progress: Progress,
+  tolerated: number,
+  measurement?: Measurement,
+): Steps<Progress | undefined> {
   const strays = unexplained(progress.witnesses, progress.chart, tolerated, measurement?.tally);
   if (strays.length === 0) return undefined;
   const { chart } = yield* pursue(task, progress.chart, strays);
@@ -103,14 +135,32 @@ function* pursued(task: SearchTask, progress: Progress, tolerated: number, measu
 }
 
 /** Tighter limits may never give a rate, and then the other half of the budget must give the bound. */
-function bounded(task: SearchTask, leads: Lead[], rate: number, suspects: Suspect[] = []): Steps<Finding | undefined> {
+function bounded(
+  task: SearchTask,
+  leads: Lead[],
+  rate: number,
+  suspects: Suspect[] = [],
+): Steps<Finding | undefined> {
   function* estimate(tightened: SearchTask, movedLeads: Lead[]): Steps<Finding | undefined> {
-    const { chart, ending, witnesses } = yield* explore(tightened, { chart: BLANK, witnesses: [], pursuits: 0 }, { leads: movedLeads, suspects });
+    const { chart, ending, witnesses } = yield* explore(
+      tightened,
+      { chart: BLANK, witnesses: [], pursuits: 0 },
+      { leads: movedLeads, suspects },
+    );
     if (ending !== 'complete' || chart.isJagged || isBlank(chart, tightened)) return undefined;
-    const own = yield* within(Math.min(task.remaining, BOUND_BY_LEVELS.simulations / 2), measure(tightened, chart));
-    return own && unexplained(witnesses, own.chart, toleratedBy(tightened, own.finding), own.tally).length === 0 ? own.finding : undefined;
+    const own = yield* within(
+      Math.min(task.remaining, BOUND_BY_LEVELS.simulations / 2),
+      measure(tightened, chart),
+    );
+    return own &&
+      unexplained(witnesses, own.chart, toleratedBy(tightened, own.finding), own.tally).length === 0
+      ? own.finding
+      : undefined;
   }
-  return within(Math.max(task.remaining / 2, Math.min(task.remaining, USUAL_TIGHTENING)), boundByTightening(task, leads, rate, estimate));
+  return within(
+    Math.max(task.remaining / 2, Math.min(task.remaining, USUAL_TIGHTENING)),
+    boundByTightening(task, leads, rate, estimate),
+  );
 }
 
 /** A failure that vouches for less changes neither the rate nor a Pass. */
@@ -130,19 +180,31 @@ function* conclude(task: SearchTask, before: Progress, earlier?: Measurement): S
   const isFail = task.verdict && verdictOn(finding, task.verdict) === 'fail';
   const mayGoOn = task.remaining >= (tally?.count ?? 0);
   if (progress.ending === 'enough' && isFail)
-    return { ...atLeast, summary: `${finding.summary} That decides, so other ways to fail were not looked for.` };
-  if (progress.ending === 'enough' && mayGoOn) return yield* conclude(task, yield* explore(task, progress, { mayEndEarly: false }));
+    return {
+      ...atLeast,
+      summary: `${finding.summary} That decides, so other ways to fail were not looked for.`,
+    };
+  if (progress.ending === 'enough' && mayGoOn)
+    return yield* conclude(task, yield* explore(task, progress, { mayEndEarly: false }));
   if (progress.ending !== 'complete')
-    return { ...(isNearlyComplete(chart) ? finding : atLeast), doubts: [...finding.doubts, UNFINISHED_SURVEY] };
+    return {
+      ...(isNearlyComplete(chart) ? finding : atLeast),
+      doubts: [...finding.doubts, UNFINISHED_SURVEY],
+    };
 
   // A chart that overstates the rate has let the scouts look too near, and has left out regions that matter.
   const most = Math.max(finding.interval[1], task.verdict?.passBelow ?? 0);
   const isOverstated = chart.regions.some((region) => normalTail(depthOf(region)) > OVERSTATED * most);
-  if (isOverstated && mayGoOn) return yield* conclude(task, yield* explore(task, { ...progress, chart: cappedAt(chart, finding.interval[1]) }));
+  if (isOverstated && mayGoOn)
+    return yield* conclude(
+      task,
+      yield* explore(task, { ...progress, chart: cappedAt(chart, finding.interval[1]) }),
+    );
   const tolerated = toleratedBy(task, finding);
   if (unexplained(progress.witnesses, chart, tolerated, tally).length === 0)
     return { ...finding, goOn: () => conclude(task, progress, measurement) };
-  if (progress.pursuits < MOST_PURSUITS && mayGoOn) return yield* conclude(task, (yield* pursued(task, progress, tolerated, measurement))!);
+  if (progress.pursuits < MOST_PURSUITS && mayGoOn)
+    return yield* conclude(task, (yield* pursued(task, progress, tolerated, measurement))!);
   return { ...atLeast, doubts: [...finding.doubts, UNEXPLAINED] };
 }
 
@@ -173,8 +235,9 @@ function checked({ chart, witnesses }: Progress, finding: Finding): Steps<Findin
   const least = leastRate(chart, witnesses);
   return amended(finding, (found) => {
     const [low, high] = found.interval;
-    if (least <= high && !chart.isJagged) return found;
-    const doubts = [...found.doubts, chart.isJagged ? JAGGED : UNEXPLAINED];
+    const isBlind = chart.isJagged && (found.atMost ?? 1) > NEAR_PLAIN * high;
+    if (least <= high && !isBlind) return found;
+    const doubts = [...found.doubts, isBlind ? JAGGED : UNEXPLAINED];
     return { ...found, interval: [low, Math.max(found.atMost ?? 1, least, high)], doubts };
   });
 }

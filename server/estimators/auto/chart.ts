@@ -22,7 +22,15 @@ export interface Chart {
   readonly isJagged: boolean;
 }
 
-export const BLANK: Chart = { regions: [], bodies: [], sheets: [], profiles: [], tried: [], unseen: 0, isJagged: false };
+export const BLANK: Chart = {
+  regions: [],
+  bodies: [],
+  sheets: [],
+  profiles: [],
+  tried: [],
+  unseen: 0,
+  isJagged: false,
+};
 
 /** Of the error that is asked for: a region that adds less does not matter. */
 const NEGLIGIBLE = 1e-3;
@@ -64,5 +72,10 @@ export function isBlank(chart: Chart, task: Task): boolean {
 
 /** The chart with no region likelier than all of them were measured to be. */
 export function cappedAt(chart: Chart, rate: number): Chart {
-  return { ...chart, regions: chart.regions.map((region) => (normalTail(depthOf(region)) > rate ? { ...region, rate } : region)) };
+  return {
+    ...chart,
+    regions: chart.regions.map((region) =>
+      normalTail(depthOf(region)) > rate ? { ...region, rate } : region,
+    ),
+  };
 }

@@ -29,11 +29,7 @@ export interface Look {
   suspects?: Suspect[];
 }
 
-export function* passClearly(
-  task: SearchTask,
-  leads: Lead[],
-  passBelow: number,
-): Steps<Look> {
+export function* passClearly(task: SearchTask, leads: Lead[], passBelow: number): Steps<Look> {
   const nearest = leads.slice(0, MOST_LEADS);
   if (nearest.length === 0) return {};
   const reach = sigmaOf(passBelow / ROOM);

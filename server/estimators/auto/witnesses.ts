@@ -25,7 +25,9 @@ export function withWitnesses(witnesses: Witness[], samples: Sample[], weight = 
   const more = samples
     .filter((sample) => fails(sample) && (weight > 0 || norm(sample.point) < HORIZON))
     .map((sample) => ({ ...sample, weight: Math.max(weight, normalTail(norm(sample.point))) }));
-  return more.length === 0 ? witnesses : [...witnesses, ...more].sort((a, b) => b.weight - a.weight).slice(0, MOST_KEPT);
+  return more.length === 0
+    ? witnesses
+    : [...witnesses, ...more].sort((a, b) => b.weight - a.weight).slice(0, MOST_KEPT);
 }
 
 /** Those that vouch for more than `tolerated`, where one more sample would have outweighed all of the tally's. */
@@ -35,7 +37,10 @@ export function unexplained(witnesses: Witness[], chart: Chart, tolerated: numbe
     ({ point, weight, margins }) =>
       weight > tolerated &&
       !chart.regions.some((region) => region.corner && isInside(point, region, NEARLY_INSIDE)) &&
-      !chart.sheets.some(({ limit, direction, offset }) => margins[limit] < 0 && Math.abs(dot(point, direction) - offset) < SHEET.reach) &&
+      !chart.sheets.some(
+        ({ limit, direction, offset }) =>
+          margins[limit] < 0 && Math.abs(dot(point, direction) - offset) < SHEET.reach,
+      ) &&
       !(tally && tally.mixture.weigh(point).weight < whole),
   );
 }
@@ -45,7 +50,10 @@ export function pursue(task: SearchTask, chart: Chart, witnesses: Witness[]): St
   task.report('Following failures that the estimate does not explain');
   return revised(task, chart, Math.floor(task.remaining / 2), function* (atlas) {
     for (const witness of witnesses.slice(0, MOST_PURSUED)) {
-      const isPlaced = (): boolean => atlas.regions.slice(chart.regions.length).some((region) => isInside(witness.point, region, NEARLY_INSIDE));
+      const isPlaced = (): boolean =>
+        atlas.regions
+          .slice(chart.regions.length)
+          .some((region) => isInside(witness.point, region, NEARLY_INSIDE));
       if (!isPlaced()) yield* atlas.trace(witness);
       if (isPlaced()) continue;
       const limit = brokenLimit(witness);
@@ -59,5 +67,9 @@ export function pursue(task: SearchTask, chart: Chart, witnesses: Witness[]): St
 export function leastRate(chart: Chart, witnesses: Witness[]): number {
   const ofShapes = rateOf({ ...chart, regions: [] }) / 2;
   const ofRegions = chart.regions.map((region) => normalTail(depthOf(region)));
-  return Math.max(ofShapes, ...ofRegions, ...unexplained(witnesses, chart, 0).map(({ point }) => normalTail(norm(point))));
+  return Math.max(
+    ofShapes,
+    ...ofRegions,
+    ...unexplained(witnesses, chart, 0).map(({ point }) => normalTail(norm(point))),
+  );
 }

@@ -56,7 +56,10 @@ export function cloudAround(region: Region): Cloud {
     means: directions.map((_, i) => (i === 0 ? mean : 0)),
     spreads: directions.map((_, i) => (i === 0 ? spread : 1)),
     probability: normalTail(depthOf(region)),
-    wedges: corner && !region.leaks ? (region.isSmooth ? [slack] : [slack, WIDER.wedge * slack]).map((by) => corner.widened(by)) : undefined,
+    wedges:
+      corner && !region.leaks
+        ? (region.isSmooth ? [slack] : [slack, WIDER.wedge * slack]).map((by) => corner.widened(by))
+        : undefined,
   };
 }
 
@@ -81,8 +84,14 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
   const total = sum(failures.map(({ weight }) => weight));
   if (!(total > 0)) return cloud;
   const [close, wide] = cloud.wedges ?? [];
-  const isInWedge = ({ point }: WeightedSample): boolean => close.walls.every(({ normal, offset }) => dot(point, normal) > offset);
-  if (wide && failures.length >= FAILURES_TO_TRUST && sum(failures.filter(isInWedge).map(({ weight }) => weight)) > total / 2) return cloud;
+  const isInWedge = ({ point }: WeightedSample): boolean =>
+    close.walls.every(({ normal, offset }) => dot(point, normal) > offset);
+  if (
+    wide &&
+    failures.length >= FAILURES_TO_TRUST &&
+    sum(failures.filter(isInWedge).map(({ weight }) => weight)) > total / 2
+  )
+    return cloud;
   // Raising weights to a power keeps one heavy sample from deciding everything.
   let power = 1;
   const tempered = (): number[] => failures.map(({ weight }) => (weight / total) ** power);
@@ -106,13 +115,11 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
   const covariance = projected.transpose().mmul(projected.clone().mulColumnVector(weights));
   const trust = count / (count + directions.length ** SAMPLES_FOR_FIT);
   // Too few samples to fit each spread can still show that all are narrow, as among bounded variables.
-  const open = [...directions.keys()].filter((i) => i > 0 && (cloud.spreads[i]) > SPREAD.open);
+  const open = [...directions.keys()].filter((i) => i > 0 && cloud.spreads[i] > SPREAD.open);
   const pooled = sum(open.map((i) => covariance.get(i, i))) / open.length / (1 - 1 / count);
   const common =
     pooled < 1 - 3 * Math.sqrt(2 / (count * open.length)) ? WIDER.pooledVariance * pooled : undefined;
-  const prior = Matrix.diag(
-    directions.map((_, i) => (open.includes(i) && common) || (cloud.spreads[i]) ** 2),
-  );
+  const prior = Matrix.diag(directions.map((_, i) => (open.includes(i) && common) || cloud.spreads[i] ** 2));
   const blended = covariance.mul(WIDER.fittedVariance * trust).add(prior.mul(1 - trust));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(blended, {
     assumeSymmetric: true,
@@ -123,11 +130,7 @@ export function refit(cloud: Cloud, failures: WeightedSample[]): Cloud {
     const before = cloud.means[i];
     const shift = dot(centre, direction) - before;
     // A shift that chance could explain is mostly ignored.
-    addTo(
-      mean,
-      direction,
-      before + (shift * shift ** 2) / (shift ** 2 + (cloud.spreads[i]) ** 2 / count),
-    );
+    addTo(mean, direction, before + (shift * shift ** 2) / (shift ** 2 + cloud.spreads[i] ** 2 / count));
   });
   const rotated = directions.map((_, column) =>
     directions.reduce(

@@ -57,12 +57,7 @@ export function* improve(atlas: Atlas, tally: Tally, refits: number): Steps<Mixt
   if (heaviest && isSuspect) yield* within(task.remaining / 4, atlas.trace(heaviest));
   const missed = atlas.relevant.filter((region) => atlas.regions.indexOf(region) >= known);
   if (isUnchanged && missed.length === 0) return undefined;
-  return new Mixture(
-    [...clouds, ...missed.map(cloudAround)],
-    task.dimension,
-    atlas.bodies,
-    tally.shellShare,
-  );
+  return new Mixture([...clouds, ...missed.map(cloudAround)], task.dimension, atlas.bodies, tally.shellShare);
 }
 
 function refitted({ noise }: SearchTask, cloud: Cloud, own: WeightedSample[]): Cloud {

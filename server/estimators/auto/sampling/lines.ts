@@ -28,9 +28,13 @@ export function* sampleSheet(task: Task, sheet: Sheet, earlier: Crossed[] = []):
   for (;;) {
     const finding = describeLines(sheet, lines);
     const goOn = (): Steps<Finding> => sampleSheet(task, sheet, lines);
-    if (lines.length >= LINES.least && finding.doubts.length === 0 && meetsTarget(finding, task)) return { ...finding, goOn };
+    if (lines.length >= LINES.least && finding.doubts.length === 0 && meetsTarget(finding, task))
+      return { ...finding, goOn };
     task.report('Measuring a narrow peak', () => finding);
-    const batch = yield* within(task.remaining, inParallel(Array.from({ length: LINES.batch }, () => cross(task, sheet))));
+    const batch = yield* within(
+      task.remaining,
+      inParallel(Array.from({ length: LINES.batch }, () => cross(task, sheet))),
+    );
     if (!batch) return { ...finding, goOn };
     lines.push(...batch);
   }
@@ -47,7 +51,10 @@ function* cross({ random, dimension }: Task, { limit, direction, offset, width }
   const [plain, ...inside] = yield* line([own, ...shares.map((share) => drawBetween(low, high, share))]);
   const weight = massBetween(low, high) / DRAWS;
   return {
-    samples: [...inside.map(({ sample }) => ({ ...sample, weight })), ...(plain.margin < 0 || (own > low && own < high) ? [] : [{ ...plain.sample, weight: 1 }])],
+    samples: [
+      ...inside.map(({ sample }) => ({ ...sample, weight })),
+      ...(plain.margin < 0 || (own > low && own < high) ? [] : [{ ...plain.sample, weight: 1 }]),
+    ],
     mass: weight * inside.filter(({ margin }) => margin < 0).length,
   };
 }
@@ -65,7 +72,9 @@ function describeLines({ limit, direction, offset }: Sheet, lines: Crossed[]): F
     interval: logNormalInterval(probability, relativeError, ERRORS_IN_INTERVAL),
     doubts: effective < LINES.effective ? [unevenWeights(effective)] : [],
     summary,
-    samples: lines.flatMap(({ samples }) => samples.map((sample) => ({ ...sample, weight: sample.weight / lines.length }))),
+    samples: lines.flatMap(({ samples }) =>
+      samples.map((sample) => ({ ...sample, weight: sample.weight / lines.length })),
+    ),
     regions: [{ limit, point: scaled(direction, offset), share: 1 }],
   };
 }

@@ -18,7 +18,8 @@ export function* measure(task: SearchTask, chart: Chart, earlier?: Measurement):
   for (const [s, sheet] of chart.sheets.entries()) {
     const later = chart.sheets.length - s - 1 + Number(hasMixture);
     // A part cannot decide a verdict on the whole.
-    const changes = later + s > 0 ? { verdict: undefined, report: (phase: string) => task.report(phase) } : {};
+    const changes =
+      later + s > 0 ? { verdict: undefined, report: (phase: string) => task.report(phase) } : {};
     const own = taskWith(task, changes, Math.floor((task.remaining * later) / (later + 1)));
     ofSheets.push(yield* earlier?.ofSheets[s].goOn?.() ?? sampleSheet(own, sheet));
   }
@@ -26,7 +27,15 @@ export function* measure(task: SearchTask, chart: Chart, earlier?: Measurement):
     const finding = sumOf(ofSheets);
     return { chart, discarded: [], finding, ofSheets, isSettled: meetsTarget(finding, task) };
   }
-  const own = ofSheets.length > 0 ? searchTaskWith(task, { verdict: undefined, report: (phase) => task.report(phase) }) : task;
+  const own =
+    ofSheets.length > 0
+      ? searchTaskWith(task, { verdict: undefined, report: (phase) => task.report(phase) })
+      : task;
   const sampling = yield* sampleRegions(own, chart, earlier?.tally);
-  return { ...sampling, finding: sumOf([describe(own, sampling), ...ofSheets]), ofSheets, isSettled: isDone(own, sampling) };
+  return {
+    ...sampling,
+    finding: sumOf([describe(own, sampling), ...ofSheets]),
+    ofSheets,
+    isSettled: isDone(own, sampling),
+  };
 }

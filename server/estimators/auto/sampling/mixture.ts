@@ -47,7 +47,10 @@ export class Mixture {
     const probabilities = [...clouds, ...bodies].map(({ probability }) => probability);
     const total = sum(probabilities);
     const plain = normalComponent(clamp(PLAIN.perRate * total, PLAIN.least, PLAIN.most), spanOf([]), [], []);
-    const shell = shellComponent(bodies.length > 0 ? [] : clouds.filter(({ region }) => !region.shape), clamp(shellShare, SHELL.leastShare, SHELL.mostShare));
+    const shell = shellComponent(
+      bodies.length > 0 ? [] : clouds.filter(({ region }) => !region.shape),
+      clamp(shellShare, SHELL.leastShare, SHELL.mostShare),
+    );
     const claims = probabilities.map((probability) => (probability / total) ** POWER_OF_CLAIM);
     const scale = (1 - plain.share - shell.share) / sum(claims);
     const layers = clouds.flatMap((cloud, c) => layersOf(cloud, scale * claims[c]));
@@ -91,7 +94,10 @@ export class Mixture {
   }
 }
 
-function layersOf({ directions, means, spreads, wedges, region: { shape } }: Cloud, whole: number): Component[] {
+function layersOf(
+  { directions, means, spreads, wedges, region: { shape } }: Cloud,
+  whole: number,
+): Component[] {
   const space = spanOf(directions);
   const own = shape?.layers() ?? wedges ?? [];
   const ownSpace = shape?.space ?? spanOf(wedges?.[0].directions ?? []);
@@ -103,7 +109,11 @@ function layersOf({ directions, means, spreads, wedges, region: { shape } }: Clo
 }
 
 function layersOfBody(body: Body, whole: number): Component[] {
-  return body.layers().map((density, layer) => componentOf(whole * (layer === 0 ? CLOSE_SHARE : 1 - CLOSE_SHARE), body.space, density));
+  return body
+    .layers()
+    .map((density, layer) =>
+      componentOf(whole * (layer === 0 ? CLOSE_SHARE : 1 - CLOSE_SHARE), body.space, density),
+    );
 }
 
 function componentOf(share: number, space: Space, density: Density): Component {

@@ -2,7 +2,14 @@
 import { formatSigma } from '../../../protocol/format';
 import { clamp, sum } from '../../../stats/summary';
 import { norm } from '../../../stats/vectors';
-import { meetsTarget, verdictOn, type Finding, type Steps, type Task, type WeightedSample } from '../../problem';
+import {
+  meetsTarget,
+  verdictOn,
+  type Finding,
+  type Steps,
+  type Task,
+  type WeightedSample,
+} from '../../problem';
 import { rateOf, relevantIn, unseenIn, type Chart } from '../chart';
 import { isToothed } from '../region';
 import { outsideSheets } from '../search/dip';
@@ -40,9 +47,11 @@ export function* sampleRegions(task: SearchTask, chart: Chart, earlier?: Tally):
   const result = (): Sampling => ({
     chart,
     tally,
-    discarded: tallies.flatMap((own) => (own !== tally && own.heaviest ? { ...own.heaviest, weight: own.heaviest.weight / own.count } : [])),
+    discarded: tallies.flatMap((own) =>
+      own !== tally && own.heaviest ? { ...own.heaviest, weight: own.heaviest.weight / own.count } : [],
+    ),
   });
-  for (let nextReview = 0; ; ) {
+  for (let nextReview = 0; ;) {
     const [current, refits] = [tally, tallies.length - 1];
     const trial = Math.ceil(
       leastSamples(task, chart) * LONGER_TRIAL ** refits +
@@ -68,7 +77,9 @@ export function* sampleRegions(task: SearchTask, chart: Chart, earlier?: Tally):
       tally.cost > POOR.cost + POOR.perRefit * refits &&
       needed() > Math.max(4 / task.relError ** 2, tally.count);
     if (isPoor && tally.count >= nextReview && refits < MOST_REFITS && task.remaining > 2 * tally.count) {
-      const revision = yield* revised(task, chart, task.remaining, (atlas) => improve(atlas, current, refits));
+      const revision = yield* revised(task, chart, task.remaining, (atlas) =>
+        improve(atlas, current, refits),
+      );
       const mixture = revision.result;
       chart = revision.chart;
       nextReview = mixture ? 0 : 3 * tally.count;

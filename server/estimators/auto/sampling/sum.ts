@@ -18,7 +18,12 @@ export function sumOf(parts: Finding[]): Finding {
     // Each part's samples stand for all passing circuits, so only one part may give those.
     samples: parts.flatMap(({ samples }, i) => (i === 0 ? samples : samples.filter(fails))),
     regions: parts
-      .flatMap((part) => (part.regions ?? []).map((region) => ({ ...region, share: (region.share * part.probability) / probability })))
+      .flatMap((part) =>
+        (part.regions ?? []).map((region) => ({
+          ...region,
+          share: (region.share * part.probability) / probability,
+        })),
+      )
       .sort((a, b) => b.share - a.share),
   };
 }

@@ -65,7 +65,9 @@ export function* seekCorner(
 }
 
 function* failsWithin(walls: Wall[], limit: number): Steps<boolean> {
-  const { point } = nearestBeyond(walls.map(({ normal, offset }) => ({ normal, offset: offset + WELL_WITHIN })));
+  const { point } = nearestBeyond(
+    walls.map(({ normal, offset }) => ({ normal, offset: offset + WELL_WITHIN })),
+  );
   return (yield* sampleAt(point)).margins[limit] < 0;
 }
 
@@ -73,12 +75,21 @@ function* failsBeside(task: SearchTask, limit: number, corner: Wedge, roughness:
   const by = ON_BOUNDARY + 3 * roughness + 4 * task.noise[limit];
   const { walls } = corner;
   const points = task.random.points(BESIDE.samples, task.dimension);
-  const samples = yield points.map((point, s) => corner.place(point, walls.map((_, j) => (j === s % walls.length ? -by : by))));
+  const samples = yield points.map((point, s) =>
+    corner.place(
+      point,
+      walls.map((_, j) => (j === s % walls.length ? -by : by)),
+    ),
+  );
   return samples.filter(({ margins }) => margins[limit] < 0).length >= BESIDE.failures;
 }
 
 /** Measures each wall where it alone decides, with the other variables astray as in a real sample. */
-export function* settled(task: SearchTask, limit: number, walls: Wall[]): Steps<{ region: Region; worst?: Wall }> {
+export function* settled(
+  task: SearchTask,
+  limit: number,
+  walls: Wall[],
+): Steps<{ region: Region; worst?: Wall }> {
   const wedge = new Wedge(walls);
   const normals = walls.map(({ normal }) => normal);
   if (wedge.walls.length < 2 || wedge.walls.length < walls.length)

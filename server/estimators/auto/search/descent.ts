@@ -21,15 +21,23 @@ const ACCEPTANCE = 0.35;
 const ROUGHNESS = 0.5;
 
 /** The region that the chains end in. Nothing, if on the way it proves rarer than `least`. They keep out of what `isKnown`. */
-export function* descend(task: Task, trail: Trail, least: number, isKnown: (point: Point) => boolean): Steps<Region | undefined> {
+export function* descend(
+  task: Task,
+  trail: Trail,
+  least: number,
+  isKnown: (point: Point) => boolean,
+): Steps<Region | undefined> {
   const { random, dimension } = task;
   const isInside = (sample: Sample): boolean => fails(sample) && !isKnown(sample.point);
-  const filled = (some: Sample[]): Sample[] => Array.from({ length: CHAINS }, (_, i) => some[i % some.length]);
+  const filled = (some: Sample[]): Sample[] =>
+    Array.from({ length: CHAINS }, (_, i) => some[i % some.length]);
   let { sigma, rate } = trail;
   let [states, step] = [filled(trail.failures), 0.5];
   // Crank and Nicolson's move leaves the distribution as it is, in any number of variables.
   function* move(): Steps<void> {
-    const tried = yield states.map(({ point }) => addTo(random.point(dimension, step * sigma), point, Math.sqrt(1 - step ** 2)));
+    const tried = yield states.map(({ point }) =>
+      addTo(random.point(dimension, step * sigma), point, Math.sqrt(1 - step ** 2)),
+    );
     states = states.map((state, i) => (isInside(tried[i]) ? tried[i] : state));
     step = clamp(step * Math.exp(tried.filter(isInside).length / CHAINS - ACCEPTANCE), 0.02, 0.95);
   }
@@ -51,8 +59,14 @@ export function* descend(task: Task, trail: Trail, least: number, isKnown: (poin
   const centre = new Float64Array(dimension);
   for (let moves = 0; moves < MOVES.atEnd; moves++) {
     yield* move();
-    if (moves >= MOVES.atEnd / 2) for (const { point } of states) addTo(centre, point, 2 / MOVES.atEnd / CHAINS);
+    if (moves >= MOVES.atEnd / 2)
+      for (const { point } of states) addTo(centre, point, 2 / MOVES.atEnd / CHAINS);
   }
   const near = scaled(unit(centre), Math.min(norm(centre), sigmaOf(Math.min(rate, 0.1)) + 1));
-  return { ...regionAround(brokenLimit(states[0]), near, [unit(centre)]), roughness: ROUGHNESS, isSmooth: false, rate };
+  return {
+    ...regionAround(brokenLimit(states[0]), near, [unit(centre)]),
+    roughness: ROUGHNESS,
+    isSmooth: false,
+    rate,
+  };
 }

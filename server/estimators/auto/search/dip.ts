@@ -44,7 +44,8 @@ export function* narrowDip(line: Line, [before, lowest, after]: Dip, finest: num
     const far = isBefore ? before : after;
     const [next] = yield* line([lowest.place + (hasFailed ? 0.5 : GOLDEN) * (far.place - lowest.place)]);
     if (hasFailed && next.margin < 0) break;
-    if (next.margin < lowest.margin) [before, lowest, after] = isBefore ? [before, next, lowest] : [lowest, next, after];
+    if (next.margin < lowest.margin)
+      [before, lowest, after] = isBefore ? [before, next, lowest] : [lowest, next, after];
     else if (isBefore) before = next;
     else after = next;
   }
@@ -72,9 +73,14 @@ export function* outsideSheets(task: Task, sheets: Sheet[], samples: Sample[]): 
   const result = [...samples];
   for (const { limit, direction, offset } of sheets) {
     for (const [i, { point, margins }] of result.entries()) {
-      if (!(margins[limit] < 0 && Math.abs(dot(point, direction) - offset) < SHEET.reach) || task.remaining < 2) continue;
+      if (
+        !(margins[limit] < 0 && Math.abs(dot(point, direction) - offset) < SHEET.reach) ||
+        task.remaining < 2
+      )
+        continue;
       const sides = yield* lineThrough(point, direction, limit)([-SHEET.aside, SHEET.aside]);
-      if (sides.every(({ margin }) => margin >= 0)) result[i] = { ...result[i], margins: margins.with(limit, 0) };
+      if (sides.every(({ margin }) => margin >= 0))
+        result[i] = { ...result[i], margins: margins.with(limit, 0) };
     }
   }
   return result;

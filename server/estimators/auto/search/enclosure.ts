@@ -18,7 +18,7 @@ const ASTRAY = { samples: 4, within: 0.15 };
 /** Walls with a lower cosine enclose a sliver, whose tip the least error in a cliff's normal moves far. */
 const SLIVER = -0.8;
 /** In sigmas. Halving tells a cliff's normal to a few percent. */
-const ROUGHNESS_OF_CLIFF = { true: 0.04, rough: 0.2 };
+const ROUGHNESS_OF_CLIFF = { true: 0.04, rough: 0.08 };
 
 interface Face extends Wall {
   isRemeasured?: boolean;
@@ -26,7 +26,13 @@ interface Face extends Wall {
 }
 
 /** `first` is the wall at the crossing, if it is known. Nothing, if the walls neither close nor lie beyond `reach`. */
-export function* enclose(task: SearchTask, limit: number, start: Crossing, reach: number, first?: Wall): Steps<Region | undefined> {
+export function* enclose(
+  task: SearchTask,
+  limit: number,
+  start: Crossing,
+  reach: number,
+  first?: Wall,
+): Steps<Region | undefined> {
   let [anchor, depth] = [yield* deeperThan(start.failing, limit), DEPTH.clear];
   first ??= yield* wallAcross(task, start, start.failing.point, limit, []);
   let walls: Face[] = first ? [first] : [];
@@ -36,11 +42,19 @@ export function* enclose(task: SearchTask, limit: number, start: Crossing, reach
     const active = walls.filter((_, i) => pushes[i] > 0);
     if (active.length === 0) break;
     if (norm(tip) > reach + DEPTH.clear) return regionBeyond(limit, active);
-    const goal = yield* sampleAt(nearestBeyond(walls.map(({ normal, offset }) => ({ normal, offset: offset + depth }))).point);
+    const goal = yield* sampleAt(
+      nearestBeyond(walls.map(({ normal, offset }) => ({ normal, offset: offset + depth }))).point,
+    );
     if (goal.margins[limit] >= 0) {
       const crossing = yield* narrow({ passing: goal, failing: anchor }, limit);
       const inwards = scaled(unit(plus(anchor.point, goal.point, -1)), norm(anchor.point));
-      const wall = yield* wallAcross(task, crossing, inwards, limit, actingVariables(walls.map(({ normal }) => normal)));
+      const wall = yield* wallAcross(
+        task,
+        crossing,
+        inwards,
+        limit,
+        actingVariables(walls.map(({ normal }) => normal)),
+      );
       if (!wall) break;
       walls = [...walls.filter(({ normal }) => dot(normal, wall.normal) < SAME_WALL), wall];
     } else if (depth === DEPTH.clear) {
@@ -48,8 +62,11 @@ export function* enclose(task: SearchTask, limit: number, start: Crossing, reach
     } else {
       const faces = yield* inParallel(active.map((_, j) => faceOf(task, limit, active, j)));
       const kept = faces.filter((face) => 'normal' in face);
-      if (faces.every((face, j) => 'normal' in face && face.normal === active[j].normal)) return yield* regionWithin(task, limit, kept);
-      walls = kept.filter(({ normal }, j) => kept.slice(0, j).every((other) => dot(normal, other.normal) < SAME_WALL));
+      if (faces.every((face, j) => 'normal' in face && face.normal === active[j].normal))
+        return yield* regionWithin(task, limit, kept);
+      walls = kept.filter(({ normal }, j) =>
+        kept.slice(0, j).every((other) => dot(normal, other.normal) < SAME_WALL),
+      );
       if (walls.length > 0) continue;
       // It fails well short of its walls, which were measured across an edge or far from here.
       start = yield* narrow({ passing: task.nominal, failing: faces[0] as Sample }, limit);
@@ -71,7 +88,11 @@ function* deeperThan(failing: Sample, limit: number): Steps<Sample> {
 function* faceOf(task: SearchTask, limit: number, walls: Face[], j: number): Steps<Face | Sample> {
   const [wedge, wall] = [new Wedge(walls), walls[j]];
   if (wedge.walls.length < walls.length) return wall;
-  const at = (depth: number, point = wedge.tip, clear = DEPTH.face): Point => wedge.place(point, walls.map((_, i) => (i === j ? depth : clear)));
+  const at = (depth: number, point = wedge.tip, clear = DEPTH.face): Point =>
+    wedge.place(
+      point,
+      walls.map((_, i) => (i === j ? depth : clear)),
+    );
   const [outside, inside] = yield [at(-DEPTH.clear), at(DEPTH.clear)];
   if (outside.margins[limit] < 0) return outside;
   if (inside.margins[limit] >= 0) return wall;
@@ -84,7 +105,11 @@ function* faceOf(task: SearchTask, limit: number, walls: Face[], j: number): Ste
 
   // A cliff's normal is only right if the cliff is in the same place with the other variables astray.
   const astray = task.random.points(ASTRAY.samples, task.dimension);
-  const sides = yield astray.flatMap((point, i) => [-1, 1].map((side) => at(offset - wall.offset + side * ASTRAY.within, point, DEPTH.face * (i % 2 === 0 ? 0.4 : 1.6))));
+  const sides = yield astray.flatMap((point, i) =>
+    [-1, 1].map((side) =>
+      at(offset - wall.offset + side * ASTRAY.within, point, DEPTH.face * (i % 2 === 0 ? 0.4 : 1.6)),
+    ),
+  );
   const isTrue = sides.every(({ margins }, i) => margins[limit] < 0 === (i % 2 === 1));
   if (isTrue || wall.isRemeasured) return { ...wall, offset, isRough: !isTrue };
   const inwards = scaled(unit(plus(inside.point, outside.point, -1)), Math.max(DEPTH.face, offset));
@@ -95,7 +120,10 @@ function* faceOf(task: SearchTask, limit: number, walls: Face[], j: number): Ste
 function* regionWithin(task: SearchTask, limit: number, walls: Face[]): Steps<Region | undefined> {
   if (!(norm(nearestBeyond(walls).point) > 0)) return undefined;
   if (walls.every(({ steepness }) => steepness > 0)) return (yield* settled(task, limit, walls)).region;
-  return { ...regionBeyond(limit, walls), roughness: ROUGHNESS_OF_CLIFF[walls.some(({ isRough }) => isRough) ? 'rough' : 'true'] };
+  return {
+    ...regionBeyond(limit, walls),
+    roughness: ROUGHNESS_OF_CLIFF[walls.some(({ isRough }) => isRough) ? 'rough' : 'true'],
+  };
 }
 
 function regionBeyond(limit: number, walls: Wall[]): Region {

@@ -82,7 +82,11 @@ function* bendLeft(line: Line, limit: number): Steps<number> {
   for (let step = 0; step < ZOOM.halvings; step++) {
     const [a, b, c] = piece;
     const [ab, bc] = yield [a, c].map(({ point }) => scaled(plus(point, b.point), 0.5));
-    [piece] = [[a, ab, b], [ab, b, bc], [b, bc, c]].sort((one, other) => offChord(other) - offChord(one));
+    [piece] = [
+      [a, ab, b],
+      [ab, b, bc],
+      [b, bc, c],
+    ].sort((one, other) => offChord(other) - offChord(one));
   }
   return offChord(piece);
 }

@@ -21,34 +21,50 @@ export interface Scan {
 }
 
 /** It looks from nominal out to `reach` sigmas. */
-export function* scan({ nominal, noise }: SearchTask, limit: number, direction: Vector, reach: number): Steps<Scan> {
+export function* scan(
+  { nominal, noise }: SearchTask,
+  limit: number,
+  direction: Vector,
+  reach: number,
+): Steps<Scan> {
   const line = lineThrough(nominal.point, direction, limit);
   const probe = clamp(PROBE.perNoise * noise[limit], PROBE.least, PROBE.most);
   const places = STOPS.map((part) => part * reach);
   const found = yield* line([...places, ...places.slice(0, PROBED).map((place) => place + probe)]);
-  const stops = [{ place: 0, margin: nominal.margins[limit], sample: nominal }, ...found.slice(0, STOPS.length)];
+  const stops = [
+    { place: 0, margin: nominal.margins[limit], sample: nominal },
+    ...found.slice(0, STOPS.length),
+  ];
 
   const slopes = found.slice(STOPS.length).map(({ margin }, i) => (margin - found[i].margin) / probe);
-  const chords = stops.slice(1, PROBED + 2).map(({ margin, place }, i) => (margin - stops[i].margin) / (place - stops[i].place));
+  const chords = stops
+    .slice(1, PROBED + 2)
+    .map(({ margin, place }, i) => (margin - stops[i].margin) / (place - stops[i].place));
   const fall = Math.abs(stops[PROBED + 1].margin - stops[0].margin) / stops[PROBED + 1].place;
   // Into a dip and out of it, the margin goes as its slope says on one side of each stop at least.
   const isDenied = (slope: number, i: number): boolean =>
     [chords[i], chords[i + 1]].some((chord) => !(chord / slope > 1 / STEEPER));
-  const turns = chords.filter((chord, i) => i > 0 && chord > 0 !== chords[i - 1] > 0).length;
-  const isOneDip = turns === 1 && slopes.every((slope, i) => slope > 0 === chords[i] > 0 || slope > 0 === chords[i + 1] > 0);
   const isSteep = slopes.every((slope) => Math.abs(slope) > STEEPER * fall) && slopes.every(Number.isFinite);
   const isJagged = isSteep && slopes.some(isDenied);
 
-  // A dip may lie before the first stop.
-  if (stops[1].margin > stops[0].margin) stops.unshift(...(yield* line([-stops[1].place])));
-  const lowest = stops.findIndex(({ margin }, i) => i > 0 && margin < stops[i - 1].margin && margin < stops[i + 1]?.margin);
-  const isDip = lowest > 0 && stops[lowest + 1].margin >= 0 && (isOneDip || !isJagged);
-  const dip = isDip ? yield* narrowDip(line, stops.slice(lowest - 1, lowest + 2) as Dip, WIDTH.finest) : undefined;
-  return dip ? { isJagged: false, sheet: sheetIn(dip, limit, direction) } : { isJagged };
+  const lowest = stops.findIndex(
+    ({ margin }, i) => i > 0 && margin < stops[i - 1].margin && margin < stops[i + 1]?.margin,
+  );
+  const between =
+    lowest > 0 && stops[lowest + 1].margin >= 0 ? (stops.slice(lowest - 1, lowest + 2) as Dip) : undefined;
+  // The slope was taken beside nominal, so a dip may lie before the first stop, or behind nominal.
+  const open = stops[1].margin > stops[0].margin ? yield* findDip(line, 0, stops[1].place, reach) : between;
+  const dip = open && (yield* narrowDip(line, open, WIDTH.finest));
+  return { isJagged, sheet: dip && sheetIn(dip, limit, direction) };
 }
 
 /** The sheet that a failure at this distance from nominal lies in, if the margin passes again just beyond it. */
-export function* sheetAt({ nominal }: SearchTask, limit: number, direction: Vector, place: number): Steps<Sheet | undefined> {
+export function* sheetAt(
+  { nominal }: SearchTask,
+  limit: number,
+  direction: Vector,
+  place: number,
+): Steps<Sheet | undefined> {
   const line = lineThrough(nominal.point, direction, limit);
   if ((yield* line([place + WIDTH.most]))[0].margin < 0) return undefined;
   const open = yield* findDip(line, place, WIDTH.most / 8, 4 * WIDTH.most);

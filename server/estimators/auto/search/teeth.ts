@@ -1,12 +1,13 @@
 // What is left after a trim is a sawtooth, whose slope is the same everywhere and leads nowhere. The way to failure is
 // the trend of the teeth's tips.
 import { fitLinear } from '../../../stats/least-squares';
-import { mean, median, sum, variance } from '../../../stats/summary';
+import { mean, median, variance } from '../../../stats/summary';
 import { addTo, dot, norm, plus, scaled, unit, type Vector } from '../../../stats/vectors';
 import type { Point, Steps, Task } from '../../problem';
 import { inParallel } from '../../steps';
 import { LEAST_OFFSET, regionAround, type Region } from '../region';
-import { sawtoothOf, type Teeth } from '../shapes/sawtooth';
+import { evenPlace, rhythmOf } from '../shapes/rhythm';
+import { sawtoothOf } from '../shapes/sawtooth';
 import { spanOf } from '../shapes/shape';
 import { HORIZON } from './boundary';
 import { tipNear, type Tip, type Tooth } from './tooth';
@@ -18,7 +19,6 @@ const ACROSS = [-2.3, -1.45, -0.9, -0.5, -0.17, 0.2, 0.53, 0.97, 1.4, 2.2];
 const WALK = { furthestFirst: 5, steps: 4, near: 0.3 };
 /** Of the drift. */
 const MIRRORED = 0.01;
-const PITCHES = { count: 4000, least: 0.88, most: 1.14 };
 /** In sigmas: tips that scatter more about their trend show none. */
 const MOST_ROUGHNESS = 1;
 
@@ -36,9 +36,16 @@ export function* followTeeth(task: Task, tooth: Tooth): Steps<Region[] | undefin
   const [first] = yield* tipNear(tooth, inside);
   const level = dot(first?.point ?? inside, fall);
   const beside = task.random
-    .points(Math.ceil(ON_ONE_TOOTH.least + ON_ONE_TOOTH.perVariable * acting.length), task.dimension, ON_ONE_TOOTH.sigma)
+    .points(
+      Math.ceil(ON_ONE_TOOTH.least + ON_ONE_TOOTH.perVariable * acting.length),
+      task.dimension,
+      ON_ONE_TOOTH.sigma,
+    )
     .map((point) => addTo(point, fall, level - dot(point, fall)));
-  const tips = yield* tipsNear(tooth, [...beside, ...ACROSS.filter((_, i) => i % 3 === 0).map((place) => scaled(fall, place))]);
+  const tips = yield* tipsNear(tooth, [
+    ...beside,
+    ...ACROSS.filter((_, i) => i % 3 === 0).map((place) => scaled(fall, place)),
+  ]);
   if (tips.length < acting.length + ON_ONE_TOOTH.least) return undefined;
   const { drift, constant, residual } = trendOf(tips, acting);
   if (constant > HORIZON * (norm(drift) + residual)) return [];
@@ -49,20 +56,33 @@ export function* followTeeth(task: Task, tooth: Tooth): Steps<Region[] | undefin
   const sides = [...new Set(tips.map(({ side }) => side))];
   // The limit on the other side of a window has the same teeth, upside down.
   const opposites = [...task.nominal.margins.keys()].flatMap((limit) => {
-    const line = fitLinear(tips.map(({ margin }) => Float64Array.of(margin)), tips.map(({ margins }) => margins[limit]));
+    const line = fitLinear(
+      tips.map(({ margin }) => Float64Array.of(margin)),
+      tips.map(({ margins }) => margins[limit]),
+    );
     const [gain] = line.coefficients;
-    return gain < 0 && line.residual < MIRRORED * -gain * norm(drift) ? regionOf(task, { ...tooth, limit, fall: scaled(fall, -1) }, scaled(drift, gain), scaled(across, -1)) : [];
+    return gain < 0 && line.residual < MIRRORED * -gain * norm(drift)
+      ? regionOf(task, { ...tooth, limit, fall: scaled(fall, -1) }, scaled(drift, gain), scaled(across, -1))
+      : [];
   });
-  const regions = yield* inParallel([...sides.map((side) => regionOf(task, tooth, scaled(drift, side), scaled(across, side))), ...opposites]);
+  const regions = yield* inParallel([
+    ...sides.map((side) => regionOf(task, tooth, scaled(drift, side), scaled(across, side))),
+    ...opposites,
+  ]);
   return regions.every((region) => region !== undefined) ? regions.flat() : undefined;
 }
 
 /** The direction across the teeth, turned until the tips are in step. A sliver is far thinner than a slope is exact. */
 function squaredUp(tooth: Tooth, rough: Vector, tips: Tip[], acting: number[]): Vector {
   const places = tips.map(({ point }) => dot(point, rough));
-  const { pitch, tip } = rhythmOf(places, tooth.pitch * Math.abs(dot(tooth.fall, rough)));
-  const misses = places.map((place) => place - tip - pitch * Math.round((place - tip) / pitch));
-  const { coefficients } = fitLinear(tips.map(({ point }) => Float64Array.from(acting, (i) => point[i])), misses);
+  const { pitch, tip, growth } = rhythmOf(places, tooth.pitch * Math.abs(dot(tooth.fall, rough)));
+  const misses = places
+    .map((place) => evenPlace(place, growth) - tip)
+    .map((off) => off - pitch * Math.round(off / pitch));
+  const { coefficients } = fitLinear(
+    tips.map(({ point }) => Float64Array.from(acting, (i) => point[i])),
+    misses,
+  );
   const across = rough.slice();
   acting.forEach((i, v) => (across[i] -= coefficients[v]));
   return unit(across);
@@ -75,8 +95,13 @@ function* tipsNear(tooth: Tooth, starts: Point[]): Steps<Tip[]> {
 function trendOf(tips: Tip[], acting: number[]): Trend {
   // A magnitude whose target is off the middle has a constant for each side.
   const isTwoSided = tips.some(({ side }) => side !== tips[0].side);
-  const rows = tips.map(({ point, side }) => Float64Array.of(...acting.map((i) => side * point[i]), ...(isTwoSided ? [side] : [])));
-  const { constant, coefficients, residual } = fitLinear(rows, tips.map(({ margin }) => margin));
+  const rows = tips.map(({ point, side }) =>
+    Float64Array.of(...acting.map((i) => side * point[i]), ...(isTwoSided ? [side] : [])),
+  );
+  const { constant, coefficients, residual } = fitLinear(
+    rows,
+    tips.map(({ margin }) => margin),
+  );
   const drift = scaled(tips[0].point, 0);
   acting.forEach((i, v) => (drift[i] = -coefficients[v]));
   return { drift, constant, residual };
@@ -89,35 +114,46 @@ function* regionOf(task: Task, tooth: Tooth, drift: Vector, across: Vector): Ste
   if (!first) return undefined;
   let [depth, margin, slope] = [dot(first.point, direction), first.margin, norm(drift)];
   for (let step = 0; step < WALK.steps && Math.abs(margin / slope) > WALK.near; step++) {
-    const [tip] = yield* tipNear(tooth, scaled(direction, Math.min(depth + margin / slope, depth + WALK.furthestFirst)));
+    const [tip] = yield* tipNear(
+      tooth,
+      scaled(direction, Math.min(depth + margin / slope, depth + WALK.furthestFirst)),
+    );
     if (!tip) return undefined;
     const reached = dot(tip.point, direction);
     const chord = (margin - tip.margin) / (reached - depth);
-    [depth, margin, slope] = [reached, tip.margin, chord > norm(drift) / 2 && Math.abs(reached - depth) > 1 ? chord : slope];
+    [depth, margin, slope] = [
+      reached,
+      tip.margin,
+      chord > norm(drift) / 2 && Math.abs(reached - depth) > 1 ? chord : slope,
+    ];
     if (depth > HORIZON) return [];
   }
   const sideways = unit(plus(across, direction, -dot(across, direction)));
-  const tips = yield* tipsNear(tooth, ACROSS.map((place) => spanOf([direction, sideways]).move(task.random.point(task.dimension), [depth, place])));
+  const tips = yield* tipsNear(
+    tooth,
+    ACROSS.map((place) =>
+      spanOf([direction, sideways]).move(task.random.point(task.dimension), [depth, place]),
+    ),
+  );
   if (tips.length < ACROSS.length / 2) return undefined;
   const crossings = tips.map((tip) => dot(tip.point, direction) + tip.margin / slope);
   const [offset, roughness] = [Math.max(LEAST_OFFSET, mean(crossings)), Math.sqrt(variance(crossings))];
   if (!(roughness < MOST_ROUGHNESS)) return undefined;
 
   const along = Math.abs(dot(tooth.fall, across));
-  const rhythm = rhythmOf(tips.map(({ point }) => dot(point, across)), tooth.pitch * along);
+  const rhythm = rhythmOf(
+    tips.map(({ point }) => dot(point, across)),
+    tooth.pitch * along,
+  );
   const gain = (slope * along) / median(tips.map(({ steepness }) => steepness));
   const shape = sawtoothOf({ direction, offset, roughness, across, gain, ...rhythm });
-  return [{ ...regionAround(tooth.limit, scaled(direction, offset), [direction]), roughness, isSmooth: false, shape, rate: shape.probability }];
-}
-
-/** The pitch near the rough one that brings the tips' places most nearly in step. */
-function rhythmOf(places: number[], rough: number): Pick<Teeth, 'pitch' | 'tip' | 'scatter'> {
-  const { count, least, most } = PITCHES;
-  const [{ pitch, x, y }] = Array.from({ length: count }, (_, i) => {
-    const pitch = rough * least * (most / least) ** (i / count);
-    const [x, y] = [Math.cos, Math.sin].map((wave) => sum(places.map((place) => wave((2 * Math.PI * place) / pitch))) / places.length);
-    return { pitch, x, y };
-  }).sort((a, b) => Math.hypot(b.x, b.y) - Math.hypot(a.x, a.y));
-  const radians = pitch / (2 * Math.PI);
-  return { pitch, tip: radians * Math.atan2(y, x), scatter: radians * Math.sqrt(-2 * Math.log(Math.min(1, Math.hypot(x, y)))) };
+  return [
+    {
+      ...regionAround(tooth.limit, scaled(direction, offset), [direction]),
+      roughness,
+      isSmooth: false,
+      shape,
+      rate: shape.probability,
+    },
+  ];
 }

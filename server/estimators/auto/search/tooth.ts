@@ -36,16 +36,26 @@ export interface Tip {
 /** Nothing, if the margin has no teeth. `lead` is the way in which it was seen to fall. */
 export function* findTooth(task: Task, limit: number, lead: Vector): Steps<Tooth | undefined> {
   const tried = [lead, ...task.random.points(LADDER.directions, task.dimension)];
-  const probes = yield tried.flatMap((direction) => [1, 2].map((steps) => scaled(direction, steps * LADDER.finest)));
-  const changes = tried.map((_, i) => Math.abs(probes[2 * i].margins[limit] - probes[2 * i + 1].margins[limit]) || 0);
+  const probes = yield tried.flatMap((direction) =>
+    [1, 2].map((steps) => scaled(direction, steps * LADDER.finest)),
+  );
+  const changes = tried.map(
+    (_, i) => Math.abs(probes[2 * i].margins[limit] - probes[2 * i + 1].margins[limit]) || 0,
+  );
   const direction = tried[changes.indexOf(Math.max(...changes))];
   const seen = yield* teethAlong(task.nominal.point, direction, limit);
   if (!seen) return undefined;
-  const rough = yield* fallAt(seen.inside, limit, direction.map(() => SLOPE.first * seen.pitch));
+  const rough = yield* fallAt(
+    seen.inside,
+    limit,
+    direction.map(() => SLOPE.first * seen.pitch),
+  );
   // Straight across the teeth, their pitch is the true one, and steps can be long enough to stand above the solver's noise.
   const across = norm(rough) > 0 ? yield* teethAlong(task.nominal.point, rough, limit) : undefined;
   if (!across) return undefined;
-  const steps = rough.map((part) => (part === 0 ? 0 : (SLOPE.second * across.pitch) / (Math.abs(part) + SLOPE.leastPart)));
+  const steps = rough.map((part) =>
+    part === 0 ? 0 : (SLOPE.second * across.pitch) / (Math.abs(part) + SLOPE.leastPart),
+  );
   const tooth = { ...across, limit, fall: yield* fallAt(across.inside, limit, steps) };
   if (!(norm(tooth.fall) > 0)) return undefined;
   const [one] = yield* tipNear(tooth, tooth.inside);
@@ -55,12 +65,17 @@ export function* findTooth(task: Task, limit: number, lead: Vector): Steps<Tooth
 }
 
 /** The pitch is in multiples of `direction`. */
-function* teethAlong(base: Point, direction: Vector, limit: number): Steps<Pick<Tooth, 'inside' | 'pitch'> | undefined> {
+function* teethAlong(
+  base: Point,
+  direction: Vector,
+  limit: number,
+): Steps<Pick<Tooth, 'inside' | 'pitch'> | undefined> {
   const line = lineThrough(base, direction, limit);
   const known = new Map<number, number>();
   for (let spacing = LADDER.finest; spacing < LADDER.widest; spacing *= 2) {
     const places = Array.from({ length: LADDER.stops }, (_, i) => (i - (LADDER.stops - 1) / 2) * spacing);
-    for (const { place, margin } of yield* line(places.filter((place) => !known.has(place)))) known.set(place, margin);
+    for (const { place, margin } of yield* line(places.filter((place) => !known.has(place))))
+      known.set(place, margin);
     const stepsOf = (): number[] => differences(places.map((place) => known.get(place)!));
     if (median(stepsOf()) > 0) places.reverse();
     const steps = stepsOf();
@@ -112,5 +127,7 @@ export function* tipNear({ limit, fall, pitch }: Tooth, start: Point): Steps<Tip
   [before, after] = yield* line([-1, 1].map((side) => lowest.place + side * TIP.aside * pitch));
   const side = before.margin < after.margin ? 1 : -1;
   const steepness = (Math.min(before.margin, after.margin) - lowest.margin) / (TIP.aside * pitch);
-  return Number.isFinite(steepness) ? [{ point: lowest.sample.point, margin: lowest.margin, margins: lowest.sample.margins, side, steepness }] : [];
+  return Number.isFinite(steepness)
+    ? [{ point: lowest.sample.point, margin: lowest.margin, margins: lowest.sample.margins, side, steepness }]
+    : [];
 }

@@ -32,10 +32,19 @@ export function isFarOut({ failing }: Crossing): boolean {
 }
 
 /** `inwards` points into the failure, and is about as long as the crossing is far. `known` variables are known to act. */
-export function* wallAcross(task: SearchTask, crossing: Crossing, inwards: Point, limit: number, known: number[]): Steps<Wall | undefined> {
+export function* wallAcross(
+  task: SearchTask,
+  crossing: Crossing,
+  inwards: Point,
+  limit: number,
+  known: number[],
+): Steps<Wall | undefined> {
   const { passing, failing } = crossing;
   if (isSmooth(crossing, task, limit)) {
-    const slope = yield* marginSlope(task, failing, limit, { known, idle: isFarOut(crossing) ? IDLE.farOut : undefined });
+    const slope = yield* marginSlope(task, failing, limit, {
+      known,
+      idle: isFarOut(crossing) ? IDLE.farOut : undefined,
+    });
     const wall = wallAt(failing, 0, slope);
     const share = passing.margins[limit] / (passing.margins[limit] - failing.margins[limit]);
     return wall && { ...wall, offset: (1 - share) * dot(wall.normal, passing.point) + share * wall.offset };

@@ -35,7 +35,10 @@ export class Counted implements Body {
   readonly space: Space;
   readonly probability: number;
 
-  constructor(private readonly own: Cells, readonly unseen = 0) {
+  constructor(
+    private readonly own: Cells,
+    readonly unseen = 0,
+  ) {
     this.limit = own.limit;
     this.space = spanOf([own.common, ...own.cells.map(({ direction }) => direction)]);
     this.probability = this.densityWith(0).total;
@@ -88,13 +91,19 @@ export class Counted implements Body {
   }
 
   private badAmong([z, ...values]: number[], slack: number): number[] {
-    return this.limitsAt(z, slack).flatMap(([low, high], c) => (values[c] < low || values[c] > high ? c : []));
+    return this.limitsAt(z, slack).flatMap(([low, high], c) =>
+      values[c] < low || values[c] > high ? c : [],
+    );
   }
 
   /** The common term counts as the centre of its cell of the grid, so that the density is exact. */
   private limitsAt(z: number, slack: number): number[][] {
-    const shift = this.own.pull * (COMMON.from + (Math.floor((z - COMMON.from) / COMMON.width) + 0.5) * COMMON.width);
-    return this.own.cells.map(({ low, high }) => [low + slack - shift, Math.max(low + slack, high - slack) - shift]);
+    const shift =
+      this.own.pull * (COMMON.from + (Math.floor((z - COMMON.from) / COMMON.width) + 0.5) * COMMON.width);
+    return this.own.cells.map(({ low, high }) => [
+      low + slack - shift,
+      Math.max(low + slack, high - slack) - shift,
+    ]);
   }
 
   /** `[c][k]`: the chance that at least `k` of the cells from `c` on are bad. */

@@ -20,7 +20,9 @@ export class GridDensity implements Density {
   ) {
     this.weights = Float64Array.from({ length: axis.count }, (_, cell) => weightAt(this.edge(cell + 0.5)));
     let total = 0;
-    this.cumulative = this.weights.map((weight, cell) => (total += weight * massBetween(this.edge(cell), this.edge(cell + 1))));
+    this.cumulative = this.weights.map(
+      (weight, cell) => (total += weight * massBetween(this.edge(cell), this.edge(cell + 1))),
+    );
   }
 
   /** The mean of the weight over the true distribution. */

@@ -22,7 +22,12 @@ export interface Revision<Result> {
   result: Result | undefined;
 }
 
-export function* revised<Result>(task: SearchTask, chart: Chart, allowance: number, work: (atlas: Atlas) => Steps<Result>): Steps<Revision<Result>> {
+export function* revised<Result>(
+  task: SearchTask,
+  chart: Chart,
+  allowance: number,
+  work: (atlas: Atlas) => Steps<Result>,
+): Steps<Revision<Result>> {
   const atlas = new Atlas(task, chart);
   const result = yield* within(allowance, work(atlas));
   const { regions, bodies, sheets, profiles, tried, unseen, isJagged } = atlas;
@@ -39,7 +44,10 @@ export class Atlas implements Chart {
   isJagged: boolean;
   private isGuessing = false;
 
-  constructor(readonly task: SearchTask, chart: Chart) {
+  constructor(
+    readonly task: SearchTask,
+    chart: Chart,
+  ) {
     [this.regions, this.bodies, this.sheets] = [[...chart.regions], [...chart.bodies], [...chart.sheets]];
     [this.profiles, this.tried] = [[...chart.profiles], [...chart.tried]];
     [this.unseen, this.isJagged] = [chart.unseen, chart.isJagged];
@@ -97,7 +105,15 @@ export class Atlas implements Chart {
   private *measured(found: Region): Steps<Region> {
     const { task, profiles } = this;
     const hasTeeth = this.regions.some((region) => region.limit === found.limit && isToothed(region));
-    if (hasTeeth || task.dimension <= 2 || found.offset >= HORIZON || found.corner || found.isFlat || found.rate) return found;
+    if (
+      hasTeeth ||
+      task.dimension <= 2 ||
+      found.offset >= HORIZON ||
+      found.corner ||
+      found.isFlat ||
+      found.rate
+    )
+      return found;
     if (profiles.length >= MOST_PROFILES || depthOf(found) > this.relevantWithin + 1)
       return this.likeProfiled(found);
     const region = yield* profiled(task, found);

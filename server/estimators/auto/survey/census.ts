@@ -45,20 +45,31 @@ function patternIn({ relevant, tried, bodies }: Atlas): Pattern | undefined {
   if (tried.includes('census') || bodies.length >= MOST_GROUPS || relevant.length < 2) return undefined;
   const ranked = relevant.filter(({ rate }) => !rate).sort((a, b) => depthOf(a) - depthOf(b));
   for (const first of ranked.slice(0, LEAST_WALLS)) {
-    const alike = ranked.filter((region) => region.limit === first.limit && wallsOf(region).length === wallsOf(first).length);
+    const alike = ranked.filter(
+      (region) => region.limit === first.limit && wallsOf(region).length === wallsOf(first).length,
+    );
     const all = [first, ...alike].flatMap(wallsOf);
-    const shared = all[0].normal.map((weight, i) => (all.every(({ normal }) => normal[i] * Math.sign(weight) > COMMON.variable) ? weight : 0));
+    const shared = all[0].normal.map((weight, i) =>
+      all.every(({ normal }) => normal[i] * Math.sign(weight) > COMMON.variable) ? weight : 0,
+    );
     const common = norm(shared) > COMMON.term ? unit(shared) : scaled(shared, 0);
     if (!first.corner && norm(common) === 0) continue;
-    const met = all.filter((wall, i) => all.findIndex(({ normal }) => dot(normal, wall.normal) > SAME_WALL) === i);
+    const met = all.filter(
+      (wall, i) => all.findIndex(({ normal }) => dot(normal, wall.normal) > SAME_WALL) === i,
+    );
     // A wall that was measured across a kink belongs to two cells, and has the variables of both.
     const walls: Plane[] = [];
-    for (const wall of met.toSorted((a, b) => actingVariables([a.normal]).length - actingVariables([b.normal]).length)) {
-      const cosines = walls.map(({ normal }) => dot(ownPartOf(normal, common), ownPartOf(wall.normal, common)));
+    for (const wall of met.toSorted(
+      (a, b) => actingVariables([a.normal]).length - actingVariables([b.normal]).length,
+    )) {
+      const cosines = walls.map(({ normal }) =>
+        dot(ownPartOf(normal, common), ownPartOf(wall.normal, common)),
+      );
       if (cosines.every((cosine) => Math.abs(cosine) < SQUARE || cosine < -SAME_WALL)) walls.push(wall);
     }
     const isClean = wallsOf(first).every((own) => walls.some(({ normal }) => normal === own.normal));
-    if (isClean && walls.length >= Math.max(LEAST_WALLS, MOST_WALLS * met.length)) return { limit: first.limit, first, walls, common };
+    if (isClean && walls.length >= Math.max(LEAST_WALLS, MOST_WALLS * met.length))
+      return { limit: first.limit, first, walls, common };
   }
   return undefined;
 }
@@ -68,39 +79,68 @@ function ownPartOf(normal: Vector, common: Vector): Vector {
 }
 
 /** Puts the counted failure in the atlas, in the place of the regions that it explains, if the circuit bears it out. */
-export function* takeCensus(atlas: Atlas, list: (task: SearchTask, chart: Chart) => Steps<Revision<unknown>>): Steps<boolean> {
+export function* takeCensus(
+  atlas: Atlas,
+  list: (task: SearchTask, chart: Chart) => Steps<Revision<unknown>>,
+): Steps<boolean> {
   const { task } = atlas;
   const { limit, first, walls, common } = patternIn(atlas)!;
   atlas.tried.push('census');
   task.report('Listing the cells');
   // Where the common term is likeliest to fail, other cells are often bad too, and blur each one's wall.
   const level = dot(first.centre, common) / 2;
-  const pull = median(walls.map(({ normal }) => dot(normal, common) / dot(normal, ownPartOf(normal, common))));
+  const pull = median(
+    walls.map(({ normal }) => dot(normal, common) / dot(normal, ownPartOf(normal, common))),
+  );
   const atLevel = ({ normal, offset }: Plane): Plane => {
     const own = ownPartOf(normal, common);
     return { normal: own, offset: (offset - level * dot(normal, common)) / dot(normal, own) };
   };
-  const held = (yield* inParallel(wallsOf(first).slice(1).map((wall) => remeasured(task, first, wall)))).map(atLevel);
+  const held = (yield* inParallel(
+    wallsOf(first)
+      .slice(1)
+      .map((wall) => remeasured(task, first, wall)),
+  )).map(atLevel);
   const space = spanOf([common, ...held.map(({ normal }) => normal)]);
-  const hold = (point: Point): Point => space.move(point.slice(), [level, ...held.map(({ offset }) => offset + HELD)]);
+  const hold = (point: Point): Point =>
+    space.move(point.slice(), [level, ...held.map(({ offset }) => offset + HELD)]);
   const nominal = { ...(yield* sampleAt(hold(task.nominal.point))), point: task.nominal.point };
   if (fails(nominal)) return false;
 
   // What is found meanwhile is no rate of the circuit's, and decides nothing.
   const heldTask = searchTaskWith(task, { nominal, verdict: undefined, report: () => undefined });
-  const others = walls.map(atLevel).filter(({ normal }) => held.every((wall) => Math.abs(dot(wall.normal, normal)) < SAME_WALL));
+  const others = walls
+    .map(atLevel)
+    .filter(({ normal }) => held.every((wall) => Math.abs(dot(wall.normal, normal)) < SAME_WALL));
   // A wall's distance is less exact where it was one of several.
-  const crossings = yield* moved(inParallel(others.map(({ normal, offset }) => crossRay(nominal, scaled(normal, offset), limit, offset + HELD))), hold);
-  const regions = crossings.flatMap((crossing, i) => ('failing' in crossing ? { ...regionAcross(heldTask, crossing, limit, [others[i].normal]), isFlat: first.isFlat } : []));
-  const { chart } = yield* moved(list(heldTask, { ...BLANK, regions, tried: ['census', 'separate', 'turned'] }), hold);
+  const crossings = yield* moved(
+    inParallel(
+      others.map(({ normal, offset }) => crossRay(nominal, scaled(normal, offset), limit, offset + HELD)),
+    ),
+    hold,
+  );
+  const regions = crossings.flatMap((crossing, i) =>
+    'failing' in crossing
+      ? { ...regionAcross(heldTask, crossing, limit, [others[i].normal]), isFlat: first.isFlat }
+      : [],
+  );
+  const { chart } = yield* moved(
+    list(heldTask, { ...BLANK, regions, tried: ['census', 'separate', 'turned'] }),
+    hold,
+  );
   const found = relevantIn(chart, heldTask).filter((region) => region.limit === limit && !region.corner);
   const cells = cellsOf([...held, ...found.flatMap(wallsOf)], common, pull * level);
   const roughness = median(found.map((region) => region.roughness)) || 0;
-  const counted = new Counted({ limit, cells, common, pull, bad: held.length + 1, roughness }, (held.length + 1) * chart.unseen);
+  const counted = new Counted(
+    { limit, cells, common, pull, bad: held.length + 1, roughness },
+    (held.length + 1) * chart.unseen,
+  );
   if (!(counted.probability > 0)) return false;
 
   const density = counted.densityWith(0);
-  const samples = yield task.random.points(CHECK.samples, task.dimension).map((point) => counted.space.move(point, density.draw(task.random)));
+  const samples = yield task.random
+    .points(CHECK.samples, task.dimension)
+    .map((point) => counted.space.move(point, density.draw(task.random)));
   if (samples.filter(fails).length < CHECK.failing * CHECK.samples) return false;
   atlas.regions = atlas.regions.filter((region) => region.limit !== limit || !counted.holds(region.centre));
   atlas.bodies.push(counted);
@@ -112,7 +152,12 @@ export function* takeCensus(atlas: Atlas, list: (task: SearchTask, chart: Chart)
 
 /** A wall that was met beside others has a little of them, and holding it would move those cells too. */
 function* remeasured(task: SearchTask, { corner, limit }: Region, wall: Plane): Steps<Plane> {
-  const sample = yield* sampleAt(corner!.place(corner!.tip, corner!.walls.map((own) => (own === wall ? 0 : HELD))));
+  const sample = yield* sampleAt(
+    corner!.place(
+      corner!.tip,
+      corner!.walls.map((own) => (own === wall ? 0 : HELD)),
+    ),
+  );
   return wallAt(sample, sample.margins[limit], yield* marginSlope(task, sample, limit, {})) ?? wall;
 }
 

@@ -37,6 +37,8 @@ const NEARLY_INSIDE = 0.9;
 export class Examination {
   /** The new regions that failures were traced to. */
   readonly fresh: Region[] = [];
+  /** The failures that were traced, or recognised, as belonging to regions that were known before the round. */
+  returns = 0;
   private readonly repeats: Region[] = [];
   private lanes: number;
   private expected?: number;
@@ -88,11 +90,16 @@ export class Examination {
   /** Failures that no search could place are witnesses all the same. */
   private *followLost(): Steps<void> {
     const { atlas, round } = this;
-    const isKnown = (point: Point): boolean => atlas.regions.some((region) => isInside(point, region, NEARLY_INSIDE));
+    const isKnown = (point: Point): boolean =>
+      atlas.regions.some((region) => isInside(point, region, NEARLY_INSIDE));
     const lost = this.lost.filter(({ sample }) => !isKnown(sample.point));
     if (lost.length === 0) return;
     atlas.task.report('Following failures that have no slope');
-    const trail = { failures: lost.map(({ sample }) => sample), sigma: Math.max(1, ...lost.map(({ sigma }) => sigma)), rate: lost.length / round.sigmas.length };
+    const trail = {
+      failures: lost.map(({ sample }) => sample),
+      sigma: Math.max(1, ...lost.map(({ sigma }) => sigma)),
+      rate: lost.length / round.sigmas.length,
+    };
     const region = yield* descend(atlas.task, trail, normalTail(atlas.relevantWithin - 1), isKnown);
     if (!region || depthOf(region) > atlas.relevantWithin) return;
     atlas.regions.push(region);
@@ -108,7 +115,8 @@ export class Examination {
     const { simulations, searches, returns } = this.wastedOn(suspect);
     const { sigmas, depth } = this.round;
     // The suspects are ranked, so all that fail at a lower sigma than the next have been examined.
-    const chanceAt = (sigma: number): number => suspect.isAbrupt ? chanceOfMeeting(normalTail(depth), sigma) : normalTail(depth / sigma);
+    const chanceAt = (sigma: number): number =>
+      suspect.isAbrupt ? chanceOfMeeting(normalTail(depth), sigma) : normalTail(depth / sigma);
     const meetings = sum(sigmas.map((own) => chanceAt(Math.min(own, DRAW_IN.factor * suspect.sigma))));
     const most = ENOUGH.simulations[returns >= ENOUGH.searches ? 'returning' : 'amongFar'];
     return searches >= ENOUGH.searches && (meetings >= ENOUGH.meetings || simulations >= most);
@@ -135,18 +143,20 @@ export class Examination {
         this.lanes = clamp(this.lanes + (isNew ? 1 : -1) * LANES.step, LANES.least, LANES.most);
       const { simulations, searches, returns } = this.wastedOn(suspect);
       if (matters) this.wasted.clear();
-      else this.wasted.set(kindOf(suspect), {
-            simulations: simulations + before - atlas.task.remaining,
-            searches: searches + 1,
-            returns: isNew ? 0 : returns + 1,
-          });
+      else
+        this.wasted.set(kindOf(suspect), {
+          simulations: simulations + before - atlas.task.remaining,
+          searches: searches + 1,
+          returns: isNew ? 0 : returns + 1,
+        });
     }
     if (known) this.noteKnown(known);
     this.examined++;
   }
 
   private noteKnown(region: Region): void {
-    if (this.atlas.regions.indexOf(region) >= this.knownBefore) this.repeats.push(region);
+    if (this.atlas.regions.indexOf(region) < this.knownBefore) this.returns++;
+    else this.repeats.push(region);
   }
 
   /** The suspect, or if it lies in a region that was found since, a point beside that which still fails. */
@@ -161,6 +171,7 @@ export class Examination {
       sample.point.slice(),
       sigma,
       atlas.regions,
+      this.round.clearance,
       atlas.task.random,
     );
     const moved = yield* sampleAt(point);

@@ -47,6 +47,8 @@ const OFF_SLOPE = 0.3;
 const MAY_BE_TEETH = 0.05;
 /** A line may run along the teeth. */
 const LOOKS_FOR_TEETH = 2;
+/** In sigmas. So few teeth can be listed as regions. */
+const WIDE_TOOTH = 2;
 
 /** The nearest first. `plain` are samples of the true distribution. */
 export function* findLeads(task: SearchTask, plain: Sample[]): Steps<Lead[]> {
@@ -142,12 +144,7 @@ function distanceTo(start: Start): number {
   return 'failing' in start ? norm(start.failing.point) : HORIZON;
 }
 
-function* search(
-  task: SearchTask,
-  atlas: Atlas,
-  lead: Lead,
-  start: Start,
-): Steps<Region | undefined> {
+function* search(task: SearchTask, atlas: Atlas, lead: Lead, start: Start): Steps<Region | undefined> {
   const { limit, walls } = lead;
   const { regions: known, relevantWithin } = atlas;
   if (known.some((region) => region.limit === limit && region.rate)) return undefined;
@@ -160,7 +157,11 @@ function* search(
 }
 
 /** Whether a passing sample's margin is about what the lead's slope promised for it. */
-export function keepsToSlope({ nominal }: SearchTask, { limit, walls: [wall], marginOf }: Lead, sample: Sample): boolean {
+export function keepsToSlope(
+  { nominal }: SearchTask,
+  { limit, walls: [wall], marginOf }: Lead,
+  sample: Sample,
+): boolean {
   const of = marginOf ?? (({ margins }: Sample): number => margins[limit]);
   const promised = wall.steepness * dot(wall.normal, sample.point);
   return Math.abs(of(nominal) - of(sample) - promised) < OFF_SLOPE * Math.abs(promised);
@@ -171,19 +172,22 @@ function* isDeceptive(task: SearchTask, atlas: Atlas, lead: Lead, start: Start):
   const { limit, walls, target } = lead;
   const [direction, reached] = [unit(target), distanceTo(start)];
   const reach = Math.min(reached, atlas.relevantWithin, FIRST_TRY.furthest);
-  const isKept = 'failing' in start ? isAsPromised(reached, norm(target)) : keepsToSlope(task, lead, start.passing);
+  const isKept =
+    'failing' in start ? isAsPromised(reached, norm(target)) : keepsToSlope(task, lead, start.passing);
   const seen = isKept || walls.length > 1 ? undefined : yield* scan(task, limit, direction, reach);
-  const sheet = seen?.sheet ?? ('failing' in start ? yield* sheetAt(task, limit, direction, reached) : undefined);
+  const sheet =
+    seen?.sheet ?? ('failing' in start ? yield* sheetAt(task, limit, direction, reached) : undefined);
   // The tip of one tooth looks like a sheet.
   const looks = sheet || seen?.isJagged ? LOOKS_FOR_TEETH : Number(task.noise[limit] > MAY_BE_TEETH);
   let tooth: Tooth | undefined;
-  for (let look = 0; look < looks && !tooth; look++) tooth = yield* findTooth(task, limit, look === 0 ? direction : unit(task.random.point(task.dimension)));
+  for (let look = 0; look < looks && !tooth; look++)
+    tooth = yield* findTooth(task, limit, look === 0 ? direction : unit(task.random.point(task.dimension)));
   if (tooth) {
     task.report('Following the teeth of a trimmed margin');
     const regions = yield* followTeeth(task, tooth);
     atlas.regions.push(...(regions ?? []));
-    atlas.isJagged ||= !regions;
-    return true;
+    atlas.isJagged ||= !regions && tooth.pitch < WIDE_TOOTH;
+    return regions !== undefined || atlas.isJagged;
   }
   if (!sheet) return false;
   // A magnitude has a trip point on each side.

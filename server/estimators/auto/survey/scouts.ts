@@ -30,6 +30,8 @@ export interface Orders {
   depth: number;
   /** Multiplies the number of scouts. */
   effort: number;
+  /** See `steerClear`. */
+  clearance: number;
   /** The sigmas of the scouts of earlier rounds, which count towards the promise. */
   flown: number[];
 }
@@ -53,15 +55,23 @@ export interface Round extends Orders {
 
 export function* scout(atlas: Atlas, orders: Orders, earlier: Suspect[]): Steps<Round> {
   const { random } = atlas.task;
-  const round: Round = { ...orders, suspects: earlier.filter(({ sample }) => !atlas.regions.some((region) => isInside(sample.point, region))), sigmas: [], halfFailAt: Infinity };
+  const round: Round = {
+    ...orders,
+    suspects: earlier.filter(({ sample }) => !atlas.regions.some((region) => isInside(sample.point, region))),
+    sigmas: [],
+    halfFailAt: Infinity,
+  };
   for (const { width, count } of ROUND) {
     const sigma = width * orders.depth;
-    const owed = width === ROUND.at(-1)!.width ? scoutsOwed(normalTail(orders.depth), sigma, [...orders.flown, ...round.sigmas]) : 0;
+    const owed =
+      width === ROUND.at(-1)!.width
+        ? scoutsOwed(normalTail(orders.depth), sigma, [...orders.flown, ...round.sigmas])
+        : 0;
     const points = Array.from({ length: Math.ceil(Math.max(count * orders.effort, owed) / 2) }, () =>
       drawScout(atlas, sigma, orders),
     )
       .flatMap((point) => [point, scaled(point, -1)])
-      .map((point) => steerClear(point, sigma, atlas.regions, random));
+      .map((point) => steerClear(point, sigma, atlas.regions, orders.clearance, random));
     for (const body of atlas.bodies) points.forEach((point) => body.drawIn(point));
     const failures = (yield* outsideSheets(atlas.task, atlas.sheets, yield points)).filter(fails);
     round.sigmas.push(...points.map(() => sigma));
@@ -122,7 +132,7 @@ export function expectedMeetings(atlas: Atlas, round: Round): number {
     const hidden = new Set<Region>();
     while (hidden.size < count) hidden.add(regions[task.random.below(regions.length)]);
     const others = regions.filter((region) => !hidden.has(region));
-    const point = steerClear(drawScout(atlas, sigma, round), sigma, others, task.random);
+    const point = steerClear(drawScout(atlas, sigma, round), sigma, others, round.clearance, task.random);
     // A failure is traced to one region, however many it lies in.
     const found = [...hidden].find((region) => isInside(point, region));
     if (found) [met, weight] = [met + 1, weight + weightOf(found)];

@@ -7,22 +7,21 @@ import { wallsOf, type Region } from '../region';
 
 /** How near a scout may come to a flat boundary, as a share of its distance, and how far behind that it is put. */
 const FLAT = { clearance: 0.98, spread: 0.05 };
-/** The same for any other. More room would spare searches that only lead back to it, but hide what lies beside it. */
-const CLEARANCE = 0.5;
 const MOST_SWEEPS = 20;
 
-/** Moves a point, in place, out of the regions. */
+/** Moves a point, in place, out of the regions. It stays within `clearance` of the distance of those that are not flat. */
 export function steerClear(
   point: Point,
   sigma: number,
   regions: Region[],
+  clearance: number,
   random: Random,
 ): Point {
   for (let sweep = 0, isClear = false; !isClear && sweep < MOST_SWEEPS; sweep++) {
     isClear = true;
     for (const region of regions) {
       const walls = wallsOf(region);
-      const share = region.isFlat ? 1 - FLAT.clearance + region.roughness : 1 - CLEARANCE;
+      const share = region.isFlat ? 1 - FLAT.clearance + region.roughness : 1 - clearance;
       const edgeOf = (offset: number): number => offset - share * Math.max(offset, region.offset / 2);
       if (walls.some(({ normal, offset }) => dot(point, normal) <= edgeOf(offset))) continue;
       const { normal, offset } = walls[random.below(walls.length)];

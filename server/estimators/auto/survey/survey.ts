@@ -26,6 +26,8 @@ const MOST_REGIONS = 1000;
 /** Each so many regions add a round's worth of scouts, so that the searches have enough to do side by side. */
 const REGIONS_PER_ROUND = 12;
 const MOST_EFFORT = 4;
+/** Room around regions that are not flat spares searches that only lead back to them, but hides what lies between. */
+const CLEARANCE = { least: 0.5, step: 0.15, most: 0.95, tooManyReturns: 6 };
 
 /** `diffuse`: failures come from too many directions to be listed. `enough`: those that are known decide a Fail. */
 export type Ending = 'complete' | 'diffuse' | 'enough';
@@ -56,12 +58,18 @@ export function isNearlyComplete({ unseen }: Chart): boolean {
 }
 
 function listCells(task: SearchTask, chart: Chart): Steps<Revision<Ending>> {
-  return survey(task, chart, { leads: [], suspects: [], allowance: Math.floor(task.remaining / 2), mayEndEarly: false });
+  return survey(task, chart, {
+    leads: [],
+    suspects: [],
+    allowance: Math.floor(task.remaining / 2),
+    mayEndEarly: false,
+  });
 }
 
 class Survey {
   private readonly stackUps: StackUpSearch;
   private readonly flown: number[] = [];
+  private clearance = CLEARANCE.least;
   private meetings = { unknown: 0, known: 0 };
 
   constructor(
@@ -81,11 +89,16 @@ class Survey {
     for (let blind = 0, earlier = suspects; ; earlier = []) {
       if (!task.verdict) yield* this.stackUps.fitBentRegions();
       task.report('Scouting for other ways to fail');
-      const round = yield* scout(atlas, {
-        depth: this.depthToScout,
-        effort: this.effort,
-        flown: this.flown,
-      }, earlier);
+      const round = yield* scout(
+        atlas,
+        {
+          depth: this.depthToScout,
+          effort: this.effort,
+          clearance: this.clearance,
+          flown: this.flown,
+        },
+        earlier,
+      );
       this.flown.push(...round.sigmas);
       if (round.suspects.length > 0 && decidesFail()) return 'enough';
       const before = this.scouted;
@@ -102,7 +115,7 @@ class Survey {
 
       const isCensus = isCensusDue(atlas);
       if (isCensus || (examination.fresh.length > 0 && this.stackUps.isDue(start - task.remaining))) {
-        const hasBody = yield* (isCensus ? takeCensus(atlas, listCells) : this.stackUps.tryNext());
+        const hasBody = yield* isCensus ? takeCensus(atlas, listCells) : this.stackUps.tryNext();
         if (hasBody) [this.scouted, this.meetings] = [0, { unknown: 0, known: 0 }];
         // The round was cut short, so its scouts have not kept the promise.
         this.flown.length -= round.sigmas.length;
@@ -117,6 +130,12 @@ class Survey {
         atlas.unseen = unseenShare(this.meetings);
         if (isComplete) return 'complete';
         if (atlas.regions.length > MOST_REGIONS) return 'diffuse';
+        const isTooNear = examination.returns > Math.max(CLEARANCE.tooManyReturns, examination.fresh.length);
+        this.clearance = clamp(
+          this.clearance + (isTooNear ? -1 : 1) * CLEARANCE.step,
+          CLEARANCE.least,
+          CLEARANCE.most,
+        );
       } else if (this.scouted === before) {
         return this.mayAddUp(round, examination) ? 'diffuse' : 'complete';
       }
@@ -127,7 +146,11 @@ class Survey {
     const { atlas } = this;
     const { task } = atlas;
     const ofVerdict = task.verdict ? sigmaOf(task.verdict.passBelow) : Infinity;
-    return clamp(Math.min(isBlank(atlas, task) ? DEPTH.unknown : depthOfAll(atlas), ofVerdict), DEPTH.least, DEPTH.most);
+    return clamp(
+      Math.min(isBlank(atlas, task) ? DEPTH.unknown : depthOfAll(atlas), ofVerdict),
+      DEPTH.least,
+      DEPTH.most,
+    );
   }
 
   private get effort(): number {

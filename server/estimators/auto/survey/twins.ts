@@ -68,7 +68,14 @@ function* likeIt(task: SearchTask, region: Region, direction: Vector, strays?: S
     failing = yield* at(1 - TOLERANCE.equal);
     if (failing.margins[limit] >= 0)
       return [
-        { ...region, centre: scaled(direction, radius), direction, normals: [direction], shape: undefined, rate: undefined },
+        {
+          ...region,
+          centre: scaled(direction, radius),
+          direction,
+          normals: [direction],
+          shape: undefined,
+          rate: undefined,
+        },
       ];
   } else {
     [passing, failing] = [failing, yield* at(1 + TOLERANCE.unequal)];

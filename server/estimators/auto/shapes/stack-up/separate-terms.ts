@@ -24,7 +24,12 @@ const SPLITS = { count: 6, aroundNominal: 1.7, aroundFailure: 0.7 };
 /** Of the harm's size: two halves of the variables may miss their joint effect by this much. */
 const ADDS_UP = 0.03;
 /** Every axis is measured at the first. A side that is no parabola gets more, as it levels off or as its harm grows. */
-const KNOTS = { first: [1.7, 4.7], levelling: [0.8, 2.7], growing: [3.3, 6], ofStep: [-0.85, -0.06, 0.06, 0.85] };
+const KNOTS = {
+  first: [1.7, 4.7],
+  levelling: [0.8, 2.7],
+  growing: [3.3, 6],
+  ofStep: [-0.85, -0.06, 0.06, 0.85],
+};
 const PARABOLA_WITHIN = 0.03;
 /** A side levels off if its far effect is under this many times its near one. */
 const LEVELLING = 1.6;
@@ -54,7 +59,10 @@ export function* fitSeparately(
     const [near, far] = KNOTS.first;
     const first = yield* harmsAt(variable, [-far, -near, 0, near, far]);
     const [inner, level] = [first.slice(1, 4), first[2][1]];
-    if (isStep(first)) return [...first.toSpliced(2, 1), ...(yield* harmsAt(variable, KNOTS.ofStep))].sort(([a], [b]) => a - b);
+    if (isStep(first))
+      return [...first.toSpliced(2, 1), ...(yield* harmsAt(variable, KNOTS.ofStep))].sort(
+        ([a], [b]) => a - b,
+      );
     const further = [0, 4].flatMap((end) => {
       const [place, harm] = first[end];
       const [effect, nearEffect] = [harm - level, first[end === 0 ? 1 : 3][1] - level];
@@ -102,8 +110,19 @@ function* scaleThatAdds(
 /** The exponentials are for the logarithm of a sum, with each rate that the losses could have. */
 export function scalesFor(losses: number[]): Scale[] {
   const size = Math.max(...losses.map(Math.abs));
-  const rates = Array.from({ length: EXPONENTS.count }, (_, i) => (EXPONENTS.least * EXPONENTS.factor ** i) / size);
-  return [PLAIN, SQUARED, ...rates.map((rate): Scale => (loss) => Math.expm1(rate * loss))];
+  const rates = Array.from(
+    { length: EXPONENTS.count },
+    (_, i) => (EXPONENTS.least * EXPONENTS.factor ** i) / size,
+  );
+  return [
+    PLAIN,
+    SQUARED,
+    ...rates.map(
+      (rate): Scale =>
+        (loss) =>
+          Math.expm1(rate * loss),
+    ),
+  ];
 }
 
 export function bestOf(scales: Scale[], misfitOf: (scale: Scale) => number, most: number): Scale | undefined {
@@ -113,13 +132,16 @@ export function bestOf(scales: Scale[], misfitOf: (scale: Scale) => number, most
 
 /** A draw of two values is level on both sides. */
 function isStep(knots: number[][]): boolean {
-  return knots[0][1] === knots[1][1] && knots.at(-1)![1] === knots.at(-2)![1] && knots[0][1] !== knots.at(-1)![1];
+  return (
+    knots[0][1] === knots[1][1] && knots.at(-1)![1] === knots.at(-2)![1] && knots[0][1] !== knots.at(-1)![1]
+  );
 }
 
 /** The nearest four knots give each cell its value. Beyond the last, only a harm that is still growing goes on. */
 function tableOf(knots: number[][]): Float64Array {
   return CELL_CENTRES.map((place) => {
-    if (isStep(knots)) return knots.reduce((a, b) => (Math.abs(b[0] - place) < Math.abs(a[0] - place) ? b : a))[1];
+    if (isStep(knots))
+      return knots.reduce((a, b) => (Math.abs(b[0] - place) < Math.abs(a[0] - place) ? b : a))[1];
     const after = knots.findIndex(([knot]) => knot > place);
     if (after > 0)
       return through(knots.slice(Math.min(Math.max(0, after - 2), knots.length - 4)).slice(0, 4), place);
