@@ -75,6 +75,11 @@ run(async () => {
     'Hidden among far ones',
     'Leakages',
     'Tolerances',
+    'Trims',
+    'Cliffs of one condition',
+    'Cliffs of two conditions',
+    'Cliffs of three conditions',
+    'Peaks',
   ];
   for (const name of judged.filter((name) => isWanted(`verdict ${name}`))) {
     const [below, above, twice] = [

@@ -29,23 +29,38 @@ interface Trim {
   codes: number;
   drift: number;
   limit: number;
-  written: 'two limits' | 'magnitude' | 'upper limit';
+  written: 'two limits' | 'magnitude' | 'square' | 'upper limit';
+  /** Of the number of steps, with each sigma, as where a trim multiplies. */
+  growth?: number;
+  /** Each code is off by up to this. */
+  unevenness?: number;
 }
 
-function trimmed(dimension: number, [raw, later]: Normal[], { step, codes, drift, limit, written }: Trim) {
-  const left = (value: number) => value - step * max(-codes, min(codes, round(value / step)));
+function trimmed(dimension: number, [raw, later]: Normal[], trim: Trim) {
+  const { step, codes, drift, limit, written, growth = 1e-9, unevenness = 0 } = trim;
+  const placeOf = (code: number) => Math.log1p(growth * code * step) / growth;
+  const shiftOf = (code: number) => placeOf(code) + unevenness * Math.sin(2.1 * code);
   const margins = (x) => {
-    const error = left(raw(x)) + drift * later(x);
+    const code = max(-codes, min(codes, round(Math.expm1(growth * raw(x)) / growth / step)));
+    const error = raw(x) - shiftOf(code) + drift * later(x);
     if (written === 'two limits') return [limit + error, limit - error];
+    if (written === 'square') return limit ** 2 - error ** 2;
     return limit - (written === 'magnitude' ? abs(error) : error);
   };
-  const above = (value: number) => normalDensity(value) * normalTail((limit - left(value)) / drift);
-  const ofCode = (code: number) =>
-    code === codes
-      ? integral(above, (code - 0.5) * step, max(14, (code + 1) * step))
-      : integral(above, (code - 0.5) * step, (code + 0.5) * step, 400);
-  const rate = () => times(2 * codes + 1, (i) => ofCode(i - codes)).reduce((a, b) => a + b);
-  return problem(dimension, margins, () => (written === 'upper limit' ? 1 : 2) * rate());
+  const ofCode = (code: number) => {
+    const failing = (value: number) => {
+      const [above, below] = [1, -1].map((side) =>
+        normalTail((limit - side * (value - shiftOf(code))) / drift),
+      );
+      return normalDensity(value) * (above + (written === 'upper limit' ? 0 : below));
+    };
+    const [low, high] = [placeOf(code - 0.5), placeOf(code + 0.5)];
+    if (abs(code) < codes) return integral(failing, low, high, 400);
+    return code > 0 ? integral(failing, low, max(14, high)) : integral(failing, min(-14, low), high);
+  };
+  return problem(dimension, margins, () =>
+    times(2 * codes + 1, (i) => ofCode(i - codes)).reduce((a, b) => a + b),
+  );
 }
 
 /** It is dead, with the margin `dead`, where all conditions hold. They have `shared` of their variance in common. */
@@ -160,14 +175,12 @@ function twoValued(weights: number[], room: number) {
   );
 }
 
+const TRIM = { step: 0.633, codes: 15, drift: 0.1, limit: 0.728, written: 'two limits' } as const;
+
 export const DECEPTIVE: Record<string, ClosedForm> = {
-  Trimmed: trimmed(16, [fading(0), fading(8)], {
-    step: 0.633,
-    codes: 15,
-    drift: 0.1,
-    limit: 0.728,
-    written: 'two limits',
-  }),
+  Trimmed: trimmed(16, [fading(0), fading(8)], TRIM),
+  'Trimmed by a ratio': trimmed(16, [fading(0), fading(8)], { ...TRIM, growth: 0.02, written: 'square' }),
+  'Trimmed in uneven steps': trimmed(16, [fading(0), fading(8)], { ...TRIM, unevenness: 0.02 }),
   'Dead at start-up': cliff(32, [0, 0, 8, 16, 24].map(fading), [1.9, 1.9, 1.9], { outputDepth: 5.7 }),
   'Slow decision': peak(8, [fading(0), () => 0], 2.85, 5.3e-4),
   'Two of 22 bits': counted(bits(22), 22, Array(22).fill(3.7), 2),

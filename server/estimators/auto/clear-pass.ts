@@ -11,7 +11,7 @@ import type { Region } from './region';
 import { seekCorner } from './search/corner';
 import type { SearchTask } from './search/noise';
 import { scan } from './search/scan';
-import { keepsToSlope, type Lead } from './survey/leads';
+import { keepsToSlope, type Lead } from './search/deceit';
 import type { Suspect } from './survey/scouts';
 
 /** Of the threshold's distance. Narrower scouts take more to keep the promise, and wider ones meet far failures. */

@@ -13,8 +13,9 @@ import {
   type Thresholds,
 } from '../problem';
 import { viewed } from '../steps';
+import type { Lead } from './search/deceit';
 import { searchTaskWith, type SearchTask } from './search/noise';
-import { leadBeyond, type Lead } from './survey/leads';
+import { leadBeyond } from './survey/leads';
 
 /** The limits are moved to where the rate looks this many times below the threshold, if it looks lower than the second. */
 const BELOW = { moved: 300, own: 1e6 };

@@ -1,4 +1,5 @@
 // Every failure that a run has seen must be accounted for by its estimate.
+import type { Warning } from '../../protocol/estimate';
 import { normalTail } from '../../stats/normal';
 import { dot, norm, unit } from '../../stats/vectors';
 import { brokenLimit, fails, type Sample, type Steps, type WeightedSample } from '../problem';
@@ -19,6 +20,12 @@ const MOST_KEPT = 2000;
 const MOST_PURSUED = 4;
 /** Of a corner's walls: a failure this far towards them is the corner's, which is less likely than its distance says. */
 const NEARLY_INSIDE = 0.9;
+
+export const UNEXPLAINED: Warning = {
+  code: 'missed-region',
+  message:
+    'The run saw failures that this estimate does not explain, so the rate may be much higher. Go by the upper end of the interval, and allow more simulations.',
+};
 
 /** Adds the failures among the samples. One that was not drawn at random vouches for the half-space behind it. */
 export function withWitnesses(witnesses: Witness[], samples: Sample[], weight = 0): Witness[] {

@@ -1,32 +1,19 @@
 // The ways to fail that one gradient points to: one for each limit, or for each part that a margin is made of.
 import { clamp } from '../../../stats/summary';
-import { distance, dot, norm, scaled, unit } from '../../../stats/vectors';
+import { distance, norm, scaled, unit } from '../../../stats/vectors';
 import type { Point, Sample, Steps } from '../../problem';
 import { inParallel, sampleAt, viewed } from '../../steps';
 import { regionAround, SAME_PLANE, type Region } from '../region';
-import { crossRay, HORIZON, isAsPromised } from '../search/boundary';
+import { crossRay, HORIZON } from '../search/boundary';
 import { findCorner } from '../search/corner';
-import { SHEET } from '../search/dip';
+import { deceitAlong, distanceTo, type Lead, type Start } from '../search/deceit';
 import { findRegion, regionAcross } from '../search/design-point';
 import { searchTaskWith, type SearchTask } from '../search/noise';
 import { profiled } from '../search/profile';
-import { scan, sheetAt } from '../search/scan';
 import { idleShare, slopesAt } from '../search/slope';
-import { followTeeth } from '../search/teeth';
-import { findTooth, type Tooth } from '../search/tooth';
 import { wallAt, type Wall } from '../search/wall';
 import { nearestBeyond, Wedge } from '../wedge';
 import type { Atlas } from './atlas';
-
-export interface Lead {
-  limit: number;
-  /** Failure is expected beyond them all. */
-  walls: Wall[];
-  /** The nearest such point. */
-  target: Point;
-  /** For one way among many, or among a margin's parts: the margin if it were the only one. */
-  marginOf?: (sample: Sample) => number;
-}
 
 const STEP = 0.4;
 const BESIDE_TIE = 0.15;
@@ -41,14 +28,6 @@ const FURTHEST_WAY = 1.5;
 const MOST_WAYS = 2500;
 /** Of a way's distance: it is where its plane said. */
 const AS_FORESEEN = 0.015;
-/** Of the fall that a slope promised: a margin that misses it by more is scanned. */
-const OFF_SLOPE = 0.3;
-/** Of the margin's sigma. Fine teeth look like noise. */
-const MAY_BE_TEETH = 0.05;
-/** A line may run along the teeth. */
-const LOOKS_FOR_TEETH = 2;
-/** In sigmas. So few teeth can be listed as regions. */
-const WIDE_TOOTH = 2;
 
 /** The nearest first. `plain` are samples of the true distribution. */
 export function* findLeads(task: SearchTask, plain: Sample[]): Steps<Lead[]> {
@@ -133,68 +112,27 @@ function distinct(ways: Lead[]): Lead[] {
   return kept;
 }
 
-type Start = ReturnType<typeof crossRay> extends Steps<infer Result> ? Result : never;
-
 function crossing({ nominal }: SearchTask, { target, limit }: Lead): Steps<Start> {
   const reach = clamp(norm(target), FIRST_TRY.nearest, FIRST_TRY.furthest);
   return crossRay(nominal, scaled(unit(target), reach), limit, HORIZON);
-}
-
-function distanceTo(start: Start): number {
-  return 'failing' in start ? norm(start.failing.point) : HORIZON;
 }
 
 function* search(task: SearchTask, atlas: Atlas, lead: Lead, start: Start): Steps<Region | undefined> {
   const { limit, walls } = lead;
   const { regions: known, relevantWithin } = atlas;
   if (known.some((region) => region.limit === limit && region.rate)) return undefined;
-  if (yield* isDeceptive(task, atlas, lead, start)) return undefined;
+  const deceit = yield* deceitAlong(task, lead, start, Math.min(relevantWithin, FIRST_TRY.furthest));
+  if (deceit) {
+    atlas.regions.push(...deceit.regions);
+    atlas.sheets.push(...deceit.sheets);
+    atlas.isJagged ||= deceit.isJagged;
+    return undefined;
+  }
   if ('failing' in start)
     return yield* findRegion(task, { limit, start, normals: [walls[0].normal], known, relevantWithin });
   // A margin that stops falling along its own slope may have another condition to meet.
   const isKnown = known.some((region) => region.corner && region.limit === limit);
   return walls[0].offset < relevantWithin && !isKnown ? yield* findCorner(task, limit, walls) : undefined;
-}
-
-/** Whether a passing sample's margin is about what the lead's slope promised for it. */
-export function keepsToSlope(
-  { nominal }: SearchTask,
-  { limit, walls: [wall], marginOf }: Lead,
-  sample: Sample,
-): boolean {
-  const of = marginOf ?? (({ margins }: Sample): number => margins[limit]);
-  const promised = wall.steepness * dot(wall.normal, sample.point);
-  return Math.abs(of(nominal) - of(sample) - promised) < OFF_SLOPE * Math.abs(promised);
-}
-
-/** Charts the sheets or the teeth that a lead runs into, if it does. */
-function* isDeceptive(task: SearchTask, atlas: Atlas, lead: Lead, start: Start): Steps<boolean> {
-  const { limit, walls, target } = lead;
-  const [direction, reached] = [unit(target), distanceTo(start)];
-  const reach = Math.min(reached, atlas.relevantWithin, FIRST_TRY.furthest);
-  const isKept =
-    'failing' in start ? isAsPromised(reached, norm(target)) : keepsToSlope(task, lead, start.passing);
-  const seen = isKept || walls.length > 1 ? undefined : yield* scan(task, limit, direction, reach);
-  const sheet =
-    seen?.sheet ?? ('failing' in start ? yield* sheetAt(task, limit, direction, reached) : undefined);
-  // The tip of one tooth looks like a sheet.
-  const looks = sheet || seen?.isJagged ? LOOKS_FOR_TEETH : Number(task.noise[limit] > MAY_BE_TEETH);
-  let tooth: Tooth | undefined;
-  for (let look = 0; look < looks && !tooth; look++)
-    tooth = yield* findTooth(task, limit, look === 0 ? direction : unit(task.random.point(task.dimension)));
-  if (tooth) {
-    task.report('Following the teeth of a trimmed margin');
-    const regions = yield* followTeeth(task, tooth);
-    atlas.regions.push(...(regions ?? []));
-    atlas.isJagged ||= !regions && tooth.pitch < WIDE_TOOTH;
-    return regions !== undefined || atlas.isJagged;
-  }
-  if (!sheet) return false;
-  // A magnitude has a trip point on each side.
-  const opposite = (yield* scan(task, limit, scaled(direction, -1), FIRST_TRY.furthest)).sheet;
-  const isOther = opposite && Math.abs(opposite.offset + sheet.offset) > SHEET.aside;
-  atlas.sheets.push(sheet, ...(isOther ? [opposite] : []));
-  return true;
 }
 
 function* followWays(atlas: Atlas, leads: Lead[]): Steps<void> {

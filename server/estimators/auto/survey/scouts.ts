@@ -34,6 +34,8 @@ export interface Orders {
   clearance: number;
   /** The sigmas of the scouts of earlier rounds, which count towards the promise. */
   flown: number[];
+  /** All that is asked is whether there is any other way to fail. */
+  isOneEnough?: boolean;
 }
 
 export interface Suspect {
@@ -76,6 +78,7 @@ export function* scout(atlas: Atlas, orders: Orders, earlier: Suspect[]): Steps<
     const failures = (yield* outsideSheets(atlas.task, atlas.sheets, yield points)).filter(fails);
     round.sigmas.push(...points.map(() => sigma));
     round.suspects.push(...failures.map((sample) => ({ sample, sigma })));
+    if (orders.isOneEnough && failures.length > 0) return round;
     if (failures.length > points.length / 2) round.halfFailAt = Math.min(round.halfFailAt, sigma);
     if (failures.length > points.length * SATURATED) break;
   }

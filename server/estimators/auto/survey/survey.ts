@@ -7,10 +7,11 @@ import type { Steps } from '../../problem';
 import { StackUpSearch } from './stack-up-search';
 import { depthOfAll, isBlank, rateOf, type Chart } from '../chart';
 import { depthOf } from '../region';
+import type { Lead } from '../search/deceit';
 import type { SearchTask } from '../search/noise';
 import { revised, type Atlas, type Revision } from './atlas';
 import { takeCensus, isCensusDue } from './census';
-import { followLeads, type Lead } from './leads';
+import { followLeads } from './leads';
 import { CROWD, Examination, unseenShare } from './examination';
 import { scout, type Round, type Suspect } from './scouts';
 
@@ -96,6 +97,7 @@ class Survey {
           effort: this.effort,
           clearance: this.clearance,
           flown: this.flown,
+          isOneEnough: decidesFail(),
         },
         earlier,
       );
