@@ -14,6 +14,7 @@ const SLOW = [
   'e2e/whole-loop',
   'cases/references',
   'estimators/subset',
+  'estimators/hard',
   'hunt/hunt',
   'faults/verdicts',
   'runs/faults',

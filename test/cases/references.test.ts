@@ -49,6 +49,13 @@ describeOnce([ngspice], 'the hard circuits', () => {
   it.each(['channel_spread', 'ladder_inl20', 'leakage', 'redundant', 'staircase'])('auto on %s', (name) =>
     checkAuto(name, 2500, '--no-guidance'),
   );
+  it.each([
+    ['trimmed', 3000],
+    ['slow_decision', 3000],
+    ['start_up', 4000],
+    ['corrected_word', 4000],
+    ['distortion', 1500],
+  ])('auto on %s', (name, most) => checkAuto(name, most, '--no-guidance'));
 });
 
 describeWith([ngspice], 'the examples', () => {

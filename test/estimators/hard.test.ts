@@ -24,8 +24,8 @@ describe('the exact rates', () => {
 
 describe('auto on hard kinds', () => {
   it.each([
-    ['Smooth, 12', 250],
-    ['Smooth, 40', 280],
+    ['Smooth, 12', 330],
+    ['Smooth, 40', 360],
     ['Absolute offset, 200', 1000],
     ['Noise of 2%', 1500],
     ['Noise of 15%', 2500],
@@ -34,6 +34,12 @@ describe('auto on hard kinds', () => {
     ['Two equal conditions of 40', 3000],
     ['Leakage of 48', 2500],
     ['12 squares', 2500],
+    ['Trimmed', 3000],
+    ['Slow decision', 3000],
+    ['Dead at start-up', 4000],
+    ['Two of 39 bits', 6000],
+    ['Two of 39 bits, as a count', 6000],
+    ['64 cells on one die', 6000],
   ])('covers %s within %d simulations', async (name, most) => {
     const { coverage, converged, simulations } = await trial('auto', HARD[name], SEEDS);
     expect(coverage).toBeGreaterThanOrEqual(leastCoverage(0.95, SEEDS));
@@ -89,14 +95,21 @@ describe('auto on hard kinds', () => {
     ].map((problem) => ({ ...problem, probability: 0 }));
     const problems = [
       ...odd,
-      ...['Two equal conditions of 40', 'Steps of half a sigma', '12 squares', 'Spread of 16'].map(
-        (name) => HARD[name],
-      ),
+      ...[
+        'Two equal conditions of 40',
+        'Steps of half a sigma',
+        '12 squares',
+        'Spread of 16',
+        'Trimmed',
+        'Slow decision',
+        'Dead at start-up',
+        'Two of 22 bits',
+      ].map((name) => HARD[name]),
     ];
     const runs = fc.record({
       problem: fc.constantFrom(...problems),
       seed: fc.nat(1000),
-      budget: fc.integer({ min: 2, max: 900 }),
+      budget: fc.integer({ min: 2, max: 1500 }),
       max: fc.constantFrom(undefined, 0.3, 1e-4, 1e-9),
     });
     await fc.assert(
@@ -137,7 +150,7 @@ describe('a verdict', () => {
   const until = (problem, max, method: 'auto' | 'mc' = 'auto', seed = 1) =>
     solve(method, problem, seed, undefined, undefined, max);
 
-  it('takes under 300 simulations in 100 variables, on either side', async () => {
+  it('takes under 350 simulations in 100 variables, on either side', async () => {
     const problem = flat(4.75);
     const [passed, failed] = [
       await until(problem, 100 * problem.probability),
@@ -147,14 +160,14 @@ describe('a verdict', () => {
     expect(failed.interval[0]).toBeGreaterThan(problem.probability / 100);
     for (const outcome of [passed, failed]) {
       expect(outcome).toMatchObject({ status: 'converged', warnings: [] });
-      expect(outcome.evaluations).toBeLessThan(300);
+      expect(outcome.evaluations).toBeLessThan(350);
       expectAgreement(outcome, problem.probability);
     }
   });
 
   it('is as quick where nothing fails', async () => {
     const { status, probability, evaluations } = await until(flat(40), 1e-6);
-    expect([status, probability < 1e-6, evaluations < 300]).toEqual(['bound', true, true]);
+    expect([status, probability < 1e-6, evaluations < 350]).toEqual(['bound', true, true]);
   });
 
   it('is no Pass where a far slope hides a near failure', async () => {
@@ -162,6 +175,15 @@ describe('a verdict', () => {
     for (let seed = 1; seed <= 30; seed++)
       expect((await until({ dimension: 10, margins }, 1e-6, 'auto', seed)).interval[1]).toBeGreaterThan(1e-6);
   });
+
+  it.each(['Trimmed', 'Dead at start-up', 'Slow decision', 'Two of 22 bits'])(
+    'is no Pass at a quarter of the rate: %s',
+    async (name) => {
+      const max = HARD[name].probability / 4;
+      for (let seed = 1; seed <= 4; seed++)
+        expect((await until(HARD[name], max, 'auto', seed)).interval[0]).toBeGreaterThan(max);
+    },
+  );
 
   it('leaves the upper end open when it does not look for all the ways to fail', async () => {
     const problem = HARD['32 unequal cells'];

@@ -1,5 +1,4 @@
 // Where the tips of a sawtooth lie. A trim that multiplies has teeth that narrow from one end of its range to the other.
-import { mean } from '../../../stats/summary';
 
 /** On a scale that takes the growth out, tips lie at `tip` and at every `pitch` from there, give or take `scatter`. */
 export interface Rhythm {
@@ -37,7 +36,11 @@ function bestPitch(places: number[], rough: number, growth: number): Rhythm {
     Array.from({ length: count }, (_, i) => {
       const pitch = rough * least * (most / least) ** (i / count);
       const radian = pitch / (2 * Math.PI);
-      const [x, y] = [Math.cos, Math.sin].map((wave) => mean(even.map((place) => wave(place / radian))));
+      let [x, y] = [0, 0];
+      for (const place of even) {
+        x += Math.cos(place / radian) / even.length;
+        y += Math.sin(place / radian) / even.length;
+      }
       const scatter = radian * Math.sqrt(-2 * Math.log(Math.min(1, Math.hypot(x, y))));
       return { pitch, tip: radian * Math.atan2(y, x), scatter, growth };
     }),
