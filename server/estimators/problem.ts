@@ -79,6 +79,8 @@ export interface Finding {
   atMost?: number;
   /** The ways to fail, the likeliest first, from a method that tells them apart. */
   regions?: FailureRegion[];
+  /** It fails in slivers, in a sheet or by a count, which no plane stands for. */
+  isIrregular?: boolean;
   /** Builds on this finding once the task has a smaller error or a larger budget. A method without it starts again. */
   goOn?: () => Steps<Finding>;
 }

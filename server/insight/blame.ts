@@ -23,10 +23,12 @@ const LEAST_FAILURES = 5;
 const MOST_CLUSTERS = 200;
 /** The chance that any idle variable is blamed for a failure at nominal. */
 const FALSE_BLAME = 0.001;
+/** In sigmas. A counted failure takes other cells in each sample, so they do not show in the mean. */
+const BAD_CELL = 2.5;
 
 /** The ways to fail: those that the estimator found, or else clusters of its failures. */
 export function explainRegions(
-  { failures, dependence }: Evidence,
+  { failures, dependence, isIrregular }: Evidence,
   found: FailureRegion[] | undefined,
 ): ExplainedRegion[] {
   if (failures.length < LEAST_FAILURES) return [];
@@ -49,10 +51,10 @@ export function explainRegions(
     // Among many variables, a sample's distance is mostly that of the idle ones.
     const trimmed = members.map((sample) => ({
       ...sample,
-      point: sample.point.map((x, i) => (cause[i] === 0 ? 0 : x)),
+      point: sample.point.map((x, i) => (cause[i] === 0 && !(isIrregular && Math.abs(x) > BAD_CELL) ? 0 : x)),
     }));
     const nearest = nearestOf(trimmed)!;
-    const isDense = cause.filter((x) => x !== 0).length > 12;
+    const isDense = !isIrregular && cause.filter((x) => x !== 0).length > 12;
     return {
       limit: brokenLimit(members[0]),
       share: totalWeight(members) / total,

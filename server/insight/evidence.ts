@@ -16,10 +16,14 @@ export interface Evidence {
   dependence: number;
   /** How many independent failures they are worth. */
   effectiveFailures: number;
+  isIrregular?: boolean;
 }
 
 export function evidenceOf(
-  finding: Pick<Finding, 'samples' | 'probability' | 'interval' | 'relativeError' | 'deepest' | 'regions'>,
+  finding: Pick<
+    Finding,
+    'samples' | 'probability' | 'interval' | 'relativeError' | 'deepest' | 'regions' | 'isIrregular'
+  >,
 ): Evidence {
   const merged = new Map<number, WeightedSample>();
   for (const sample of finding.samples) {
@@ -41,6 +45,7 @@ export function evidenceOf(
     deepest: finding.deepest ?? { probability, relativeError, regions: finding.regions },
     dependence,
     effectiveFailures: count / dependence,
+    isIrregular: finding.isIrregular,
   };
 }
 

@@ -51,11 +51,22 @@ describeOnce([ngspice], 'the hard circuits', () => {
   );
   it.each([
     ['trimmed', 3000],
-    ['slow_decision', 3000],
-    ['start_up', 4000],
-    ['corrected_word', 4000],
     ['distortion', 1500],
   ])('auto on %s', (name, most) => checkAuto(name, most, '--no-guidance'));
+
+  it('auto on start_up, whose variables are not idle though they do nothing at nominal', async () => {
+    const { warnings } = await checkAuto('start_up', 4000, '--no-guidance');
+    expect(warnings).toEqual([]);
+  });
+
+  it.each([
+    ['slow_decision', 3000],
+    ['corrected_word', 4000],
+  ])('auto on %s, with no factor on area, which planes would get wrong', async (name, most) => {
+    const { remedies } = (await checkAuto(name, most)).guidance;
+    expect(remedies.length).toBeGreaterThan(0);
+    for (const { needed } of remedies) expect(needed.refused).toMatch(/does not scale/);
+  });
 });
 
 describeWith([ngspice], 'the examples', () => {

@@ -2,9 +2,10 @@
 import { normalDensity, normalTail, sigmaOf } from '../../stats/normal';
 import { sum } from '../../stats/summary';
 import type { Task } from '../problem';
-import { depthOf, type Region } from './region';
+import { depthOf, isToothed, type Region } from './region';
 import { HORIZON } from './search/boundary';
 import type { Sheet } from './search/dip';
+import { Counted } from './shapes/counted';
 import type { Body } from './shapes/shape';
 
 export interface Chart {
@@ -64,6 +65,10 @@ export function relevantIn(chart: Chart, task: Pick<Task, 'relError'>): Region[]
 /** With the cells that a census may have missed. */
 export function unseenIn({ unseen, bodies }: Chart): number {
   return unseen + Math.max(0, ...bodies.map((body) => body.unseen ?? 0));
+}
+
+export function isIrregular({ regions, bodies, sheets }: Chart): boolean {
+  return sheets.length > 0 || regions.some(isToothed) || bodies.some((body) => body instanceof Counted);
 }
 
 export function isBlank(chart: Chart, task: Task): boolean {

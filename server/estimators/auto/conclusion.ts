@@ -2,7 +2,7 @@
 import type { Warning } from '../../protocol/estimate';
 import { normalTail } from '../../stats/normal';
 import { verdictOn, type Finding, type Steps } from '../problem';
-import { cappedAt } from './chart';
+import { cappedAt, isIrregular } from './chart';
 import { handOverChecked } from './hand-over';
 import { explore, pursued, toleratedBy, type Progress } from './progress';
 import { depthOf } from './region';
@@ -24,7 +24,8 @@ const UNFINISHED_SURVEY: Warning = {
 
 export function* conclude(task: SearchTask, before: Progress, earlier?: Measurement): Steps<Finding> {
   const measurement = yield* measure(task, before.chart, earlier);
-  const { chart, finding, tally } = measurement;
+  const { chart, tally } = measurement;
+  const finding = { ...measurement.finding, isIrregular: isIrregular(chart) };
   const progress = { ...before, chart, witnesses: [...measurement.discarded, ...before.witnesses] };
   if (!measurement.isSettled && task.remaining >= LEAST_FOR_SUBSET)
     return yield* handOverChecked(task, progress, 'Sampling around the failure regions did not settle');

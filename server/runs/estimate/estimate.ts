@@ -66,7 +66,10 @@ async function addFindings(session: Session, explanation: Explanation, audited: 
   addDoubts(outcome, [...doubts, ...(await doubtsAboutWires(session, explanation))]);
   const isOtherCircuit = session.facts.warnings.some(({ withholdsVerdict }) => withholdsVerdict);
   if (isOtherCircuit && outcome.status === 'converged') outcome.status = 'budget';
-  explanation.warnings.push(...audited.remarks, ...(await findIdleVariables(session, ranking)));
+  explanation.warnings.push(
+    ...audited.remarks,
+    ...(await findIdleVariables(session, ranking, outcome.regions?.[0]?.point)),
+  );
 }
 
 /** Meets each of the run's targets in turn. `convergence` gains the estimates on the way. */

@@ -26,6 +26,8 @@ const SIMULATED = { groups: 3, devices: 2, most: 320 };
 const TOGETHER = { share: 0.95, most: 6 };
 const UNSURE =
   'New samples did not bear out what this run predicts for it. Change the netlist and estimate again, or size it.';
+const IRREGULAR =
+  'A trimmed, peaked or counted failure does not scale like an ordinary limit. Change the netlist and estimate again, or size it.';
 
 /** Every owner, the most to blame first. */
 export function blameOwners({ plan, ranking }: Explanation): BlamedOwner[] {
@@ -115,7 +117,9 @@ export function reweightedForHalf(
     return { refused: 'The samples of this method cannot be reweighted. Estimate with auto.' };
   const normals = variables.filter((_, v) => draws[v].distribution === 'normal');
   const uniforms = variables.filter((_, v) => draws[v].distribution === 'uniform');
-  const ofNormals = halvedTogether(normals, regions);
+  const ofNormals = evidence.isIrregular
+    ? ({ point }: Sample): number => normals.reduce((ratio, i) => ratio * HALVED.normal(point[i]), 1)
+    : halvedTogether(normals, regions);
   return reweightedRate(evidence, (sample) =>
     uniforms.reduce((ratio, i) => ratio * HALVED.uniform(sample.point[i]), ofNormals(sample)),
   );
@@ -164,6 +168,7 @@ class Adviser {
     if (failsAtNominal) return 'The circuit fails at nominal, which less spread cannot mend.';
     if (variables.some((index) => plan.study.variables[index].draw.distribution === 'binary'))
       return 'A two-valued variable has no spread to scale.';
+    if (outcome.isIrregular) return IRREGULAR;
     const isInDoubt = outcome.warnings.some(({ code }) => code !== 'budget');
     return isInDoubt ? 'The estimate itself is in doubt. See its warnings.' : undefined;
   }
