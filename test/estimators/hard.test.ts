@@ -185,6 +185,14 @@ describe('a verdict', () => {
     },
   );
 
+  it('is no Pass for the sum of two trims, whose teeth show no trend', async () => {
+    const left = (value, step) => value - step * Math.round(value / step);
+    const margins = (x) => 0.69 - Math.abs(left(x[0], 0.5) + 0.6 * left(x[1], 0.7) + 0.07 * x[2]);
+    // The sum of two uniform errors and a normal one is beyond that limit 1.5 times in a million.
+    for (let seed = 1; seed <= 8; seed++)
+      expect((await until({ dimension: 4, margins }, 4e-7, 'auto', seed)).interval[1]).toBeGreaterThan(4e-7);
+  });
+
   it('leaves the upper end open when it does not look for all the ways to fail', async () => {
     const problem = HARD['32 unequal cells'];
     const { interval, evaluations } = await until(problem, problem.probability / 1000);

@@ -9,7 +9,7 @@ import { passClearly } from './clear-pass';
 import { conclude } from './conclusion';
 import { checked, handOver, handOverChecked, searchByLevels } from './hand-over';
 import { allowanceOf, explore, pursued, START, toleratedBy, type Progress } from './progress';
-import { measure } from './sampling/measure';
+import { isOnStrayTeeth, measure } from './sampling/measure';
 import { LEAST_FOR_SUBSET } from './sampling/sampling';
 import type { Lead } from './search/deceit';
 import { measureNoise, type SearchTask } from './search/noise';
@@ -59,7 +59,7 @@ export function* auto(plainTask: Task): Steps<Finding> {
       return yield* handOverChecked(task, progress, 'Failures come from too many directions to list');
     progress = yield* explore(task, { ...progress, chart });
   }
-  if (progress.chart.isJagged)
+  if (progress.chart.isTrendless)
     return yield* handOverChecked(task, progress, 'The margin is jagged, and shows no trend');
   if (isBlank(progress.chart, task)) progress = (yield* pursued(task, progress, NEGLIGIBLE_RATE)) ?? progress;
   if (isBlank(progress.chart, task))
@@ -86,9 +86,10 @@ function bounded(
 ): Steps<Finding | undefined> {
   function* estimate(tightened: SearchTask, movedLeads: Lead[]): Steps<Finding | undefined> {
     const { chart, ending, witnesses } = yield* explore(tightened, START, { leads: movedLeads, suspects });
-    if (ending !== 'complete' || chart.isJagged || isBlank(chart, tightened)) return undefined;
+    if (ending !== 'complete' || chart.isTrendless || isBlank(chart, tightened)) return undefined;
     const own = yield* within(Math.min(task.remaining, TIGHTENING.mostSamples), measure(tightened, chart));
     return own &&
+      !isOnStrayTeeth(own) &&
       unexplained(witnesses, own.chart, toleratedBy(tightened, own.finding), own.tally).length === 0
       ? own.finding
       : undefined;

@@ -19,8 +19,10 @@ export interface Chart {
   readonly tried: (string | Region)[];
   /** The probability that is estimated to lie in no known region, over that which does. */
   readonly unseen: number;
-  /** A margin has teeth, and no trend was found among them. */
-  readonly isJagged: boolean;
+  /** The limits whose margins were seen to be jagged. */
+  readonly jagged: number[];
+  /** One has teeth, and no trend was found among them. */
+  readonly isTrendless: boolean;
 }
 
 export const BLANK: Chart = {
@@ -30,7 +32,8 @@ export const BLANK: Chart = {
   profiles: [],
   tried: [],
   unseen: 0,
-  isJagged: false,
+  jagged: [],
+  isTrendless: false,
 };
 
 /** Of the error that is asked for: a region that adds less does not matter. */

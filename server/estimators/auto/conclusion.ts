@@ -3,10 +3,10 @@ import type { Warning } from '../../protocol/estimate';
 import { normalTail } from '../../stats/normal';
 import { verdictOn, type Finding, type Steps } from '../problem';
 import { cappedAt, isIrregular } from './chart';
-import { handOverChecked } from './hand-over';
+import { handOverChecked, JAGGED } from './hand-over';
 import { explore, pursued, toleratedBy, type Progress } from './progress';
 import { depthOf } from './region';
-import { measure, type Measurement } from './sampling/measure';
+import { isOnStrayTeeth, measure, type Measurement } from './sampling/measure';
 import { LEAST_FOR_SUBSET } from './sampling/sampling';
 import type { SearchTask } from './search/noise';
 import { isNearlyComplete } from './survey/survey';
@@ -46,6 +46,8 @@ export function* conclude(task: SearchTask, before: Progress, earlier?: Measurem
       ...(isNearlyComplete(chart) ? finding : atLeast),
       doubts: [...finding.doubts, UNFINISHED_SURVEY],
     };
+
+  if (isOnStrayTeeth(measurement)) return { ...atLeast, doubts: [...finding.doubts, JAGGED] };
 
   // A chart that overstates the rate has let the scouts look too near, and has left out regions that matter.
   const most = Math.max(finding.interval[1], task.verdict?.passBelow ?? 0);

@@ -14,10 +14,10 @@ const LEAST_FOR_LEVELS = 200;
 /** Levels can have missed little if their plain samples alone keep the rate within this factor. */
 const NEAR_PLAIN = 2;
 
-const JAGGED: Warning = {
+export const JAGGED: Warning = {
   code: 'missed-region',
   message:
-    'The measurement is jagged, as after several trims, and levels can pass by its failures. Go by the upper end of the interval. If it sums the errors of several trims, give each a spec of its own.',
+    'The measurement is jagged, as after several trims, and the estimate can pass by its failures. Go by the upper end of the interval. If it sums the errors of several trims, give each a spec of its own.',
 };
 
 export function* handOver(task: Task, reason: string): Steps<Finding> {
@@ -47,7 +47,7 @@ export function checked({ chart, witnesses }: Progress, finding: Finding): Steps
   const least = leastRate(chart, witnesses);
   return amended(finding, (found) => {
     const [low, high] = found.interval;
-    const isBlind = chart.isJagged && (found.atMost ?? 1) > NEAR_PLAIN * high;
+    const isBlind = chart.jagged.length > 0 && (found.atMost ?? 1) > NEAR_PLAIN * high;
     if (least <= high && !isBlind) return found;
     const doubts = [...found.doubts, isBlind ? JAGGED : UNEXPLAINED];
     return { ...found, interval: [low, Math.max(found.atMost ?? 1, least, high)], doubts };

@@ -9,7 +9,7 @@ import { measureNoise } from '../../../server/estimators/auto/search/noise';
 import { scan } from '../../../server/estimators/auto/search/scan';
 import { marginSlope } from '../../../server/estimators/auto/search/slope';
 import { followTeeth } from '../../../server/estimators/auto/search/teeth';
-import { findTooth, tipNear } from '../../../server/estimators/auto/search/tooth';
+import { findTooth, tipNear, type Tooth } from '../../../server/estimators/auto/search/tooth';
 import { rhythmOf, truePlace } from '../../../server/estimators/auto/shapes/rhythm';
 import { fails } from '../../../server/estimators/problem';
 import { normalTail } from '../../../server/stats/normal';
@@ -118,6 +118,13 @@ describe('a scan along a slope', () => {
   });
 });
 
+describe('a peak whose tails are all but level', () => {
+  it('is followed to its top', () => {
+    const { task, run } = of(3, (x) => 1000 - 1 / abs(x[0] - 3.1));
+    expect(abs(run(scan(task, 0, axis(3, 0), 7)).sheet.offset - 3.1)).toBeLessThan(1e-3);
+  });
+});
+
 describe('teeth', () => {
   const written = {
     'an upper limit': [(x) => 0.7 - left(x), 1],
@@ -130,7 +137,7 @@ describe('teeth', () => {
   it.each(Object.keys(written))('of %s lead along the drift', (name) => {
     const [margins, sides] = written[name];
     const { task, run } = of(4, margins);
-    const tooth = run(findTooth(task, 0, axis(4, 0)));
+    const tooth = run(findTooth(task, 0, axis(4, 0))) as Tooth;
     expectClose(tooth.pitch, 0.5, 0.05);
     const [tip] = run(tipNear(tooth, axis(4, 1)));
     expect(abs(abs(tip.point[0]) - 0.25)).toBeLessThan(0.005);

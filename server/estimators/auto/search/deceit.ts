@@ -7,7 +7,7 @@ import { SHEET, type Sheet } from './dip';
 import type { SearchTask } from './noise';
 import { scan, sheetAt } from './scan';
 import { followTeeth } from './teeth';
-import { findTooth, type Tooth } from './tooth';
+import { findTooth, WIDE_TOOTH } from './tooth';
 import type { Wall } from './wall';
 
 export interface Lead {
@@ -26,9 +26,12 @@ export type Start = Crossing | { passing: Sample };
 export interface Deceit {
   regions: Region[];
   sheets: Sheet[];
-  /** There are teeth, and no trend among them. */
   isJagged: boolean;
+  /** There are teeth, and no trend among them. */
+  isTrendless: boolean;
 }
+
+const NONE: Deceit = { regions: [], sheets: [], isJagged: false, isTrendless: false };
 
 /** Of the fall that a slope promised: a margin that misses it by more is scanned. */
 const OFF_SLOPE = 0.3;
@@ -36,8 +39,6 @@ const OFF_SLOPE = 0.3;
 const MAY_BE_TEETH = 0.05;
 /** A line may run along the teeth. */
 const LOOKS_FOR_TEETH = 2;
-/** In sigmas. So few teeth can be listed as regions. */
-const WIDE_TOOTH = 2;
 
 export function distanceTo(start: Start): number {
   return 'failing' in start ? norm(start.failing.point) : HORIZON;
@@ -54,13 +55,8 @@ export function keepsToSlope(
   return Math.abs(of(nominal) - of(sample) - promised) < OFF_SLOPE * Math.abs(promised);
 }
 
-/** Nothing, if the margin is an ordinary one as far as `reach`. */
-export function* deceitAlong(
-  task: SearchTask,
-  lead: Lead,
-  start: Start,
-  reach: number,
-): Steps<Deceit | undefined> {
+/** It looks as far as `reach`. */
+export function* deceitAlong(task: SearchTask, lead: Lead, start: Start, reach: number): Steps<Deceit> {
   const { limit, walls, target } = lead;
   const [direction, reached] = [unit(target), distanceTo(start)];
   const isKept =
@@ -73,18 +69,17 @@ export function* deceitAlong(
   // The tip of one tooth looks like a sheet.
   const looks = sheet || seen?.isJagged ? LOOKS_FOR_TEETH : Number(task.noise[limit] > MAY_BE_TEETH);
   const tooth = yield* toothIn(task, limit, direction, looks);
-  if (tooth) {
+  if (typeof tooth === 'object') {
     task.report('Following the teeth of a trimmed margin');
     const regions = yield* followTeeth(task, tooth);
-    return regions || tooth.pitch < WIDE_TOOTH
-      ? { regions: regions ?? [], sheets: [], isJagged: !regions }
-      : undefined;
+    const isJagged = tooth.pitch < WIDE_TOOTH;
+    return { ...NONE, regions: regions ?? [], isJagged, isTrendless: isJagged && !regions };
   }
-  if (!sheet) return undefined;
+  if (!sheet) return { ...NONE, isJagged: tooth === 'unclear' };
   // A magnitude has a trip point on each side.
   const opposite = (yield* scan(task, limit, scaled(direction, -1), reach)).sheet;
   const isOther = opposite && Math.abs(opposite.offset + sheet.offset) > SHEET.aside;
-  return { regions: [], sheets: isOther ? [sheet, opposite] : [sheet], isJagged: false };
+  return { ...NONE, sheets: isOther ? [sheet, opposite] : [sheet] };
 }
 
 function* toothIn(
@@ -92,8 +87,9 @@ function* toothIn(
   limit: number,
   direction: Vector,
   looks: number,
-): Steps<Tooth | undefined> {
+): ReturnType<typeof findTooth> {
   if (looks === 0) return undefined;
   const tooth = yield* findTooth(task, limit, direction);
-  return tooth ?? (yield* toothIn(task, limit, unit(task.random.point(task.dimension)), looks - 1));
+  if (typeof tooth === 'object') return tooth;
+  return (yield* toothIn(task, limit, unit(task.random.point(task.dimension)), looks - 1)) ?? tooth;
 }

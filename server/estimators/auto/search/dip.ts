@@ -25,7 +25,7 @@ export interface Sheet {
 /** In sigmas: a sheet lies within this of its offset, and the margin passes again so far to either side. */
 export const SHEET = { reach: 1.5, aside: 0.8 };
 const GOLDEN = 0.382;
-/** Of the margin: a dip whose sides are no higher than this has shown its bottom. */
+/** Of its depth: a dip whose sides are no higher than this has shown its bottom. */
 const LEVEL = 0.005;
 
 export function lineThrough(base: Point, direction: Vector, limit: number): Line {
@@ -37,9 +37,11 @@ export function lineThrough(base: Point, direction: Vector, limit: number): Line
 
 /** Narrows a dip by golden sections until it fails, and then until the failure fills a good part of it. */
 export function* narrowDip(line: Line, [before, lowest, after]: Dip, finest: number): Steps<Dip | undefined> {
+  const rim = Math.max(before.margin, after.margin);
   while (after.place - before.place > finest) {
     const hasFailed = lowest.margin < 0;
-    if (!hasFailed && Math.max(before.margin, after.margin) < (1 + LEVEL) * lowest.margin) break;
+    if (!hasFailed && Math.max(before.margin, after.margin) - lowest.margin <= LEVEL * (rim - lowest.margin))
+      break;
     const isBefore = lowest.place - before.place > after.place - lowest.place;
     const far = isBefore ? before : after;
     const [next] = yield* line([lowest.place + (hasFailed ? 0.5 : GOLDEN) * (far.place - lowest.place)]);

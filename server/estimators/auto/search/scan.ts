@@ -2,7 +2,7 @@
 import { clamp } from '../../../stats/summary';
 import type { Vector } from '../../../stats/vectors';
 import type { Steps } from '../../problem';
-import { findDip, lineThrough, narrowDip, type Dip, type Sheet } from './dip';
+import { findDip, lineThrough, narrowDip, SHEET, type Dip, type Sheet } from './dip';
 import type { SearchTask } from './noise';
 
 /** Uneven parts of the way, so that teeth of no pitch look level. */
@@ -72,6 +72,7 @@ export function* sheetAt(
   return dip && sheetIn(dip, limit, direction);
 }
 
-function sheetIn([before, { place }, after]: Dip, limit: number, direction: Vector): Sheet {
-  return { limit, direction, offset: place, width: (after.place - before.place) / 2 };
+function sheetIn([before, { place }, after]: Dip, limit: number, direction: Vector): Sheet | undefined {
+  const width = (after.place - before.place) / 2;
+  return width < SHEET.aside ? { limit, direction, offset: place, width } : undefined;
 }

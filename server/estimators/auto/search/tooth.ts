@@ -5,13 +5,15 @@ import type { Margins, Point, Steps, Task } from '../../problem';
 import { lineThrough } from './dip';
 
 /** A line is looked at on ever larger scales, until it shows a few teeth. */
-const LADDER = { stops: 25, finest: 0.001, widest: 0.3, directions: 3, mostTeeth: 4 };
+const LADDER = { stops: 25, finest: 0.001, widest: 0.3, directions: 3, mostTeeth: 4, mostBare: 1.4 };
 /** Along a tooth a step differs from the one before by less than this part of itself. In noise it differs by more. */
 const MOST_BEND = 0.75;
 /** Of the pitch: a variable's step for a first slope, and what its step may cover for the second. */
 const SLOPE = { first: 0.03, second: 0.05, leastPart: 0.2 };
 /** In pitches: the first stops, and the distance at which a tip's two sides are compared. */
 const TIP = { spacing: 1 / 6, stops: [-4, -3, -2, -1, 0, 1, 2, 3, 4], halvings: 6, aside: 1 / 16 };
+/** In sigmas. So few teeth can be listed as regions. */
+export const WIDE_TOOTH = 2;
 
 export interface Tooth {
   limit: number;
@@ -33,8 +35,8 @@ export interface Tip {
   steepness: number;
 }
 
-/** Nothing, if the margin has no teeth. `lead` is the way in which it was seen to fall. */
-export function* findTooth(task: Task, limit: number, lead: Vector): Steps<Tooth | undefined> {
+/** Nothing, if the margin has no teeth, and `unclear` if they cannot be measured. `lead` is the way in which it was seen to fall. */
+export function* findTooth(task: Task, limit: number, lead: Vector): Steps<Tooth | 'unclear' | undefined> {
   const tried = [lead, ...task.random.points(LADDER.directions, task.dimension)];
   const probes = yield tried.flatMap((direction) =>
     [1, 2].map((steps) => scaled(direction, steps * LADDER.finest)),
@@ -50,18 +52,19 @@ export function* findTooth(task: Task, limit: number, lead: Vector): Steps<Tooth
     limit,
     direction.map(() => SLOPE.first * seen.pitch),
   );
+  const unclear = seen.pitch < WIDE_TOOTH / 2 ? 'unclear' : undefined;
   // Straight across the teeth, their pitch is the true one, and steps can be long enough to stand above the solver's noise.
   const across = norm(rough) > 0 ? yield* teethAlong(task.nominal.point, rough, limit) : undefined;
-  if (!across) return undefined;
+  if (!across) return unclear;
   const steps = rough.map((part) =>
     part === 0 ? 0 : (SLOPE.second * across.pitch) / (Math.abs(part) + SLOPE.leastPart),
   );
   const tooth = { ...across, limit, fall: yield* fallAt(across.inside, limit, steps) };
-  if (!(norm(tooth.fall) > 0)) return undefined;
+  if (!(norm(tooth.fall) > 0)) return unclear;
   const [one] = yield* tipNear(tooth, tooth.inside);
   const [next] = one ? yield* tipNear(tooth, plus(one.point, tooth.fall, tooth.pitch)) : [];
   const pitch = next ? distance(one.point, next.point) : 0;
-  return pitch > tooth.pitch / 2 ? { ...tooth, pitch } : undefined;
+  return pitch > tooth.pitch / 2 ? { ...tooth, pitch } : unclear;
 }
 
 /** The pitch is in multiples of `direction`. */
@@ -85,7 +88,10 @@ function* teethAlong(
     const clear = tips.find((i) => steps[i - 2] < 0);
     if (tips.length < 2 || tips.length > LADDER.mostTeeth || !clear || !(bend < MOST_BEND * usual)) continue;
     const inside = plus(base, direction, (places[clear - 2] + places[clear - 1]) / 2);
-    return { inside, pitch: (spacing * (tips.at(-1)! - tips[0])) / (tips.length - 1) };
+    const period = (tips.at(-1)! - tips[0]) / (tips.length - 1);
+    // Teeth go on to both ends of the line, and two dips of an ordinary margin do not.
+    if (Math.max(tips[0], steps.length - tips.at(-1)!) < LADDER.mostBare * period)
+      return { inside, pitch: spacing * period };
   }
   return undefined;
 }

@@ -4,7 +4,7 @@ import { norm } from '../../../stats/vectors';
 import { brokenLimit, type Sample, type Steps } from '../../problem';
 import { within } from '../../steps';
 import { reachOf, relevantIn, type Chart } from '../chart';
-import { depthOf, encloses, isToothed, LEAST_OFFSET, regionAt, SAME_PLANE, type Region } from '../region';
+import { depthOf, encloses, LEAST_OFFSET, regionAt, SAME_PLANE, type Region } from '../region';
 import { HORIZON, narrow } from '../search/boundary';
 import { findRegion } from '../search/design-point';
 import type { Sheet } from '../search/dip';
@@ -30,8 +30,8 @@ export function* revised<Result>(
 ): Steps<Revision<Result>> {
   const atlas = new Atlas(task, chart);
   const result = yield* within(allowance, work(atlas));
-  const { regions, bodies, sheets, profiles, tried, unseen, isJagged } = atlas;
-  return { chart: { regions, bodies, sheets, profiles, tried, unseen, isJagged }, result };
+  const { regions, bodies, sheets, profiles, tried, unseen, jagged, isTrendless } = atlas;
+  return { chart: { regions, bodies, sheets, profiles, tried, unseen, jagged, isTrendless }, result };
 }
 
 export class Atlas implements Chart {
@@ -41,7 +41,8 @@ export class Atlas implements Chart {
   readonly profiles: Region[];
   readonly tried: Chart['tried'];
   unseen: number;
-  isJagged: boolean;
+  jagged: number[];
+  isTrendless: boolean;
   private isGuessing = false;
 
   constructor(
@@ -50,7 +51,7 @@ export class Atlas implements Chart {
   ) {
     [this.regions, this.bodies, this.sheets] = [[...chart.regions], [...chart.bodies], [...chart.sheets]];
     [this.profiles, this.tried] = [[...chart.profiles], [...chart.tried]];
-    [this.unseen, this.isJagged] = [chart.unseen, chart.isJagged];
+    [this.unseen, this.jagged, this.isTrendless] = [chart.unseen, [...chart.jagged], chart.isTrendless];
   }
 
   get relevantWithin(): number {
@@ -104,7 +105,7 @@ export class Atlas implements Chart {
 
   private *measured(found: Region): Steps<Region> {
     const { task, profiles } = this;
-    const hasTeeth = this.regions.some((region) => region.limit === found.limit && isToothed(region));
+    const hasTeeth = this.jagged.includes(found.limit);
     if (
       hasTeeth ||
       task.dimension <= 2 ||

@@ -122,12 +122,11 @@ function* search(task: SearchTask, atlas: Atlas, lead: Lead, start: Start): Step
   const { regions: known, relevantWithin } = atlas;
   if (known.some((region) => region.limit === limit && region.rate)) return undefined;
   const deceit = yield* deceitAlong(task, lead, start, Math.min(relevantWithin, FIRST_TRY.furthest));
-  if (deceit) {
-    atlas.regions.push(...deceit.regions);
-    atlas.sheets.push(...deceit.sheets);
-    atlas.isJagged ||= deceit.isJagged;
-    return undefined;
-  }
+  atlas.regions.push(...deceit.regions);
+  atlas.sheets.push(...deceit.sheets);
+  if (deceit.isJagged) atlas.jagged.push(limit, ...deceit.regions.map((region) => region.limit));
+  atlas.isTrendless ||= deceit.isTrendless;
+  if (deceit.isTrendless || deceit.regions.length + deceit.sheets.length > 0) return undefined;
   if ('failing' in start)
     return yield* findRegion(task, { limit, start, normals: [walls[0].normal], known, relevantWithin });
   // A margin that stops falling along its own slope may have another condition to meet.

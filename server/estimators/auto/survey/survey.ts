@@ -46,7 +46,7 @@ export interface Brief {
 export function survey(task: SearchTask, chart: Chart, { leads, ...brief }: Brief): Steps<Revision<Ending>> {
   return revised(task, chart, brief.allowance, function* (atlas) {
     yield* followLeads(atlas, leads);
-    if (atlas.isJagged) return 'complete';
+    if (atlas.isTrendless) return 'complete';
     // A survey that is taken up again goes on counting.
     const scouted = leads.length > 0 ? 0 : atlas.relevant.length;
     return yield* new Survey(atlas, leads.length > 0, scouted).run(brief);
