@@ -101,6 +101,15 @@ describeWith([ngspice], 'the written deck', () => {
     expectClose(result.values[0][0], value);
   });
 
+  it('holds a call in capitals at nominal, on a line that ngspice takes for the command "cd"', async () => {
+    const file = writeNetlist(
+      'i1 0 a dc 0 ac 1\ncd a 0 {1+0.1*AGAUSS(0,1,1)}\nr1 a 0 1e9\n.ac lin 3 1 3\n.meas ac y find vm(a) at=1\n*@fail y > 99',
+    );
+    const result = await simulate(file, [[0]]);
+    expect(result.notices).toEqual([]);
+    expectClose(result.values[0][0], 1 / (2 * Math.PI), 1e-4);
+  });
+
   it('is altered in place where only top-level parts vary', async () => {
     const file = writeNetlist(
       `.subckt amp a b\nb1 b 0 v=2*v(a)\n.ends\nv1 a 0 1\nx1 a b amp\n*@vary v1 normal sigma=1\n.op\n*@fail v(b) > 99`,

@@ -99,6 +99,11 @@ export function unbraced(text: string): string {
   return text.replace(/[{}']/g, ' ');
 }
 
+/** ngspice keeps the capitals on a line that starts like a command, as that of a capacitor "Cd" does, and then passes by our `.func`s. */
+export function withLowerCaseCalls(text: string): string {
+  return text.replace(RANDOM_CALL, (call) => call.toLowerCase());
+}
+
 /**
  * Text in which our `.func`s reach every random call. ngspice takes `gauss(a, b)` to be `a`, but would not let a
  * `.func` be called so, and it reads a "?" before a function's name as part of it.

@@ -13,7 +13,7 @@ import { edited, editsOf, newEdit, type Edit, type Edits } from './edits';
 import { lineOf } from './flat';
 import { withoutIdleParameters } from './idle-parameters';
 import { INCLUDED, type Deck, type DeckLine } from './lines';
-import { pinningFunctions, withinReachOfPins } from './pinning';
+import { pinningFunctions, withinReachOfPins, withLowerCaseCalls } from './pinning';
 
 /** A line, a subcircuit, or the edge of an included file. */
 type Node = Statement | Subcircuit | string;
@@ -214,7 +214,7 @@ class Writer {
   private passable(text: string, statement: Statement): string {
     const spelt = text.replace(/[µμ]/g, 'u').replace(/\s/g, ' ').replaceAll('\x1a', '');
     const isOwnGauss = ['gauss', 'agauss'].some((name) => this.design.netlist.top.functions.has(name));
-    const plain = isOwnGauss ? spelt : withinReachOfPins(spelt);
+    const plain = withLowerCaseCalls(isOwnGauss ? spelt : withinReachOfPins(spelt));
     return this.design.allowShell ? plain : disarmed(plain, statement);
   }
 
