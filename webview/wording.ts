@@ -165,9 +165,18 @@ export function describeRanges({ guidance: { ranges }, probability }: Estimate):
   ];
 }
 
-export function describeYield(cells: number, { probability, interval, relativeError }: Estimate): string {
-  const array = arrayYield(cells, probability, interval);
+export function describeYield(
+  cells: number,
+  { probability, interval, relativeError, guidance }: Estimate,
+): string {
   const whole = `of arrays of ${count(cells, 'cell')} have no failing cell`;
+  const listed = guidance.arrays.find((own) => own.cells === cells && !own.isLeast);
+  const array = listed ?? arrayYield(cells, probability, interval);
+  if (!listed && cells > 1 && guidance.arrays.some(({ isClustered }) => isClustered)) {
+    // A smaller array yields no less than a larger one, and two halves do no worse than if they were independent.
+    const lows = guidance.arrays.map((own) => own.interval[0] ** Math.max(1, cells / own.cells));
+    return `At least ${nearlyAll(Math.max(array.interval[0], ...lows))} ${whole}. They share die-wide variation, so it may be far more: --cells measures it.`;
+  }
   if (relativeError === null && array.interval[0] < 0.001)
     return `The upper limit is too high to say how many ${whole}.`;
   if (relativeError === null) return `At least ${nearlyAll(array.interval[0])} ${whole}.`;

@@ -34,9 +34,9 @@ export function summarizeGuidance({ guidance, relativeError }: Estimate): string
       .join(' '),
     sample === null ? '' : `(sample ${sample})`,
   ]);
-  const arrays = guidance.arrays.map(({ cells, yield: rate, interval }) => [
+  const arrays = guidance.arrays.map(({ cells, yield: rate, interval, isLeast }) => [
     `${formatCount(cells)} cells`,
-    relativeError === null
+    relativeError === null || isLeast
       ? `yield at least ${formatYield(interval[0])}`
       : `yield ${formatYield(rate)} (${interval.map(formatYield).join(' to ')})`,
   ]);

@@ -116,13 +116,18 @@ export interface WorstCase {
   sample: number;
 }
 
-/** The chance that none of so many independent cells fails. */
+/** The share of dies on which none of so many cells fails. */
 export interface ArrayYield {
   cells: number;
   yield: number;
   interval: [low: number, high: number];
+  /** The cells have die-wide variables in common, so their failures are not independent. */
+  isClustered?: boolean;
+  /** How much they cluster was not measured. `yield` is that of independent cells, and the true one is higher. */
+  isLeast?: boolean;
 }
 
+/** For independent cells. */
 export function arrayYield(cells: number, probability: number, [low, high]: [number, number]): ArrayYield {
   const yieldAt = (rate: number): number => Math.exp(cells * Math.log1p(-rate));
   return { cells, yield: yieldAt(probability), interval: [yieldAt(high), yieldAt(low)] };

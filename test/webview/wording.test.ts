@@ -91,3 +91,14 @@ describe('an array', () => {
 it('gives no yield from a bound that says nothing of it', () => {
   expect(describeYield(1e9, estimate(noFailureSeen))).toMatch(/^The upper limit is too high to say/);
 });
+
+it('gives the measured yield of dies, and for other sizes only what follows from it', () => {
+  const arrays = [{ cells: 262_144, yield: 0.91, interval: [0.9, 0.92], isClustered: true }];
+  const rate = { probability: 1.1e-5, interval: [1e-5, 1.2e-5] };
+  const result = { ...estimate(), ...rate, guidance: { ...estimate().guidance, arrays } } as Parameters<
+    typeof describeYield
+  >[1];
+  expect(describeYield(262_144, result)).toMatch(/^91(\.0)?% /);
+  expect(describeYield(131_072, result)).toMatch(/^At least 90(\.0)?% /);
+  expect(describeYield(524_288, result)).toMatch(/^At least 81(\.0)?% /);
+});

@@ -13,7 +13,7 @@ import type { Box } from '../../insight/ranges';
 import type { marginForRate } from '../../insight/what-if';
 import { evaluate, NOMINAL } from '../../netlist/values/value';
 import type { Warning } from '../../protocol/estimate';
-import type { HalvedRate, RangeCheck, Remedy } from '../../protocol/guidance';
+import type { ArrayYield, HalvedRate, RangeCheck, Remedy } from '../../protocol/guidance';
 import { effectiveCount } from '../../stats/summary';
 import { correlate } from '../../study/variation/correlation';
 import { marginsOf } from '../../study/sample';
@@ -48,6 +48,7 @@ export class Explanation {
   neededMargins?: ReturnType<typeof marginForRate>[];
   /** `halved` is by the name of a device, for it alone. */
   remedies?: { groups: Remedy[]; halved: Map<string, HalvedRate> };
+  arrays?: ArrayYield[];
   simulations = 0;
   readonly warnings: Warning[] = [];
 

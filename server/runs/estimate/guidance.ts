@@ -1,24 +1,23 @@
 // Guidance in the netlist's names and units.
 import { marginForRate } from '../../insight/what-if';
-import {
-  arrayYield,
-  type DeviceGuidance,
-  type Guidance,
-  type LimitAdvice,
-  type ParameterGuidance,
-  type RegionGuidance,
-  type WorstCase,
+import type {
+  DeviceGuidance,
+  Guidance,
+  LimitAdvice,
+  ParameterGuidance,
+  RegionGuidance,
+  WorstCase,
 } from '../../protocol/guidance';
 import { norm } from '../../stats/vectors';
 import { physicalValue } from '../../study/variation/variables';
+import { arraysByRate } from './arrays';
 import type { Explanation } from './explanation';
 import { blameOwners, listed, reweightedForHalf, type BlamedOwner } from './remedies';
 
 const LISTED = { regions: 12, inPoint: 8 };
-const ARRAY_SIZES = [1024, 1024 ** 2];
 
 export function describeGuidance(explanation: Explanation): Guidance {
-  const { plan, outcome } = explanation;
+  const { plan } = explanation;
   const owners = blameOwners(explanation);
   const places = new Map(owners.flatMap(({ variables, place }) => variables.map((index) => [index, place])));
   const parameters = explanation.ranking.map(({ index, share, shift }): ParameterGuidance => {
@@ -36,7 +35,6 @@ export function describeGuidance(explanation: Explanation): Guidance {
       place: places.get(index)!,
     };
   });
-  const sizes = plan.options.cells ? [plan.options.cells] : ARRAY_SIZES;
   return {
     parameters,
     devices: listed(owners).map((owner) => describeDevice(explanation, owner)),
@@ -44,7 +42,7 @@ export function describeGuidance(explanation: Explanation): Guidance {
     regions: describeRegions(explanation),
     ranges: explanation.ranges?.check ?? null,
     limits: adviseLimits(explanation),
-    arrays: sizes.map((cells) => arrayYield(cells, outcome.probability, outcome.interval)),
+    arrays: explanation.arrays ?? arraysByRate(explanation),
     worstCases: describeWorstCases(explanation),
     simulations: explanation.simulations,
   };

@@ -11,6 +11,7 @@ import { Random } from '../../stats/random';
 import { MOST_SOBOL_DIMENSIONS } from '../../stats/sobol';
 import { correlate } from '../../study/variation/correlation';
 import { marginsOf } from '../../study/sample';
+import { measureArrays } from './arrays';
 import type { Explanation } from './explanation';
 import { findRemedies } from './remedies';
 
@@ -39,12 +40,11 @@ export async function investigate(
   }
 
   await findWorstCases(explanation, counted);
-  if (options.until !== 'verdict')
-    await findLimits(
-      explanation,
-      (points) => counted(points.map((point) => correlate(point, study.correlations))),
-      random,
-    );
+  const atIndependent: Simulate = (points) =>
+    counted(points.map((point) => correlate(point, study.correlations)));
+  if (options.until !== 'verdict') await findLimits(explanation, atIndependent, random);
+  if (options.until !== 'verdict' || options.cells)
+    explanation.arrays = await measureArrays(explanation, random, atIndependent);
   // A verdict is to be cheap.
   explanation.remedies = await findRemedies(
     explanation,

@@ -21,12 +21,16 @@ export interface Variable {
   place: Place;
   /** It comes from `*@vary`, not from a random function. */
   isDeclared: boolean;
+  /** The cells of an array have it in common. */
+  isDieWide: boolean;
   /** What that line says. */
   spread?: Spread;
   draw: Draw;
   /** The quantity that it moves. */
   quantity: Value;
 }
+
+const DIE_WIDE = /^(param|model):/;
 
 /** The draws that reach the simulator, a spec or a geometry: those of `*@vary` first, then the netlist's own. */
 export function collectVariables(
@@ -41,7 +45,7 @@ export function collectVariables(
     throw new LimitExceeded([...acting][0].site.place, 'too-large', message);
   }
   const variables: Variable[] = [];
-  for (const { draw, distribution, nominal, width, spread } of declared) {
+  for (const { draw, distribution, nominal, width, spread, isShared } of declared) {
     const { name, place, value } = draw.site;
     if (acting.delete(draw)) {
       variables.push({
@@ -51,6 +55,7 @@ export function collectVariables(
         sigma: width * unitSigma(draw),
         place,
         isDeclared: true,
+        isDieWide: isShared || DIE_WIDE.test(name),
         spread,
         draw,
         quantity: value!,
@@ -137,6 +142,7 @@ function ownVariable(draw: Draw): Variable {
     sigma,
     place,
     isDeclared: false,
+    isDieWide: DIE_WIDE.test(name),
     draw,
     quantity,
   };

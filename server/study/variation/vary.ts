@@ -23,6 +23,8 @@ export interface Declared {
   /** The sigma, or a uniform distribution's half-width, in the target's units. */
   width: number;
   spread?: Spread;
+  /** All that its line matches have it in common. */
+  isShared: boolean;
 }
 
 export interface Variation {
@@ -134,7 +136,10 @@ function planLine(
     if (!declared) {
       draw.site.value = change(Number.isNaN(target.nominal) ? 0 : target.nominal);
       const spread = spreadFor(annotation, line, target);
-      draws.set(id, (declared = { draw, distribution, nominal: target.nominal, width: size, spread }));
+      draws.set(
+        id,
+        (declared = { draw, distribution, nominal: target.nominal, width: size, spread, isShared: shared }),
+      );
     }
     return { id, target, declared, change: through(change) };
   });

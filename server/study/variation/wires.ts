@@ -78,7 +78,7 @@ export function readWires(
       site: { name, place },
     };
     draw.site.value = changeBy(draw, distribution, width)(nominal);
-    return { draw, distribution, nominal, width };
+    return { draw, distribution, nominal, width, isShared: false };
   });
   return { geometry, nodes: nodes.map((node) => node ?? '0'), declared, place: annotation.place };
 }
