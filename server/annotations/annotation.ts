@@ -1,7 +1,7 @@
 import { placeOfDefinition } from '../netlist/text/blocks';
 import { NetlistProblem } from '../netlist/problems';
 import type { Scope } from '../netlist/values/scope';
-import { placeOf, type Statement } from '../netlist/text/statements';
+import { placeOf, splitStatements, type Statement } from '../netlist/text/statements';
 import { tokenize, type Token } from '../netlist/text/tokens';
 import { evaluate, leavesOf, type Value } from '../netlist/values/value';
 import type { Place } from '../protocol/diagnostic';
@@ -46,6 +46,12 @@ export class Annotation {
     }
     const text = this.statement.text.slice(0, end).replace(/( +)%/g, '%$1');
     return tokenize(' '.repeat(start) + text.slice(start)).filter((token) => token.text !== ',');
+  }
+
+  /** A SPICE line that stands for this annotation, at its place. */
+  card(text: string): Statement {
+    const { file, line } = this.statement;
+    return { ...splitStatements(file, text, false)[0], line, pieces: [0, line, 1] };
   }
 
   problem(code: string, message: string, span?: Pick<Span, 'start' | 'end'>): NetlistProblem {

@@ -2,7 +2,7 @@ import type { Circuit } from '../netlist/circuit';
 import { includeTarget, sectionNames } from '../netlist/text/includes';
 import type { Netlist, Overrides } from '../netlist/netlist';
 import type { Problems } from '../netlist/problems';
-import { placeOf, splitStatements, type Statement } from '../netlist/text/statements';
+import { placeOf, type Statement } from '../netlist/text/statements';
 import { didYouMean } from '../netlist/suggest';
 import { tokenize, type Token } from '../netlist/text/tokens';
 import { evaluate } from '../netlist/values/value';
@@ -126,7 +126,7 @@ function readCorner(
           token,
         );
       corner.statements.push(
-        card(`.temp ${annotation.setting(token, { name: 'temp', nominal: NaN })}`, annotation),
+        annotation.card(`.temp ${annotation.setting(token, { name: 'temp', nominal: NaN })}`),
       );
     } else if (key !== undefined && top.block.parameters.has(key)) {
       corner.parameters.push(key);
@@ -134,7 +134,7 @@ function readCorner(
         name: `param:${key}`,
         nominal: evaluate(top.parameter(key)!),
       });
-      corner.statements.push(card(`.param ${key}=${value}`, annotation));
+      corner.statements.push(annotation.card(`.param ${key}=${value}`));
     } else {
       const hint = didYouMean(key ?? token.text, ['temp', 'lib', ...top.block.parameters.keys()]);
       throw annotation.problem(
@@ -170,8 +170,4 @@ function chooseSection(
       ? `No library of this netlist has a section "${section}".${hint}`
       : `This netlist has no ".lib FILE ${from ?? 'SECTION'}" line to change.`;
   throw annotation.problem('missing-section', message, token);
-}
-
-function card(text: string, { statement: { file, line } }: Annotation): Statement {
-  return { ...splitStatements(file, text, false)[0], line, pieces: [0, line, 1] };
 }

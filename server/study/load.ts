@@ -19,6 +19,7 @@ import { ANALYSES } from './control/commands';
 import { warnOfResets } from './control/resets';
 import { readTestbench, type Testbench } from './control/testbench';
 import { warnOfTraps } from './traps';
+import { checkGlobal, linesForGlobals, withGlobalNames } from './variation/globals';
 import { applyHolds, collectVariables } from './variation/variables';
 import { applyVariation } from './variation/vary';
 import { readWires } from './variation/wires';
@@ -45,6 +46,7 @@ const KEYWORDS = [
   'vary',
   'correlate',
   'hold',
+  'global',
   'fail',
   'corner',
   'extract',
@@ -106,16 +108,19 @@ function fillIn(
     options.corner === undefined
       ? undefined
       : (options.plain ?? loadStudy(study.file, sources, { ...options, corner: undefined }));
-  const netlist = readNetlist(
-    study.file,
-    sources,
-    problems,
-    files,
-    plain?.corners.find(({ name }) => name === options.corner),
-  );
+  const corner = plain?.corners.find(({ name }) => name === options.corner);
+  let netlist = readNetlist(study.file, sources, problems, files, corner);
+  const isIncomplete = problems.diagnostics.some(({ code }) => code.startsWith('missing-'));
+  const ofGlobals = isIncomplete ? [] : linesForGlobals(netlist, problems);
+  if (ofGlobals.length > 0) {
+    const overrides = {
+      sections: corner?.sections ?? new Map(),
+      statements: [...(corner?.statements ?? []), ...ofGlobals],
+    };
+    netlist = readNetlist(study.file, sources, new Problems(), files, overrides);
+  }
   study.annotated = netlist.isAnnotated;
   // With a file missing, every name that it defines would be reported as well.
-  const isIncomplete = problems.diagnostics.some(({ code }) => code.startsWith('missing-'));
   if (isIncomplete) problems = new Problems();
 
   const { allowShell = false, edition = ASSUMED_EDITION } = options;
@@ -169,12 +174,15 @@ function fillIn(
     (line) => problems.attempt(() => readWires(line, observables.nodes, sources, files, problems)) ?? [],
   );
   const ofWires = study.wires.flatMap((wires) => wires.declared);
-  const all = collectVariables(
-    circuit,
-    [...declared, ...ofWires],
-    [...inSpecs, ...[...ofWires, ...testbench.draws].map(({ draw }) => draw)],
-    problems,
+  const all = withGlobalNames(
+    collectVariables(
+      circuit,
+      [...declared, ...ofWires],
+      [...inSpecs, ...[...ofWires, ...testbench.draws].map(({ draw }) => draw)],
+      problems,
+    ),
   );
+  for (const line of lines('global')) problems.attempt(() => checkGlobal(line, netlist, circuit));
   study.variables = applyHolds(all, lines('hold'), circuit, problems);
   study.design.draws = study.variables.map(({ draw }) => draw);
   study.correlations = readCorrelations(lines('correlate'), study.variables, all, problems);

@@ -6,7 +6,6 @@ import type { Scope } from '../netlist/values/scope';
 import type { Mention, Origin } from '../netlist/values/value';
 import { warningAt } from '../protocol/diagnostic';
 import type { Authorship } from './authorship';
-import { overruling } from './overruled';
 import type { Variable } from './variation/variables';
 
 /** A random parameter, and the uses of it that act on the circuit. */
@@ -37,20 +36,15 @@ export function warnOfRedrawn(
   if (ofLibraries.length === 0) return;
   const names = ofLibraries.map(({ name }) => name);
   const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
-  const added = ofLibraries.flatMap(linesThatShare);
-  const [draw, alias, use] = added;
-  const changesSection = circuit.annotations.some(({ statement }) =>
-    /^corner .*\blib *=/.test(statement.text),
-  );
+  const line = `*@global ${names.map((name) => `param:${name}`).join(' ')}`;
+  const example = `*@global param:${names[0]}`;
   const message = [
     `An included file has random parameters that ngspice draws anew at each use (${names.slice(0, MOST_NAMED).join(', ')}${more}), so here too they act as mismatch. If that is meant, all is well.`,
-    `If they are meant for the whole chip, add "${draw}", "${alias}" and "${use}" at the end of the circuit${names.length > 1 ? ', and the like for the others' : ''}.`,
-    'A plain .param would lose to the random one.',
-    ...(changesSection ? ["The copied formula does not follow a corner's lib=."] : []),
+    `If they are meant for the whole chip, add "${example}"${names.length > 1 ? ', with the others or a pattern for them' : ''}.`,
   ].join(' ');
   problems.add({
     ...warningAt(authors.inOwnFile(ofLibraries[0].place), 'redrawn-in-library', message),
-    ...(!changesSection && { cure: { replaced: [], added } }),
+    cure: { replaced: [], added: [line] },
   });
 }
 
@@ -141,15 +135,4 @@ function adviceFor(redrawn: Redrawn): string {
       ? `rename it "${name}_draw", and write ${alias} ${remedies.join(', or ')}`
       : `write ".param ${name}_once=${name}" where it is used, and use that`;
   return `"${name}" is drawn anew at each of its ${uses.length} uses, so they vary independently. If that is the mismatch that you mean, leave it. If not, ${remedy}.`;
-}
-
-/** The alias holds one draw, and the last line takes the library's place. */
-function linesThatShare({ name, owner }: Redrawn): string[] {
-  // As ngspice reads the body of a function, braces group nothing.
-  const formula = owner.block.parameters.get(name)!.token.text.replace(/[{}']/g, '').trim();
-  return [
-    `.param ${name}_draw={${formula}}`,
-    `.param ${name}_die=${name}_draw`,
-    overruling(name, `${name}_die`),
-  ];
 }

@@ -74,7 +74,7 @@ export const OF_DRAWS: Advice[] = [
     code: 'redrawn-in-library',
     lines: LEGS,
     beside: PROCESS,
-    remedy: add(/add "(.*?)", "(.*?)" and "(.*?)" at the end/, '$1\n$2\n$3'),
+    remedy: add(/add "(.*?)"/, '$1'),
     meant: ONE_DIE,
   },
   {

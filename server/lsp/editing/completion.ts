@@ -11,6 +11,7 @@ import { flagOf, OPTION_READERS } from '../../study/options';
 import type { Design, Study } from '../../study/study';
 import { ANNOTATIONS } from './keywords';
 import { symbolsOf } from './symbols';
+import { isOfGlobal } from '../../study/variation/globals';
 
 /** What may stand in place of the last `typed` characters. */
 interface Choices {
@@ -84,6 +85,17 @@ function choicesFor(keyword: string, rest: string, place: Place, study: Study): 
     if (word.startsWith('lib=')) return { typed: name, items: named(sections, Kind.Module) };
     if (word.includes('=')) return undefined;
     return { typed: name, items: [...named(['temp=', 'lib='], Kind.Keyword), ...parameters('=')] };
+  }
+  if (keyword === 'global') {
+    const { top } = design.circuit;
+    const random = [...top.block.parameters.keys()].filter((own) => top.isRedrawn(own) && !isOfGlobal(own));
+    return {
+      typed: word,
+      items: named(
+        random.map((own) => `param:${own}`),
+        Kind.Field,
+      ),
+    };
   }
   if (keyword === 'hold' || keyword === 'correlate') {
     const instances = design.circuit.instances.map(({ scope }) => `${scope.path}.*`);

@@ -13,6 +13,7 @@ export const ANNOTATIONS = new Map<string, [form: string, meaning: string]>([
   ['minimize', ['*@minimize EXPR', 'What sizing makes least while every `max=` holds.']],
   ['estimate', ['*@estimate OPTION=VALUE...', 'Sets the method, seed, error target and budget.']],
   ['correlate', ['*@correlate A B RHO', 'Correlates the draws of two variables.']],
+  ['global', ['*@global param:PATTERN...', 'Draws each matching random `.param` once for the die.']],
   ['hold', ['*@hold PATTERN...', 'Keeps matching variables at nominal.']],
   [
     'extract',
