@@ -22,7 +22,7 @@ describeWith([ngspice], '--until verdict', () => {
       audit: { agrees: true },
     });
     expect(full.requirement.verdict).toBe(verdict);
-    expect(quick.simulations).toBeLessThan(Math.min(200, full.simulations));
+    expect(quick.simulations).toBeLessThan(Math.min(250, full.simulations));
   });
 
   it('can be set in the netlist, and is kept by --resume', async () => {
@@ -31,7 +31,7 @@ describeWith([ngspice], '--until verdict', () => {
       newFolder(),
     ];
     const first = await estimate(file, '--out', out);
-    expect(first.simulations).toBeLessThan(200);
+    expect(first.simulations).toBeLessThan(250);
     expect(await estimate(file, '--out', out, '--resume')).toEqual(first);
     expect((await estimate(file, '--out', out, '--resume', '--until', 'error')).error.message).toMatch(
       /--until verdict/,

@@ -71,7 +71,7 @@ describeOnBothEngines('a run with parts', ({ simulator }) => {
     const out = newFolder();
     const whole = await estimate(file, '--out', out, '--simulator', simulator);
     expectAgreement(whole, 6 * normalTail(5));
-    expect([whole.status, whole.guidance.regions.length, whole.simulations < 400]).toEqual([
+    expect([whole.status, whole.guidance.regions.length, whole.simulations < 480]).toEqual([
       'converged',
       6,
       true,

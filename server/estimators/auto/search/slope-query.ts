@@ -11,6 +11,8 @@ export interface SlopeQuery {
   known?: number[];
   /** A group is idle if its effect is below this share of the whole gradient's. */
   idle?: number;
+  /** A small change reads as none, so effects that nearly cancel do too. */
+  isCoarse?: boolean;
   /** The quantities' noise, in their own sigmas. */
   noise?: number;
 }

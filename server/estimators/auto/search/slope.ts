@@ -99,7 +99,9 @@ function* testGroups(query: SlopeQuery & { idle: number }, random: Random): Step
       .filter(({ group }) => group.length > 1);
     // A small effect may be two large ones that cancelled, so it gets a second look with half of the moves reversed.
     const doubtful = plural.filter(
-      ({ effect }) => !acts(effect) && effect.some((value, q) => value ** 2 > NO_EFFECT ** 2 * squares[q]),
+      ({ effect }) =>
+        !acts(effect) &&
+        (query.isCoarse || effect.some((value, q) => value ** 2 > NO_EFFECT ** 2 * squares[q])),
     );
     for (const { group } of doubtful) group.forEach((i, place) => (moves[i] *= place % 2 === 0 ? 1 : -1));
     const clear = plural.filter(({ effect }) => acts(effect));

@@ -54,7 +54,10 @@ export function* wallAcross(
   };
   const step = task.dimension <= FEW ? STEP_AT_CLIFF.few : STEP_AT_CLIFF.many;
   const at = yield* pinpoint(crossing, inwards, limit);
-  const [slope] = yield* slopesAt({ at, change, quantities: 1, step, idle: IDLE.atCliff }, task.random);
+  const [slope] = yield* slopesAt(
+    { at, change, quantities: 1, step, idle: IDLE.atCliff, isCoarse: true },
+    task.random,
+  );
   if (!(norm(slope) > 0)) return undefined;
   const normal = scaled(unit(slope), -1);
   return { normal, offset: dot(normal, at), steepness: 0 };
