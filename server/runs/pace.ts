@@ -8,7 +8,7 @@ import { thresholdsOf } from '../study/measurements/specs';
 import type { Plan } from './prepare';
 
 /** From the benchmarks: what `auto` takes before it has a rate to go by, and what guidance adds. */
-const USUAL = { estimate: 300, forEachVariable: 1.5, guidance: 400, guidanceOfVerdict: 200, forEachSize: 40 };
+const USUAL = { estimate: 370, forEachVariable: 1.5, guidance: 400, guidanceOfVerdict: 200, forEachSize: 40 };
 /** Of the error asked for: a verdict that needs less is given up, and one that needs more comes with the first samples. */
 const VERDICT_ERROR = { least: 0.2, most: 3.5 };
 /** A run that has outlived what was expected is taken to have this part still to go. */

@@ -12,7 +12,7 @@ async function check(name: string, ...args) {
     ...EXAMPLE_CIRCUITS,
   ].find(({ file }) => file.endsWith(`/${name}.cir`));
   const result = await estimate(resolve(root, file), ...args);
-  expect(result).toMatchObject({ variables, exitCode: 0 });
+  expect(result).toMatchObject({ variables, exitCode: probability > result.requirement?.max ? 1 : 0 });
   expectAgreement(result, probability, error);
   return result;
 }

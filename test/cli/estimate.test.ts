@@ -56,8 +56,10 @@ describeWith([ngspice], 'sigmalens estimate', () => {
     expectAgreement(await estimate(file, '--rel-error', 0.03, '--spec', 'B'), 2 * p);
   });
 
-  /** Five before sampling, and eleven kept back for the audit and the finer simulations. */
-  const CHECKS = 16;
+  /** Those before sampling, and those kept back for the audit and the finer simulations. */
+  const CHECKS = 17;
+  /** Kept back too where a Pass may be given. */
+  const CHALLENGES = 12;
 
   it('counts samples without a measurement as failures', async () => {
     const file = writeNetlist(
@@ -75,12 +77,12 @@ describeWith([ngspice], 'sigmalens estimate', () => {
       '--method',
       'mc',
       '--max-sims',
-      200 + CHECKS,
+      200 + CHECKS + CHALLENGES,
     );
     expect(result).toMatchObject({
       status: 'bound',
       // With no failure to check, the audit takes two near passes, and refining takes nominal and one.
-      simulations: 200 + CHECKS - 7,
+      simulations: 200 + CHECKS + CHALLENGES - 6,
       exitCode: 1,
       interval: [0, result.probability],
     });
