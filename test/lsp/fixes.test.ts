@@ -136,9 +136,11 @@ it('snippets are valid as inserted', async () => {
     .map((line) => line.replace(/\$\{\d:([^}]*)\}|\$\{\d\|([^,]*)[^}]*\}/g, '$1$2'));
   const circuit = [
     '.param vsupply=1',
+    '.param width={agauss(0,0.01,1)}',
     'v1 in 0 {vsupply}',
     'r1 in out 1k',
     'r2 out 0 1k',
+    'r3 out 0 {1k*(1+width)}',
     '*@vary r2 normal sigma=1%',
   ];
   const transistor = ['m1 out in 0 0 n w=1u l=1u', '.model n nmos level=54', '.op', '.tran 1n 9n'];
@@ -180,9 +182,17 @@ describeWith([ngspice], 'the first minute', () => {
     const [{ command }] = await client.lenses('a.cir');
     const run = client.run('a.cir', { ...command!.arguments![0], options: { guidance: false } });
     const { status, unmeasured, probability, warnings } = await run.result();
-    expect({ status, unmeasured, warnings }).toEqual({ status: 'converged', unmeasured: 0, warnings: [] });
+    // The low-pass's capacitor gets a tolerance too, and has no effect at DC.
+    const idle = text.startsWith('Low-pass')
+      ? [{ code: 'idle-variable', message: expect.stringContaining('Moving c1 ') }]
+      : [];
+    expect({ status, unmeasured, warnings }).toMatchObject({
+      status: 'converged',
+      unmeasured: 0,
+      warnings: idle,
+    });
     expect(probability).toBeLessThan(0.05);
-    await expectClean(client);
+    await eventually(() => expect(client.diagnostics('a.cir')).toMatchObject(idle));
   });
 
   it("offers a spec for a measure, and shows its nominal value until the circuit's next change", async () => {
