@@ -3,11 +3,13 @@
 import type { Margins, Sample, WeightedSample } from '../estimators/problem';
 import { deviationAt, isBounded, normalAt, type Law } from '../stats/deviation';
 import { fitLinear } from '../stats/least-squares';
+import { normalTail } from '../stats/normal';
 import type { Random } from '../stats/random';
 import { sum, variance } from '../stats/summary';
 import { dot, norm, scaled, type Vector } from '../stats/vectors';
 import { WeightedSum } from '../stats/weighted-sum';
 import type { ExplainedRegion } from './blame';
+import type { Evidence } from './evidence';
 import type { Simulate } from './probe';
 
 /** Its limit is broken where `weights · deviations` exceeds the threshold. */
@@ -24,6 +26,8 @@ const EXPLAINED = { region: 0.95, limit: 0.8 };
 const MOST_PLANES = 200;
 /** A plane through the middle has no tail. */
 const MOST_RATE = 0.45;
+/** As a relative error. */
+const ROUGH = 0.15;
 const SLOPE_STEP = 0.01;
 
 export function deviationsOf(point: Vector, laws: Law[]): Vector {
@@ -33,10 +37,13 @@ export function deviationsOf(point: Vector, laws: Law[]): Vector {
 /** Each plane is put where it has its region's part of the estimate. */
 export function planesOfRegions(
   regions: ExplainedRegion[],
-  { samples, probability }: { samples: Sample[]; probability: number },
+  { samples, probability, interval, relativeError }: Evidence,
   laws: Law[],
 ): Plane[] {
   const kept = regions.slice(0, MOST_PLANES).filter(({ cause }) => norm(cause) > 0);
+  // A verdict's rough rate tells less than the regions' distances do, as long as it bears them out.
+  const byDistance = sum(kept.map(({ cause }) => normalTail(norm(cause))));
+  const isRough = relativeError > ROUGH && byDistance > interval[0] && byDistance < interval[1];
   return kept.map((region) => {
     const { limit, cause, share } = region;
     // A search's likeliest point gives the slopes of normal variables. A mean of failures only hints at them.
@@ -51,7 +58,8 @@ export function planesOfRegions(
       ? undefined
       : fitPlane(thinned(samples).filter(isOwn), limit, laws, EXPLAINED.region);
     const weights = fitted?.weights ?? cause.map((z, i) => z / slopeAt(laws[i], z));
-    const threshold = new WeightedSum(weights, laws).levelFor(Math.min(MOST_RATE, share * probability));
+    const rate = isRough && isExact ? normalTail(norm(cause)) : share * probability;
+    const threshold = new WeightedSum(weights, laws).levelFor(Math.min(MOST_RATE, rate));
     return { limit, weights, threshold };
   });
 }

@@ -43,8 +43,19 @@ describeWith([ngspice, program('sh')], 'any build', () => {
     'set ngbehavior=ltpsa\nset num_threads=8\nset filetype=ascii\nset echo',
     'set ngbehavior=kia\noption list node opts acct\nset no_auto_gnd',
   ])('does not depend on a .spiceinit that has %j', async (settings) => {
-    const result = await estimate(writeNetlist(DIVIDER, { ...LOWER, '.spiceinit': settings }), ...QUICK);
-    expect({ ...core(result), audit: result.audit.agrees }).toEqual({ ...(await plain()), audit: true });
+    // Its settings change how many checks are made, so the error ends these runs, and not the budget.
+    const [result, expected] = await Promise.all(
+      [{ '.spiceinit': settings }, {}].map((beside) =>
+        estimate(
+          writeNetlist(DIVIDER.replace('0.51', '0.505'), { ...LOWER, ...beside }),
+          ...QUICK,
+          '--rel-error',
+          0.4,
+        ),
+      ),
+    );
+    expect(result.status).toBe('converged');
+    expect({ ...core(result), audit: result.audit.agrees }).toEqual({ ...core(expected), audit: true });
   });
 
   it('ends a hung one that a script has started', async () => {
