@@ -2,6 +2,7 @@ import { execa } from 'execa';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { codeServer as installation } from '../../scripts/code-server-location.mjs';
 import { root, type Component } from '../support/components';
 
@@ -78,7 +79,18 @@ export async function startCodeServer(settings: object = {}): Promise<CodeServer
     async stop() {
       server.kill();
       await server;
-      rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+      await removeOnceQuiet(home);
     },
   };
+}
+
+/** The extension host outlives the server for a moment, and may still write there. */
+async function removeOnceQuiet(folder: string, tries = 60) {
+  try {
+    rmSync(folder, { recursive: true, force: true });
+  } catch (error) {
+    if (tries === 0) throw error;
+    await sleep(500);
+    await removeOnceQuiet(folder, tries - 1);
+  }
 }
