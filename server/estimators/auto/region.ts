@@ -36,6 +36,8 @@ const SAME_REGION = 1.5;
 export const SAME_PLANE = 0.5;
 /** A centre this far behind a known boundary lies inside that region. */
 const WELL_INSIDE = 0.5;
+/** A failure this far towards a region's walls is taken to be that region's. */
+export const NEARLY_INSIDE = 0.9;
 /** With more acting variables than this a gradient is dear, and a search takes as few as it can. */
 export const FEW = 24;
 

@@ -4,7 +4,7 @@ import { normalTail } from '../../stats/normal';
 import { dot, norm, unit } from '../../stats/vectors';
 import { brokenLimit, fails, type Sample, type Steps, type WeightedSample } from '../problem';
 import { rateOf, type Chart } from './chart';
-import { depthOf, isInside } from './region';
+import { depthOf, isInside, NEARLY_INSIDE } from './region';
 import { HORIZON, narrow } from './search/boundary';
 import { regionAcross } from './search/design-point';
 import { SHEET } from './search/dip';
@@ -18,8 +18,6 @@ export type Witness = WeightedSample;
 /** The nearest are kept. Scouts that fail further out than the horizon are for the survey to account for. */
 const MOST_KEPT = 2000;
 const MOST_PURSUED = 4;
-/** Of a corner's walls: a failure this far towards them is the corner's, which is less likely than its distance says. */
-const NEARLY_INSIDE = 0.9;
 
 export const UNEXPLAINED: Warning = {
   code: 'missed-region',

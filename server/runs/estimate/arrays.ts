@@ -31,13 +31,12 @@ export async function measureArrays(
   random: Random,
   simulate: Simulate,
 ): Promise<ArrayYield[]> {
-  const { plan, outcome } = explanation;
+  const { plan, outcome, isInDoubt } = explanation;
   const isDieWide = plan.study.variables.map((variable) => variable.isDieWide);
   const arrays = arraysByRate(explanation);
   const isMixed = plan.study.correlations.some(({ indices }) =>
     indices.some((i) => isDieWide[i] !== isDieWide[indices[0]]),
   );
-  const isInDoubt = outcome.warnings.some(({ code }) => code !== 'budget');
   if (
     !arrays.some(({ isLeast }) => isLeast) ||
     !outcome.regions?.length ||

@@ -84,6 +84,11 @@ export class Explanation {
     return marginsOf(this.plan.specs, this.nominal, NOMINAL).some((margin) => margin < 0);
   }
 
+  /** A spent budget alone leaves the interval sound. */
+  get isInDoubt(): boolean {
+    return this.outcome.warnings.some(({ code }) => code !== 'budget');
+  }
+
   /** The failure to show. Where nearly all samples fail, no region tells them apart. */
   get likeliest(): Sample | undefined {
     return this.regions.at(0)?.nearest ?? nearestOf(this.evidence.failures.filter(({ index }) => index >= 0));

@@ -164,12 +164,11 @@ class Adviser {
   }
 
   private obstacleTo(variables: number[]): string | undefined {
-    const { plan, failsAtNominal, outcome } = this.explanation;
+    const { plan, failsAtNominal, outcome, isInDoubt } = this.explanation;
     if (failsAtNominal) return 'The circuit fails at nominal, which less spread cannot mend.';
     if (variables.some((index) => plan.study.variables[index].draw.distribution === 'binary'))
       return 'A two-valued variable has no spread to scale.';
     if (outcome.isIrregular) return IRREGULAR;
-    const isInDoubt = outcome.warnings.some(({ code }) => code !== 'budget');
     return isInDoubt ? 'The estimate itself is in doubt. See its warnings.' : undefined;
   }
 }

@@ -5,7 +5,7 @@ import { distance, dot } from '../../../stats/vectors';
 import { brokenLimit, fails, type Point, type Sample, type Steps } from '../../problem';
 import { inLanes, sampleAt } from '../../steps';
 import { chanceOfMeeting } from '../promise';
-import { depthOf, isDear, isInside, type Region } from '../region';
+import { depthOf, isDear, isInside, NEARLY_INSIDE, type Region } from '../region';
 import { adjoins, fallsAlong } from '../search/alignment';
 import { descend } from '../search/descent';
 import type { Atlas } from './atlas';
@@ -31,8 +31,6 @@ const OUT_OF_REACH = 2.5;
 const ASSUMED_NEW = 0.5;
 
 const NONE_WASTED = { simulations: 0, searches: 0, returns: 0 };
-/** A failure this far towards a new region's boundary is taken to be that region's. */
-const NEARLY_INSIDE = 0.9;
 
 export class Examination {
   /** The new regions that failures were traced to. */
